@@ -6,7 +6,7 @@
 
   <groupId>io.interlock</groupId>
   <artifactId>interlock</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Interlock</name>
   <description>A traffic-engineering controller that changes routes without losing a packet.</description>
@@ -14,11 +14,15 @@
   <modules>
     <module>schemas</module>
     <module>journal</module>
+    <module>dataplane</module>
     <module>topology-ingest</module>
     <module>te-stream</module>
-    <module>update-stream</module>
-    <module>switch-bridge</module>
     <module>policy-stream</module>
+    <module>update-stream</module>
+    <module>lab</module>
+    <module>switch-bridge</module>
+    <module>console</module>
+    <module>bench</module>
     <module>app</module>
   </modules>
 
@@ -97,6 +101,26 @@
       <dependency>
         <groupId>io.interlock</groupId>
         <artifactId>switch-bridge</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.interlock</groupId>
+        <artifactId>dataplane</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.interlock</groupId>
+        <artifactId>lab</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.interlock</groupId>
+        <artifactId>console</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.interlock</groupId>
+        <artifactId>bench</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

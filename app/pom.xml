@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.interlock</groupId>
     <artifactId>interlock</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>app</artifactId>
@@ -43,6 +43,22 @@
       <artifactId>switch-bridge</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>dataplane</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>lab</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>console</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>bench</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka_2.13</artifactId>
     </dependency>
@@ -73,22 +89,6 @@
     <dependency>
       <groupId>ch.qos.logback</groupId>
       <artifactId>logback-classic</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.javalin</groupId>
-      <artifactId>javalin</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.micrometer</groupId>
-      <artifactId>micrometer-registry-prometheus</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.webjars.npm</groupId>
-      <artifactId>cytoscape</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.webjars.npm</groupId>
-      <artifactId>chart.js</artifactId>
     </dependency>
     <dependency>
       <groupId>org.seleniumhq.selenium</groupId>

@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.interlock</groupId>
     <artifactId>interlock</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>schemas</artifactId>
@@ -39,6 +39,24 @@
                   <srcfileset dir="src/main/avro"/>
                   <targetfileset dir="${project.build.directory}/generated-sources/avro"/>
                 </dependset>
+              </target>
+            </configuration>
+          </execution>
+          <!-- Avro's schema language cannot say that a record implements an interface. -->
+          <execution>
+            <id>seal-table-entries</id>
+            <phase>process-sources</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <replaceregexp match="^public class (.*) \{$" replace="public non-sealed class \1, TableEntry {" byline="true" encoding="UTF-8">
+                  <fileset dir="${project.build.directory}/generated-sources/avro/io/interlock/records" includes="Rule.java Group.java Meter.java"/>
+                </replaceregexp>
+                <replaceregexp match="^(public class .*SpecificRecord) \{$" replace="\1, io.interlock.records.TableEntryHolder {" byline="true" encoding="UTF-8">
+                  <fileset dir="${project.build.directory}/generated-sources/avro/io/interlock/records" includes="Write.java WantedEntry.java update/HeldEntry.java"/>
+                </replaceregexp>
               </target>
             </configuration>
           </execution>

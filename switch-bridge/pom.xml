@@ -7,11 +7,11 @@
   <parent>
     <groupId>io.interlock</groupId>
     <artifactId>interlock</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>switch-bridge</artifactId>
-  <description>Carries operations to switches, and checks what their tables do.</description>
+  <description>Carries operations to switches: sessions, the driver interface and the drivers.</description>
 
   <dependencies>
     <dependency>
@@ -21,6 +21,15 @@
     <dependency>
       <groupId>io.interlock</groupId>
       <artifactId>journal</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>dataplane</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>lab</artifactId>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>net.openhft</groupId>

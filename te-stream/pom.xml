@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.interlock</groupId>
     <artifactId>interlock</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>te-stream</artifactId>

@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.interlock</groupId>
     <artifactId>interlock</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>update-stream</artifactId>
@@ -25,6 +25,11 @@
     <dependency>
       <groupId>org.jgrapht</groupId>
       <artifactId>jgrapht-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>dataplane</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

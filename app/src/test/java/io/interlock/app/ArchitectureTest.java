@@ -36,8 +36,7 @@ class ArchitectureTest {
           "io.interlock.te..",
           "io.interlock.policy..",
           "io.interlock.update..",
-          "io.interlock.bridge.checker..",
-          "io.interlock.bridge.emulator..");
+          "io.interlock.dataplane..");
 
   private static final Pattern UNREPEATABLE =
       Pattern.compile(

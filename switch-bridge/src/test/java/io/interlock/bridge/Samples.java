@@ -10,6 +10,7 @@ import io.interlock.records.Link;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Rule;
 import io.interlock.records.Switch;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Topology;
 import io.interlock.records.Write;
 import io.interlock.schemas.table.Matches;
@@ -122,11 +123,11 @@ public final class Samples {
     return new Group(id, List.of(buckets));
   }
 
-  public static Write put(Object entry) {
+  public static Write put(TableEntry entry) {
     return new Write(false, entry);
   }
 
-  public static Write delete(Object entry) {
+  public static Write delete(TableEntry entry) {
     return new Write(true, entry);
   }
 }

@@ -5,8 +5,8 @@ import io.interlock.records.Link;
 import io.interlock.records.LinkEnds;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.te.model.Graph;
-import io.interlock.te.model.PathTree;
 import io.interlock.te.model.Traffic;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -69,13 +69,13 @@ final class Usable {
   }
 
   private void spareWhatIsNeeded(Graph whole, Traffic traffic) {
-    PathTree tree = new PathTree(whole);
+    ShortestPathTree tree = whole.newPathTree();
     for (int source = 0; source < whole.switchCount(); source++) {
-      tree.grow(source, drainsCrossed(source));
+      tree.compute(source, drainsCrossed(source));
       for (int flow : traffic.routableFrom(source)) {
         if (tree.distance(traffic.destination(flow)) > 0) {
-          spare(source, tree.pathTo(traffic.destination(flow)));
-          tree.grow(source, drainsCrossed(source));
+          spare(source, tree.path(traffic.destination(flow)));
+          tree.compute(source, drainsCrossed(source));
         }
       }
     }

@@ -1,6 +1,5 @@
 package io.interlock.app.bench;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cli.Output;
 import io.interlock.app.run.Testbed;
 import io.interlock.ingest.collectors.FlowSums;
@@ -17,6 +16,7 @@ import io.interlock.records.Interval;
 import io.interlock.records.NetworkView;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.records.TrafficSample;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.network.Flows;
 import io.interlock.schemas.wire.Topic;
 import java.lang.management.ManagementFactory;

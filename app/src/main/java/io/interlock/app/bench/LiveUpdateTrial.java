@@ -1,6 +1,5 @@
 package io.interlock.app.bench;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.run.Testbed;
 import io.interlock.ingest.model.Bundles;
 import io.interlock.journal.client.Follower;
@@ -13,6 +12,7 @@ import io.interlock.records.PlanningSettings;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.Topology;
 import io.interlock.records.UpdateReport;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
 import io.interlock.te.Planner;

@@ -1,11 +1,11 @@
 package io.interlock.app.bench;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.run.Testbed;
 import io.interlock.journal.client.Follower;
 import io.interlock.journal.client.Unpacker.Received;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Operation;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.util.Arrays;

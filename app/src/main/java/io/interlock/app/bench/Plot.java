@@ -1,7 +1,7 @@
 package io.interlock.app.bench;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cli.TextTable;
+import io.interlock.schemas.FailureException;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;

@@ -1,9 +1,9 @@
 package io.interlock.app.cluster;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.journal.client.Cluster;
 import io.interlock.journal.client.Futures;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.FailureException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;

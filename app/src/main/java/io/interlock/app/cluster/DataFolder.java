@@ -1,7 +1,7 @@
 package io.interlock.app.cluster;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.FailureException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;

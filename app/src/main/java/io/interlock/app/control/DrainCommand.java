@@ -5,7 +5,7 @@ import static io.interlock.app.cli.TextTable.percent;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.interlock.app.cli.FailureException;
+import io.interlock.schemas.FailureException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;

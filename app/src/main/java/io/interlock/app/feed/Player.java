@@ -1,6 +1,5 @@
 package io.interlock.app.feed;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cli.Output;
 import io.interlock.ingest.IngestStage;
 import io.interlock.ingest.files.JsonEvents;
@@ -16,6 +15,7 @@ import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;

@@ -1,6 +1,5 @@
 package io.interlock.app.lab;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cli.Output;
 import io.interlock.app.cli.TextTable;
 import io.interlock.app.run.StopSignal;
@@ -9,10 +8,10 @@ import io.interlock.bridge.device.Loop;
 import io.interlock.bridge.device.Outlet;
 import io.interlock.bridge.device.Switchboard;
 import io.interlock.bridge.device.TableStore;
-import io.interlock.bridge.lab.Lab;
 import io.interlock.bridge.openflow.OpenFlowFleet;
 import io.interlock.bridge.openflow.OpenFlowSettings;
 import io.interlock.ingest.model.Bundles;
+import io.interlock.lab.Lab;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
@@ -28,6 +27,7 @@ import io.interlock.records.SwitchConnected;
 import io.interlock.records.Topology;
 import io.interlock.records.Write;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.table.Matches;
 import io.interlock.schemas.table.TableLayout;
 import java.io.IOException;

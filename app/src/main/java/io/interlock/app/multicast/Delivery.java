@@ -64,7 +64,7 @@ final class Delivery {
 
   StreamTables tables() {
     StreamTables tables = new StreamTables(topology);
-    target.getEntries().forEach(e -> tables.write(e.getSwitchId(), new Write(false, e.getEntry())));
+    target.getEntries().forEach(e -> tables.write(e.getSwitchId(), new Write(false, e.entry())));
     return tables;
   }
 

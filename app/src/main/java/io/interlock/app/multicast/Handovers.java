@@ -1,6 +1,6 @@
 package io.interlock.app.multicast;
 
-import io.interlock.bridge.emulator.Packet;
+import io.interlock.dataplane.emulator.Packet;
 import io.interlock.records.Field;
 import io.interlock.records.MoveSubscriber;
 import io.interlock.records.Operation;
@@ -108,7 +108,7 @@ final class Handovers {
   private void observe(SpecificRecord record) {
     if (record instanceof Operation operation) {
       operations++;
-      operation.getWrites().forEach(write -> forgetDeliveries((Rule) write.getEntry()));
+      operation.getWrites().forEach(write -> forgetDeliveries(write.rule()));
     } else if (record instanceof Streams streams) {
       rules = streams.getRules();
     }

@@ -1,9 +1,9 @@
 package io.interlock.app.multicast;
 
-import io.interlock.bridge.emulator.Journey;
-import io.interlock.bridge.emulator.Packet;
-import io.interlock.bridge.emulator.PacketWalk;
-import io.interlock.bridge.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.Journey;
+import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.SwitchTables;
 import io.interlock.records.Field;
 import io.interlock.records.Topology;
 import io.interlock.records.Write;

@@ -5,13 +5,13 @@ import static io.interlock.app.cli.TextTable.percent;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.interlock.app.cli.ContractJson;
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cli.Output;
 import io.interlock.app.cli.TopologyOptions;
 import io.interlock.ingest.model.Bundles;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.network.Flows;
 import io.interlock.schemas.network.Network;
 import io.interlock.te.synthetic.Demands;

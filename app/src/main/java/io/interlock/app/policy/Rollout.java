@@ -1,6 +1,5 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.journal.client.Cluster;
 import io.interlock.journal.client.Follower;
 import io.interlock.journal.client.Futures;
@@ -11,6 +10,7 @@ import io.interlock.records.PolicyReceipt;
 import io.interlock.records.ProgramReport;
 import io.interlock.records.UpdateReport;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.time.Instant;

@@ -1,9 +1,9 @@
 package io.interlock.app.program;
 
-import io.interlock.bridge.emulator.Journey;
-import io.interlock.bridge.emulator.Packet;
-import io.interlock.bridge.emulator.PacketWalk;
-import io.interlock.bridge.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.Journey;
+import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.SwitchTables;
 import io.interlock.policy.program.language.Headers;
 import io.interlock.policy.program.language.PacketField;
 import io.interlock.policy.program.language.Value.Middlebox;
@@ -93,7 +93,7 @@ public final class EmulatedNetwork {
 
   private void write(WantedEntry entry) {
     SwitchTables.Result result =
-        tablesOf(entry.getSwitchId()).apply(new Write(false, entry.getEntry()));
+        tablesOf(entry.getSwitchId()).apply(new Write(false, entry.entry()));
     if (result instanceof SwitchTables.Refused refused) {
       throw new IllegalStateException(refused.reason());
     }

@@ -3,7 +3,7 @@ package io.interlock.app.program;
 import com.sun.jna.Library;
 import com.sun.jna.Native;
 import com.sun.jna.NativeLong;
-import io.interlock.app.cli.FailureException;
+import io.interlock.schemas.FailureException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;

@@ -1,19 +1,19 @@
 package io.interlock.app.program;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cli.Output;
 import io.interlock.app.cluster.ClusterOptions;
 import io.interlock.app.cluster.Connection;
-import io.interlock.bridge.lab.Lab;
 import io.interlock.journal.client.Follower;
 import io.interlock.journal.client.Futures;
 import io.interlock.journal.client.Publisher;
 import io.interlock.journal.client.Unpacker;
+import io.interlock.lab.Lab;
 import io.interlock.policy.program.language.Headers;
 import io.interlock.records.FiveTuple;
 import io.interlock.records.Verdict;
 import io.interlock.records.VerdictApplied;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.wire.Topic;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;

@@ -42,7 +42,7 @@ final class NetworkReport {
         .getSwitches()
         .forEach(node -> rules.put(node.getId(), new ArrayList<>()));
     for (WantedEntry entry : program.compiled().getEntries()) {
-      Objects.requireNonNull(rules.get(entry.getSwitchId())).add((Rule) entry.getEntry());
+      Objects.requireNonNull(rules.get(entry.getSwitchId())).add(entry.rule());
     }
     rules.forEach(
         (id, held) -> {

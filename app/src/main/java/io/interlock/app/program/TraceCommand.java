@@ -3,7 +3,7 @@ package io.interlock.app.program;
 import io.interlock.app.cli.Output;
 import io.interlock.app.cli.TextTable;
 import io.interlock.app.cli.TopologyOptions;
-import io.interlock.bridge.emulator.Journey;
+import io.interlock.dataplane.emulator.Journey;
 import io.interlock.policy.program.dataflow.Meaning;
 import io.interlock.policy.program.language.Headers;
 import io.interlock.policy.program.language.Interpreter;

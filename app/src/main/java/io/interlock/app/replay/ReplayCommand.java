@@ -1,7 +1,6 @@
 package io.interlock.app.replay;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cli.Output;
 import io.interlock.app.cluster.ClusterOptions;
 import io.interlock.app.cluster.Connection;
@@ -13,6 +12,7 @@ import io.interlock.journal.replay.Replay;
 import io.interlock.journal.replay.Span;
 import io.interlock.journal.replay.Track;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.decider.Stage;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;

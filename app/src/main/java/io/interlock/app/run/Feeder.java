@@ -1,6 +1,5 @@
 package io.interlock.app.run;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cluster.DataFolder;
 import io.interlock.journal.client.Futures;
 import io.interlock.records.Inventory;
@@ -9,6 +8,7 @@ import io.interlock.records.NetworkView;
 import io.interlock.records.Outcome;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.records.UpdateReport;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;

@@ -3,7 +3,7 @@ package io.interlock.app.run;
 import static io.interlock.app.cli.TextTable.figure;
 import static io.interlock.app.cli.TextTable.percent;
 
-import io.interlock.app.monitor.Event;
+import io.interlock.console.monitor.Event;
 import io.interlock.journal.client.Unpacker.Received;
 import io.interlock.records.ControlResult;
 import io.interlock.records.DeadLetter;

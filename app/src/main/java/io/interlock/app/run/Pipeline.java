@@ -1,11 +1,10 @@
 package io.interlock.app.run;
 
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cluster.Connection;
 import io.interlock.app.cluster.DataFolder;
-import io.interlock.app.http.Deployment;
-import io.interlock.app.http.WebServer;
 import io.interlock.bridge.Bridge;
+import io.interlock.console.http.Deployment;
+import io.interlock.console.http.WebServer;
 import io.interlock.ingest.relay.Relays;
 import io.interlock.journal.client.Cluster;
 import io.interlock.journal.client.Futures;
@@ -14,6 +13,7 @@ import io.interlock.journal.client.Topics;
 import io.interlock.journal.streams.Instance;
 import io.interlock.journal.streams.RunningStage;
 import io.interlock.journal.streams.StagePlan;
+import io.interlock.schemas.FailureException;
 import io.interlock.schemas.decider.Stage;
 import io.interlock.schemas.wire.Topic;
 import java.nio.file.Path;

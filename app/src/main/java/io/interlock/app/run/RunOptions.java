@@ -1,6 +1,7 @@
 package io.interlock.app.run;
 
 import io.interlock.app.cli.DurationConverter;
+import io.interlock.app.cli.HttpOptions;
 import io.interlock.app.cli.IngestOptions;
 import io.interlock.app.cli.Output;
 import io.interlock.app.cli.PlanningOptions;
@@ -8,7 +9,6 @@ import io.interlock.app.cli.SwitchOptions;
 import io.interlock.app.cli.UpdateOptions;
 import io.interlock.app.cluster.ClusterOptions;
 import io.interlock.app.cluster.TopicOptions;
-import io.interlock.app.http.HttpOptions;
 import io.interlock.bridge.Bridge;
 import io.interlock.ingest.relay.IngestPlan;
 import io.interlock.journal.streams.Feed;

@@ -1,6 +1,6 @@
 package io.interlock.app.run;
 
-import io.interlock.bridge.checker.CheckerStage;
+import io.interlock.dataplane.checker.CheckerStage;
 import io.interlock.ingest.IngestStage;
 import io.interlock.journal.streams.RunningStage;
 import io.interlock.policy.PolicyStage;

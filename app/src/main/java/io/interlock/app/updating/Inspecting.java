@@ -1,7 +1,7 @@
 package io.interlock.app.updating;
 
-import io.interlock.bridge.checker.CheckerStage;
-import io.interlock.bridge.emulator.SwitchTables;
+import io.interlock.dataplane.checker.CheckerStage;
+import io.interlock.dataplane.emulator.SwitchTables;
 import io.interlock.records.Inspection;
 import io.interlock.records.InspectionRequest;
 import io.interlock.records.Operation;

@@ -1,7 +1,6 @@
 package io.interlock.app.updating;
 
 import io.interlock.app.cli.DurationConverter;
-import io.interlock.app.cli.FailureException;
 import io.interlock.app.cli.Output;
 import io.interlock.app.cli.SchedulerOptions;
 import io.interlock.app.cli.TextTable;
@@ -11,6 +10,7 @@ import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateSettings;
 import io.interlock.records.ViolationCounts;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.FailureException;
 import io.interlock.update.dispatch.PlanView;
 import io.interlock.update.rehearsal.Delays;
 import io.interlock.update.rehearsal.Rehearsal;

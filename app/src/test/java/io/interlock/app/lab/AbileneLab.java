@@ -2,11 +2,11 @@ package io.interlock.app.lab;
 
 import io.interlock.app.Launch;
 import io.interlock.app.Observer;
-import io.interlock.bridge.lab.Lab;
-import io.interlock.bridge.lab.NumberedStream;
 import io.interlock.ingest.files.InputFiles;
 import io.interlock.journal.client.Cluster;
 import io.interlock.journal.client.Publisher;
+import io.interlock.lab.Lab;
+import io.interlock.lab.NumberedStream;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Link;
 import io.interlock.records.NetworkView;

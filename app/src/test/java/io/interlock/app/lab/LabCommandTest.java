@@ -3,7 +3,7 @@ package io.interlock.app.lab;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.app.Invocation;
-import io.interlock.bridge.lab.Lab;
+import io.interlock.lab.Lab;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

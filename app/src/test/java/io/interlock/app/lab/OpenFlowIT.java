@@ -3,9 +3,9 @@ package io.interlock.app.lab;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.app.cli.UpdateOptions;
-import io.interlock.bridge.lab.Lab;
-import io.interlock.bridge.lab.NumberedStream;
 import io.interlock.ingest.files.InputFiles;
+import io.interlock.lab.Lab;
+import io.interlock.lab.NumberedStream;
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.ForwardingKind;

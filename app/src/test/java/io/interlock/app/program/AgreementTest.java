@@ -2,7 +2,7 @@ package io.interlock.app.program;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.bridge.emulator.Journey;
+import io.interlock.dataplane.emulator.Journey;
 import io.interlock.policy.program.dataflow.Meaning;
 import io.interlock.policy.program.language.Headers;
 import io.interlock.policy.program.language.Interpreter;

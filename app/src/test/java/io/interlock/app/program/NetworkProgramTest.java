@@ -12,7 +12,6 @@ import io.interlock.records.Field;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PlacementGoal;
-import io.interlock.records.Rule;
 import io.interlock.records.SwitchRoom;
 import io.interlock.records.Topology;
 import io.interlock.records.Verdict;
@@ -55,7 +54,7 @@ class NetworkProgramTest {
   private static long testRules(NetworkProgram program, String switchId) {
     return program.compiled().getEntries().stream()
         .filter(entry -> entry.getSwitchId().equals(switchId))
-        .filter(entry -> ProgramTables.holdsTests(((Rule) entry.getEntry()).getTable()))
+        .filter(entry -> ProgramTables.holdsTests(entry.rule().getTable()))
         .count();
   }
 
@@ -202,9 +201,8 @@ class NetworkProgramTest {
     NetworkProgram program =
         NetworkProgram.compile("def onPacket(pkt): return opt(a -> c -> a)", FIGURE_4_2);
     assertThat(program.compiled().getEntries())
-        .filteredOn(entry -> ((Rule) entry.getEntry()).getTable() == TableLayout.TRANSIT)
-        .filteredOn(
-            entry -> ((Rule) entry.getEntry()).getMatch().get(0).getField() == Field.IN_PORT)
+        .filteredOn(entry -> entry.rule().getTable() == TableLayout.TRANSIT)
+        .filteredOn(entry -> entry.rule().getMatch().get(0).getField() == Field.IN_PORT)
         .extracting(WantedEntry::getSwitchId)
         .containsExactly("c");
   }

@@ -3,10 +3,10 @@ package io.interlock.app.program;
 import static io.interlock.app.program.Examples.toPort;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.bridge.emulator.Journey;
-import io.interlock.bridge.emulator.Packet;
-import io.interlock.bridge.emulator.PacketWalk;
-import io.interlock.bridge.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.Journey;
+import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.SwitchTables;
 import io.interlock.policy.PolicyStage;
 import io.interlock.policy.program.language.Headers;
 import io.interlock.records.FiveTuple;
@@ -18,7 +18,6 @@ import io.interlock.records.PlacementGoal;
 import io.interlock.records.ProgramOutcome;
 import io.interlock.records.ProgramReport;
 import io.interlock.records.Resumed;
-import io.interlock.records.Rule;
 import io.interlock.records.Switch;
 import io.interlock.records.TableSnapshot;
 import io.interlock.records.TableTarget;
@@ -221,7 +220,7 @@ class ProgramRolloutTest {
     journal.settle(verdict(22, "SENSITIVE"));
     journal.settle(verdict(80, "CLEAN"));
     assertThat(journal.last(TableTarget.class).getEntries())
-        .filteredOn(entry -> ((Rule) entry.getEntry()).getMatch().size() > 5)
+        .filteredOn(entry -> entry.rule().getMatch().size() > 5)
         .map(entry -> entry.getPhase() + " " + entry.getSwitchId())
         .containsExactlyInAnyOrder("1 firewall", "2 gw");
     assertThat(journal.all(VerdictApplied.class)).isEmpty();
@@ -354,12 +353,12 @@ class ProgramRolloutTest {
   }
 
   private static String keyOf(WantedEntry entry) {
-    return entry.getSwitchId() + " " + Entries.identity(entry.getEntry());
+    return entry.getSwitchId() + " " + Entries.identity(entry.entry());
   }
 
   private static void write(Map<String, SwitchTables> switches, WantedEntry entry, boolean delete) {
     SwitchTables target = switches.computeIfAbsent(entry.getSwitchId(), id -> new SwitchTables());
-    assertThat(target.apply(new Write(delete, entry.getEntry())))
+    assertThat(target.apply(new Write(delete, entry.entry())))
         .isInstanceOf(SwitchTables.Applied.class);
   }
 

@@ -1,6 +1,6 @@
 package io.interlock.app.updating;
 
-import io.interlock.bridge.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.SwitchTables;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Operation;
 import io.interlock.records.ReadTables;

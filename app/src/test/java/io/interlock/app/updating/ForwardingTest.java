@@ -6,9 +6,9 @@ import static io.interlock.app.updating.Sketches.network;
 import static io.interlock.app.updating.Sketches.offering;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.bridge.emulator.Journey;
-import io.interlock.bridge.emulator.Packet;
-import io.interlock.bridge.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.Journey;
+import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketWalk;
 import io.interlock.records.Bucket;
 import io.interlock.records.Field;
 import io.interlock.records.FlowRoute;
@@ -183,7 +183,7 @@ class ForwardingTest {
     List<String> kinds = new ArrayList<>();
     world.afterWrite =
         change -> {
-          String kind = change.getWrite().getEntry().getClass().getSimpleName();
+          String kind = change.getWrite().entry().getClass().getSimpleName();
           if (change.getSwitchId().equals("A") && !kinds.contains(kind)) {
             kinds.add(kind);
           }

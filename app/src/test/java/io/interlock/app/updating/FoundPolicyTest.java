@@ -72,7 +72,7 @@ class FoundPolicyTest {
     assertThat(world.sent(TableSnapshot.class))
         .flatMap(snapshot -> snapshot.getTables().getRules())
         .containsExactlyInAnyOrderElementsOf(
-            program.getEntries().stream().map(entry -> (Rule) entry.getEntry()).toList());
+            program.getEntries().stream().map(entry -> entry.rule()).toList());
   }
 
   @Test
@@ -97,12 +97,12 @@ class FoundPolicyTest {
         .containsExactlyInAnyOrderElementsOf(
             Stream.of(next, stream)
                 .flatMap(target -> target.getEntries().stream())
-                .map(entry -> (Rule) entry.getEntry())
+                .map(entry -> entry.rule())
                 .toList());
   }
 
   private void leave(WantedEntry entry) {
-    world.switches.get(entry.getSwitchId()).tables.apply(new Write(false, entry.getEntry()));
+    world.switches.get(entry.getSwitchId()).tables.apply(new Write(false, entry.entry()));
   }
 
   private void start() {

@@ -3,7 +3,7 @@ package io.interlock.app.updating;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.interlock.bridge.emulator.Packet;
+import io.interlock.dataplane.emulator.Packet;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
@@ -221,8 +221,7 @@ final class Simulation {
 
   /** The checker follows only offered flows, and the fallback must not loop for any packet. */
   private void requireNoFallbackLoop(TableChange change) {
-    if (change.getWrite().getEntry() instanceof Rule rule
-        && rule.getTable() == TableLayout.FALLBACK) {
+    if (change.getWrite().entry() instanceof Rule rule && rule.getTable() == TableLayout.FALLBACK) {
       Packet packet = Packet.matching(rule.getMatch());
       Optional<String> at = Optional.of(change.getSwitchId());
       for (int hops = 0; at.isPresent(); hops++) {

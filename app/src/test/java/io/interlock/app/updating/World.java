@@ -2,7 +2,7 @@ package io.interlock.app.updating;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.bridge.checker.CheckerStage;
+import io.interlock.dataplane.checker.CheckerStage;
 import io.interlock.records.Conditions;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Inspection;

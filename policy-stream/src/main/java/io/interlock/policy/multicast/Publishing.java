@@ -45,7 +45,7 @@ final class Publishing {
             rows.getOrDefault(PROGRESS_ROW, new Publication(0L, 0L, 0, false, false, false, false));
     if (rows.get(TARGET_ROW) instanceof TableTarget target) {
       for (WantedEntry entry : target.getEntries()) {
-        Rule rule = (Rule) entry.getEntry();
+        Rule rule = entry.rule();
         RuleKey key = RuleKey.of(entry.getSwitchId(), rule);
         sent.put(key, rule);
         phases.put(key, entry.getPhase());

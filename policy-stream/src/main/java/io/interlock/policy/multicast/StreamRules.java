@@ -9,6 +9,7 @@ import io.interlock.records.StreamHop;
 import io.interlock.records.StreamTree;
 import io.interlock.records.multicast.Subscriber;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.schemas.table.Matches;
 import io.interlock.schemas.table.StreamAddresses;
 import io.interlock.schemas.table.TableLayout;
@@ -116,7 +117,7 @@ final class StreamRules {
   private final class Stream {
     private final int source;
     private final Audience audience;
-    private final Roads.Tree tree;
+    private final ShortestPathTree tree;
     private final BitSet reached = new BitSet();
     private final Map<Integer, List<Integer>> branches = new HashMap<>();
     private final List<StreamHop> hops = new ArrayList<>();
@@ -145,7 +146,7 @@ final class StreamRules {
       for (int node = place; !reached.get(node); ) {
         reached.set(node);
         if (node != source) {
-          int link = tree.links()[node];
+          int link = tree.parentLink(node);
           node = network.from(link);
           branches.computeIfAbsent(node, unused -> new ArrayList<>()).add(link);
         }
@@ -190,7 +191,7 @@ final class StreamRules {
       long locator = StreamAddresses.locator(generation, number(stop), 0);
       FieldMatch match = Matches.masked(Field.IPV4_DST, locator, StreamAddresses.PLACE_MASK);
       for (int node = first; node != stop; ) {
-        int link = roads.toward(stop).links()[node];
+        int link = roads.toward(stop).parentLink(node);
         write(node, SHARED_PRIORITY, List.of(match), List.of(cross(link)));
         node = network.to(link);
       }
@@ -203,7 +204,7 @@ final class StreamRules {
 
     /** A shared rule takes the longest timeout of its streams. */
     private void write(int node, int priority, List<FieldMatch> match, List<Action> actions) {
-      int idle = LEAST_IDLE_SECONDS + IDLE_SECONDS_PER_HOP * (tree.depth() - tree.hops()[node]);
+      int idle = LEAST_IDLE_SECONDS + IDLE_SECONDS_PER_HOP * (tree.depth() - tree.hops(node));
       Rule rule = new Rule(TableLayout.SUBSCRIPTIONS, priority, match, actions, idle);
       rules.merge(
           RuleKey.of(id(node), rule),

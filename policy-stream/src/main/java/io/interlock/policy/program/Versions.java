@@ -133,7 +133,7 @@ final class Versions {
     // A switch that comes back pushes its old tags for a moment. They must then mean nothing.
     Set<Long> pushed =
         stranded(network).stream()
-            .flatMap(entry -> PolicyRules.tagsGiven((Rule) entry.getEntry()).boxed())
+            .flatMap(entry -> PolicyRules.tagsGiven(entry.rule()).boxed())
             .collect(Collectors.toSet());
     List<Label> kept = new ArrayList<>(labels(tags));
     kept.removeIf(

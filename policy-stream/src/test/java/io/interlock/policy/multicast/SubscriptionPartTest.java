@@ -281,7 +281,7 @@ class SubscriptionPartTest {
   }
 
   private static Rule rule(WantedEntry entry) {
-    return (Rule) entry.getEntry();
+    return entry.rule();
   }
 
   private static Whereabouts.Builder at(String id) {

@@ -22,13 +22,16 @@ public final class Network {
   private final int[] to;
   private final double[] capacityMbps;
   private final int[][] leaving;
+  private final int[][] entering;
 
   public Network(Topology topology) {
     this.topology = topology;
     List<List<Integer>> out = new ArrayList<>();
+    List<List<Integer>> in = new ArrayList<>();
     for (Switch node : topology.getSwitches()) {
       switchNumbers.put(node.getId(), out.size());
       out.add(new ArrayList<>());
+      in.add(new ArrayList<>());
     }
     from = new int[topology.getLinks().size()];
     to = new int[from.length];
@@ -43,11 +46,16 @@ public final class Network {
       boolean up = link.getUp() && node(from[number]).getUp() && node(to[number]).getUp();
       capacityMbps[number] = up ? link.getCapacityMbps() : 0;
       out.get(from[number]).add(number);
+      in.get(to[number]).add(number);
     }
-    leaving =
-        out.stream()
-            .map(links -> links.stream().mapToInt(Integer::intValue).toArray())
-            .toArray(int[][]::new);
+    leaving = toArrays(out);
+    entering = toArrays(in);
+  }
+
+  private static int[][] toArrays(List<List<Integer>> lists) {
+    return lists.stream()
+        .map(links -> links.stream().mapToInt(Integer::intValue).toArray())
+        .toArray(int[][]::new);
   }
 
   public Topology topology() {
@@ -105,6 +113,11 @@ public final class Network {
   /** The links that leave a switch, up or down. The array is shared, and is only to be read. */
   public int[] leaving(int node) {
     return leaving[node];
+  }
+
+  /** The links that enter a switch, up or down. The array is shared, and is only to be read. */
+  public int[] entering(int node) {
+    return entering[node];
   }
 
   /** The links along a path, with {@link #NONE} for a hop that has none. */

@@ -26,6 +26,6 @@ public final class AccessTables {
         && writes.stream()
             .allMatch(
                 write ->
-                    write.getEntry() instanceof Rule rule && rule.getTable() == TableLayout.ACCESS);
+                    write.entry() instanceof Rule rule && rule.getTable() == TableLayout.ACCESS);
   }
 }

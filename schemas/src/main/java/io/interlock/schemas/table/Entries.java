@@ -6,17 +6,17 @@ import io.interlock.records.FieldMatch;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Tables;
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.avro.specific.SpecificRecord;
 
 /** What rules, groups and meters have in common: an identity apart from their content. */
 public final class Entries {
   private Entries() {}
 
   /** Equal for two entries of a switch when writing one replaces the other. */
-  public static String identity(Object entry) {
+  public static String identity(TableEntry entry) {
     if (entry instanceof Group group) {
       return "group " + group.getId();
     }
@@ -37,7 +37,7 @@ public final class Entries {
   }
 
   /** The identities of the groups and meters that an entry names. */
-  public static List<String> namedBy(Object entry) {
+  public static List<String> namedBy(TableEntry entry) {
     List<String> named = new ArrayList<>(2);
     for (Action action : entry instanceof Rule rule ? rule.getActions() : List.<Action>of()) {
       if (action.getKind() == ActionKind.GROUP) {
@@ -50,8 +50,8 @@ public final class Entries {
   }
 
   /** Every entry, each after those that it may name: meters, then groups, then rules. */
-  public static List<SpecificRecord> of(Tables tables) {
-    List<SpecificRecord> entries = new ArrayList<>(tables.getMeters());
+  public static List<TableEntry> of(Tables tables) {
+    List<TableEntry> entries = new ArrayList<>(tables.getMeters());
     entries.addAll(tables.getGroups());
     entries.addAll(tables.getRules());
     return entries;

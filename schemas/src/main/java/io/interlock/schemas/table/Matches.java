@@ -3,14 +3,10 @@ package io.interlock.schemas.table;
 import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
 import io.interlock.schemas.BadInputException;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import io.interlock.schemas.network.IpPrefix;
 
 /** Makes field matches in their one canonical form, so that equal tests compare equal. */
 public final class Matches {
-  private static final Pattern IPV4_PREFIX =
-      Pattern.compile("(\\d{1,3})\\.(\\d{1,3})\\.(\\d{1,3})\\.(\\d{1,3})(?:/(\\d{1,2}))?");
-
   private Matches() {}
 
   /** The mask of all of a field's bits. */
@@ -36,19 +32,18 @@ public final class Matches {
 
   /** Matches an IPv4 prefix such as {@code 10.0.1.0/24}, or one address. */
   public static FieldMatch prefix(Field field, String cidr) {
-    Matcher parts = IPV4_PREFIX.matcher(cidr);
-    boolean valid = parts.matches();
-    long address = 0;
-    for (int group = 1; valid && group <= 4; group++) {
-      int octet = Integer.parseInt(parts.group(group));
-      valid = octet <= 255;
-      address = address << 8 | octet;
-    }
-    int length = valid && parts.group(5) != null ? Integer.parseInt(parts.group(5)) : 32;
-    if (!valid || length > 32) {
-      throw new BadInputException("\"" + cidr + "\" is not an IPv4 prefix such as 10.0.1.0/24");
-    }
-    return masked(field, address, -1L << (32 - length));
+    return prefix(
+        field,
+        IpPrefix.parse(cidr)
+            .filter(parsed -> isIpv4(cidr))
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        "\"" + cidr + "\" is not an IPv4 prefix such as 10.0.1.0/24")));
+  }
+
+  public static FieldMatch prefix(Field field, IpPrefix ipv4) {
+    return masked(field, ipv4.ipv4Address(), -1L << (Integer.SIZE - ipv4.ipv4Length()));
   }
 
   /** Whether a switch's prefix is one that rules can match. IPv6 prefixes only locate traffic. */

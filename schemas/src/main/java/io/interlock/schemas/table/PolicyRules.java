@@ -5,6 +5,7 @@ import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import java.util.Optional;
 import java.util.stream.LongStream;
 
@@ -16,7 +17,7 @@ public final class PolicyRules {
   private PolicyRules() {}
 
   /** Which of the two owners writes such an entry, if either does. */
-  public static Optional<String> ownerOf(Object entry) {
+  public static Optional<String> ownerOf(TableEntry entry) {
     if (!(entry instanceof Rule rule)) {
       return Optional.empty();
     }
@@ -27,7 +28,7 @@ public final class PolicyRules {
   }
 
   /** Whether it is a rule by which a packet from the edge port enters a program. */
-  public static boolean startsProgram(Object entry) {
+  public static boolean startsProgram(TableEntry entry) {
     return entry instanceof Rule rule
         && rule.getTable() == TableLayout.PROGRAM
         && tested(rule, Field.TAG).anyMatch(tag -> tag == 0);

@@ -1,11 +1,12 @@
 package io.interlock.bridge.device;
 
-import io.interlock.bridge.emulator.SwitchTables;
-import io.interlock.bridge.emulator.Tcam;
+import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.Tcam;
 import io.interlock.records.Operation;
 import io.interlock.records.Refusal;
 import io.interlock.records.Switch;
 import io.interlock.records.TableChange;
+import io.interlock.records.TableEntry;
 import io.interlock.records.TableSnapshot;
 import io.interlock.records.Tables;
 import io.interlock.records.Write;
@@ -154,7 +155,7 @@ final class EmulatedSwitch implements Device {
       if (result instanceof SwitchTables.Refused refused) {
         return new Refusal(refused.kind(), place, refused.reason());
       }
-      for (Object orphan : ((SwitchTables.Applied) result).orphans()) {
+      for (TableEntry orphan : ((SwitchTables.Applied) result).orphans()) {
         rack.store().store(name, new Write(true, orphan));
       }
       rack.store().store(name, write);

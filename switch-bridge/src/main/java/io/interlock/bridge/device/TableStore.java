@@ -3,6 +3,7 @@ package io.interlock.bridge.device;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.table.Entries;
@@ -92,14 +93,14 @@ public final class TableStore implements AutoCloseable {
   }
 
   /** A loaded switch's entry with this identity. */
-  public Optional<Object> find(SwitchName name, String identity) {
+  public Optional<TableEntry> find(SwitchName name, String identity) {
     return Optional.ofNullable(map.get(prefix(name) + identity))
-        .map(value -> ((Write) Codec.decode(value)).getEntry());
+        .map(value -> ((Write) Codec.decode(value)).entry());
   }
 
   /** Stores one write. Rules that go with a deleted group or meter are each deleted before it. */
   public void store(SwitchName name, Write write) {
-    String key = prefix(name) + Entries.identity(write.getEntry());
+    String key = prefix(name) + Entries.identity(write.entry());
     byte[] value = write.getDelete() ? null : Codec.encode(write);
     long before = sums.getOrDefault(name, 0L);
     seal(name, before, before - checksum(map.get(key)) + checksum(value));

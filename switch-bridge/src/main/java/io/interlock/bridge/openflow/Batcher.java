@@ -4,8 +4,8 @@ import static io.interlock.bridge.translation.Dialect.OF13;
 
 import io.interlock.bridge.device.Device;
 import io.interlock.bridge.device.Loop;
-import io.interlock.bridge.emulator.EntryForm;
 import io.interlock.bridge.translation.Untranslatable;
+import io.interlock.dataplane.emulator.EntryForm;
 import io.interlock.records.Refusal;
 import io.interlock.records.RefusalKind;
 import io.interlock.records.Write;
@@ -65,8 +65,8 @@ final class Batcher {
       this.writes = writes;
       this.done = done;
       for (Write write : writes) {
-        written.add(Entries.identity(write.getEntry()));
-        named.addAll(Entries.namedBy(write.getEntry()));
+        written.add(Entries.identity(write.entry()));
+        named.addAll(Entries.namedBy(write.entry()));
       }
     }
   }
@@ -210,8 +210,7 @@ final class Batcher {
       return List.of();
     }
     Write write = job.writes.get(job.next);
-    Optional<String> fault =
-        write.getDelete() ? Optional.empty() : EntryForm.fault(write.getEntry());
+    Optional<String> fault = write.getDelete() ? Optional.empty() : EntryForm.fault(write.entry());
     try {
       if (fault.isEmpty()) {
         return writer.messages(write);
@@ -280,7 +279,7 @@ final class Batcher {
   }
 
   private static Refusal refusal(Job job, RefusalKind kind, String reason) {
-    String identity = Entries.identity(job.writes.get(job.next).getEntry());
+    String identity = Entries.identity(job.writes.get(job.next).entry());
     return new Refusal(kind, job.next, identity + ": " + reason);
   }
 }

@@ -127,7 +127,7 @@ final class OpenFlowSwitch implements Device, Batcher.Writer {
 
   @Override
   public List<OFMessage.Builder> messages(Write write) {
-    return translator.messages(write, site.cache().holds(write.getEntry()));
+    return translator.messages(write, site.cache().holds(write.entry()));
   }
 
   @Override
@@ -138,10 +138,10 @@ final class OpenFlowSwitch implements Device, Batcher.Writer {
   /** Only a new rule that became several entries can be partly made. */
   @Override
   public List<OFMessage.Builder> undo(Write write) {
-    if (write.getDelete() || site.cache().holds(write.getEntry())) {
+    if (write.getDelete() || site.cache().holds(write.entry())) {
       return List.of();
     }
-    List<OFMessage.Builder> deletes = messages(new Write(true, write.getEntry()));
+    List<OFMessage.Builder> deletes = messages(new Write(true, write.entry()));
     return deletes.size() > 1 ? deletes : List.of();
   }
 

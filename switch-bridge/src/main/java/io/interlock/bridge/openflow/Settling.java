@@ -25,7 +25,7 @@ final class Settling {
   private long ticks;
 
   Duration after(Write write) {
-    if (!(write.getEntry() instanceof Rule rule) || rule.getTable() != TableLayout.TRANSIT) {
+    if (!(write.entry() instanceof Rule rule) || rule.getTable() != TableLayout.TRANSIT) {
       return Duration.ZERO;
     }
     if (write.getDelete()) {

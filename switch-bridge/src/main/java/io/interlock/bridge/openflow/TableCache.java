@@ -2,12 +2,13 @@ package io.interlock.bridge.openflow;
 
 import io.interlock.bridge.device.SwitchName;
 import io.interlock.bridge.device.TableStore;
-import io.interlock.bridge.emulator.EntryForm;
 import io.interlock.bridge.translation.Translator;
 import io.interlock.bridge.translation.Untranslatable;
+import io.interlock.dataplane.emulator.EntryForm;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Tables;
 import io.interlock.records.Write;
 import io.interlock.schemas.table.Entries;
@@ -32,15 +33,15 @@ final class TableCache {
   TableCache(TableStore store, SwitchName name, List<Write> stored) {
     this.store = store;
     this.name = name;
-    stored.forEach(write -> identities.add(Entries.identity(write.getEntry())));
+    stored.forEach(write -> identities.add(Entries.identity(write.entry())));
   }
 
-  boolean holds(Object entry) {
+  boolean holds(TableEntry entry) {
     return identities.contains(Entries.identity(entry));
   }
 
   void record(Write write) {
-    String identity = Entries.identity(write.getEntry());
+    String identity = Entries.identity(write.entry());
     if (write.getDelete()) {
       identities.remove(identity);
     } else {
@@ -63,7 +64,8 @@ final class TableCache {
         adopt(found.getMeters(), Meter.class, translator));
   }
 
-  private <T> List<T> adopt(List<T> found, Class<T> type, Translator translator) {
+  private <T extends TableEntry> List<T> adopt(
+      List<T> found, Class<T> type, Translator translator) {
     List<T> exact = new ArrayList<>();
     for (T entry : found) {
       Optional<T> written =
@@ -79,7 +81,7 @@ final class TableCache {
     return exact;
   }
 
-  private static boolean readsAs(Object cached, Object found, Translator translator) {
+  private static boolean readsAs(TableEntry cached, TableEntry found, Translator translator) {
     try {
       return EntryForm.fault(cached).isEmpty() && translator.asHeld(cached).equals(found);
     } catch (Untranslatable e) {

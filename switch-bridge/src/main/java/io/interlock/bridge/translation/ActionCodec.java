@@ -2,7 +2,7 @@ package io.interlock.bridge.translation;
 
 import static io.interlock.bridge.translation.Dialect.OF13;
 
-import io.interlock.bridge.emulator.Packet;
+import io.interlock.dataplane.emulator.Packet;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;

@@ -9,6 +9,7 @@ import io.interlock.records.FieldMatch;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.schemas.table.Entries;
 import io.interlock.schemas.table.TableLayout;
@@ -74,13 +75,13 @@ public final class Translator {
    * @throws Untranslatable if OpenFlow cannot express it
    */
   public List<OFMessage.Builder> messages(Write write, boolean held) {
-    if (write.getEntry() instanceof Group group) {
+    if (write.entry() instanceof Group group) {
       return List.of(write.getDelete() ? delete(group) : put(group, held));
     }
-    if (write.getEntry() instanceof Meter meter) {
+    if (write.entry() instanceof Meter meter) {
       return List.of(write.getDelete() ? delete(meter) : put(meter, held));
     }
-    Rule rule = (Rule) write.getEntry();
+    Rule rule = write.rule();
     if (write.getDelete()) {
       return matches.encode(rule.getMatch()).stream()
           .map(expansion -> slot(rule, expansion).delete(Cookie.RULE))
@@ -90,7 +91,7 @@ public final class Translator {
   }
 
   /** How an entry reads back once a switch holds it. */
-  public Object asHeld(Object entry) {
+  public TableEntry asHeld(TableEntry entry) {
     if (entry instanceof Group group) {
       return new Group(group.getId(), decode(buckets(group)));
     }

@@ -18,7 +18,7 @@ import static io.interlock.schemas.table.Matches.exact;
 import static io.interlock.schemas.table.Matches.masked;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.bridge.emulator.Packet;
+import io.interlock.dataplane.emulator.Packet;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
@@ -30,6 +30,7 @@ import io.interlock.records.Refusal;
 import io.interlock.records.RefusalKind;
 import io.interlock.records.Rule;
 import io.interlock.records.SwitchConnected;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.schemas.table.Entries;
 import io.interlock.schemas.table.Matches;
@@ -121,7 +122,7 @@ public abstract class DeviceContract {
 
   @Test
   void readsBackExactlyWhatWasWrittenAlsoAfterARestart() {
-    Object[] entries = {
+    TableEntry[] entries = {
       METER,
       SPLIT,
       group(2),
@@ -148,7 +149,7 @@ public abstract class DeviceContract {
 
     SwitchConnected after = bridge.session("A");
     assertThat(after.getSession()).isGreaterThan(before);
-    assertThat(List.<Object>copyOf(Entries.of(after.getTables())))
+    assertThat(List.<TableEntry>copyOf(Entries.of(after.getTables())))
         .containsExactlyInAnyOrder(entries);
   }
 
@@ -207,12 +208,12 @@ public abstract class DeviceContract {
     assertThat(held("A")).isEmpty();
   }
 
-  protected void install(String id, Object... entries) {
+  protected void install(String id, TableEntry... entries) {
     Write[] writes = List.of(entries).stream().map(entry -> put(entry)).toArray(Write[]::new);
     assertThat(bridge.execute(id, writes).getRefusal()).isEmpty();
   }
 
-  protected List<Object> held(String id) {
+  protected List<TableEntry> held(String id) {
     return List.copyOf(Entries.of(bridge.read(id)));
   }
 

@@ -6,10 +6,10 @@ import static io.interlock.bridge.Samples.put;
 import static io.interlock.bridge.Samples.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.bridge.emulator.Journey;
-import io.interlock.bridge.emulator.Packet;
-import io.interlock.bridge.emulator.PacketWalk;
-import io.interlock.bridge.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.Journey;
+import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.SwitchTables;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Operation;

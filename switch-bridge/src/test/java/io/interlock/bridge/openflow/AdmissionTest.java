@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.interlock.bridge.device.TestBridge;
-import io.interlock.bridge.lab.Lab;
 import io.interlock.bridge.translation.Tagging;
+import io.interlock.lab.Lab;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.NetworkView;

@@ -14,9 +14,9 @@ import static io.interlock.bridge.translation.Dialect.OF13;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.bridge.device.TestBridge;
-import io.interlock.bridge.lab.Lab;
 import io.interlock.bridge.translation.Cookie;
 import io.interlock.bridge.translation.Tagging;
+import io.interlock.lab.Lab;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;

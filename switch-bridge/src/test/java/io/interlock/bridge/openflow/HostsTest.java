@@ -16,15 +16,16 @@ import static org.awaitility.Awaitility.await;
 
 import io.interlock.bridge.Samples;
 import io.interlock.bridge.device.TestBridge;
-import io.interlock.bridge.lab.Host;
-import io.interlock.bridge.lab.Lab;
-import io.interlock.bridge.lab.NumberedStream;
 import io.interlock.bridge.translation.Tagging;
+import io.interlock.lab.Host;
+import io.interlock.lab.Lab;
+import io.interlock.lab.NumberedStream;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.FlowCounters;
 import io.interlock.records.Meter;
 import io.interlock.records.PortEvent;
+import io.interlock.records.TableEntry;
 import io.interlock.records.TrafficClass;
 import java.io.IOException;
 import java.net.DatagramPacket;
@@ -236,8 +237,8 @@ class HostsTest {
     return Long.parseLong(count.group(1));
   }
 
-  private static void install(String id, Object... entries) {
-    for (Object entry : entries) {
+  private static void install(String id, TableEntry... entries) {
+    for (TableEntry entry : entries) {
       assertThat(bridge.execute(id, put(entry)).getRefusal()).isEmpty();
     }
   }

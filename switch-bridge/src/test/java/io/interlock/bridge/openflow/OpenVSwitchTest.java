@@ -14,14 +14,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.bridge.device.DeviceContract;
 import io.interlock.bridge.device.TestBridge;
-import io.interlock.bridge.emulator.Packet;
-import io.interlock.bridge.lab.Lab;
 import io.interlock.bridge.translation.Tagging;
+import io.interlock.dataplane.emulator.Packet;
+import io.interlock.lab.Lab;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
 import io.interlock.records.SwitchConnected;
+import io.interlock.records.TableEntry;
 import io.interlock.schemas.table.Matches;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -127,7 +128,7 @@ class OpenVSwitchTest extends DeviceContract {
     lab.ofctl("add-meter", "A", "meter=1,kbps,band=type=drop,rate=5");
     lab.ofctl("add-flow", "A", "table=1,priority=7,ip,reg0=1,actions=group:1");
     lab.ofctl("add-flow", "A", "table=1,priority=5,ip,actions=drop");
-    Object[] own = {new Meter(1, 1.0), group(1, bucket(1, 16, "B"))};
+    TableEntry[] own = {new Meter(1, 1.0), group(1, bucket(1, 16, "B"))};
     install("A", own);
     assertThat(held("A")).containsExactly(own);
 
@@ -155,7 +156,7 @@ class OpenVSwitchTest extends DeviceContract {
   /** S3, with the table cache lost as well. */
   @Test
   void aRestartTouchesNoEntry() throws IOException {
-    Object[] entries = {new Meter(1, 2.5), group(1, bucket(1, 16, "B")), lastHop(16)};
+    TableEntry[] entries = {new Meter(1, 2.5), group(1, bucket(1, 16, "B")), lastHop(16)};
     install("A", entries);
     bridge.close();
     Files.writeString(folder.resolve("tables.map"), "damaged");

@@ -3,8 +3,8 @@ package io.interlock.bridge.openflow;
 import static io.interlock.bridge.Samples.diamond;
 
 import io.interlock.bridge.device.TestBridge;
-import io.interlock.bridge.lab.Lab;
 import io.interlock.bridge.translation.Tagging;
+import io.interlock.lab.Lab;
 import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;

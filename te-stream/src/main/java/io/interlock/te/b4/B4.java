@@ -1,7 +1,7 @@
 package io.interlock.te.b4;
 
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.te.model.Graph;
-import io.interlock.te.model.PathTree;
 import io.interlock.te.model.Route;
 import io.interlock.te.model.SplitRules;
 import io.interlock.te.model.TableFit;
@@ -73,7 +73,7 @@ public final class B4 {
     Route[] routes = traffic.unrouted();
     int[][] rising = new int[routes.length][];
     double[] costs = graph.latencies().clone();
-    PathTree tree = new PathTree(graph);
+    ShortestPathTree tree = graph.newPathTree();
     for (int[] waiting = traffic.routable(); waiting.length > 0; ) {
       int grownFrom = -1;
       for (int flow : waiting) {
@@ -82,10 +82,10 @@ public final class B4 {
         }
         if (traffic.source(flow) != grownFrom) {
           grownFrom = traffic.source(flow);
-          tree.grow(grownFrom, costs);
+          tree.compute(grownFrom, costs);
         }
         if (tree.reaches(traffic.destination(flow))) {
-          rising[flow] = tree.pathTo(traffic.destination(flow));
+          rising[flow] = tree.path(traffic.destination(flow));
           filling.pour(flow, Route.of(rising[flow], 1));
         }
       }

@@ -1,11 +1,11 @@
 package io.interlock.te.balance;
 
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.te.model.Cancellation;
 import io.interlock.te.model.Draft;
 import io.interlock.te.model.Graph;
 import io.interlock.te.model.IntList;
 import io.interlock.te.model.Order;
-import io.interlock.te.model.PathTree;
 import io.interlock.te.model.Route;
 import io.interlock.te.model.SplitRules;
 import io.interlock.te.model.Traffic;
@@ -41,7 +41,7 @@ final class Descent {
   private final SplitRules rules;
   private final int[][] movableBySource;
   private final Draft draft;
-  private final PathTree tree;
+  private final ShortestPathTree tree;
   private final double[] costs;
   private final double[] othersMbps;
   private Strain strain;
@@ -53,7 +53,7 @@ final class Descent {
     this.rules = rules;
     this.movableBySource = movableBySource;
     this.draft = draft;
-    tree = new PathTree(graph);
+    tree = graph.newPathTree();
     costs = new double[graph.linkCount()];
     othersMbps = new double[graph.linkCount()];
     strain = new Strain(graph, FIRST_SQUARINGS, 1);
@@ -105,7 +105,7 @@ final class Descent {
     double[] losses = new double[traffic.count()];
     for (int source = 0; source < movableBySource.length && stepsLeft > 0; source++) {
       Cancellation.check();
-      tree.grow(source, costs);
+      tree.compute(source, costs);
       stepsLeft -= costs.length + movableBySource[source].length;
       for (int flow : movableBySource[source]) {
         Route route = draft.route(flow);
@@ -166,8 +166,8 @@ final class Descent {
     }
     double stay = route.pathCost(index, costs);
     int destination = traffic.destination(flow);
-    double least = tree.grow(traffic.source(flow), costs).distance(destination);
-    Route moved = route.shift(index, tree.pathTo(destination), movedMbps);
+    double least = tree.compute(traffic.source(flow), costs).distance(destination);
+    Route moved = route.shift(index, tree.path(destination), movedMbps);
     if (moved.size() > rules.maxPaths()) {
       least = stay;
       for (int other = 0; other < route.size(); other++) {

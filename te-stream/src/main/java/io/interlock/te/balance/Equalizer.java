@@ -1,9 +1,9 @@
 package io.interlock.te.balance;
 
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.te.model.Cancellation;
 import io.interlock.te.model.Graph;
 import io.interlock.te.model.IntList;
-import io.interlock.te.model.PathTree;
 import io.interlock.te.model.Route;
 import io.interlock.te.model.Traffic;
 import java.util.Arrays;
@@ -38,7 +38,7 @@ final class Equalizer {
   private final Traffic traffic;
   private final int[][] movableBySource;
   private final Route[] routes;
-  private final PathTree tree;
+  private final ShortestPathTree tree;
   private final double[] loadsMbps;
   private final double[] costs;
   private final int[] sides;
@@ -53,7 +53,7 @@ final class Equalizer {
     this.traffic = traffic;
     this.movableBySource = movableBySource;
     routes = start.clone();
-    tree = new PathTree(graph);
+    tree = graph.newPathTree();
     loadsMbps = Route.loadsMbps(graph, routes);
     costs = new double[loadsMbps.length];
     sides = new int[loadsMbps.length];
@@ -97,7 +97,7 @@ final class Equalizer {
     for (int source = 0; source < movableBySource.length; source++) {
       Cancellation.check();
       if (movableBySource[source].length > 0) {
-        tree.grow(source, costs);
+        tree.compute(source, costs);
       }
       for (int flow : movableBySource[source]) {
         equalize(flow, maxPaths);
@@ -130,7 +130,7 @@ final class Equalizer {
     if (excess <= INDIFFERENT * cost) {
       return;
     }
-    int[] cheapest = tree.pathTo(traffic.destination(flow));
+    int[] cheapest = tree.path(traffic.destination(flow));
     least = 0;
     for (int link : cheapest) {
       least += costs[link];

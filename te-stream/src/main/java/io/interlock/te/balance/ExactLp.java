@@ -5,9 +5,9 @@ import com.google.ortools.linearsolver.MPConstraint;
 import com.google.ortools.linearsolver.MPSolver;
 import com.google.ortools.linearsolver.MPVariable;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.te.model.Cancellation;
 import io.interlock.te.model.Graph;
-import io.interlock.te.model.PathTree;
 import io.interlock.te.model.Route;
 import io.interlock.te.model.Traffic;
 import java.util.Arrays;
@@ -118,7 +118,7 @@ public final class ExactLp {
 
   /** Peels paths off one source's traffic. A flow too small for the solver to see keeps its own. */
   private void decompose(int source, double[] leftMbps, Route[] routes) {
-    PathTree tree = new PathTree(graph);
+    ShortestPathTree tree = graph.newPathTree();
     double[] costs = graph.latencies().clone();
     for (int flow : traffic.routableFrom(source)) {
       double demandMbps = traffic.demandMbps(flow);
@@ -128,10 +128,10 @@ public final class ExactLp {
           boolean used = leftMbps[link] > demandMbps * 1e-9;
           costs[link] = used ? graph.latencies()[link] : Double.POSITIVE_INFINITY;
         }
-        if (!tree.grow(source, costs).reaches(traffic.destination(flow))) {
+        if (!tree.compute(source, costs).reaches(traffic.destination(flow))) {
           break;
         }
-        int[] path = tree.pathTo(traffic.destination(flow));
+        int[] path = tree.path(traffic.destination(flow));
         double rateMbps = demandMbps - route.totalMbps();
         for (int link : path) {
           rateMbps = Math.min(rateMbps, leftMbps[link]);

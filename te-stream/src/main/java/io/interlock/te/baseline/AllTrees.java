@@ -1,9 +1,9 @@
 package io.interlock.te.baseline;
 
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.te.model.Cancellation;
 import io.interlock.te.model.Graph;
-import io.interlock.te.model.PathTree;
 
 /** The shortest-path tree of every switch, by IGP weight. */
 final class AllTrees {
@@ -12,15 +12,15 @@ final class AllTrees {
 
   private AllTrees() {}
 
-  static PathTree[] of(Graph graph) {
+  static ShortestPathTree[] of(Graph graph) {
     if (graph.switchCount() > MOST_SWITCHES) {
       throw new BadInputException(
           "ecmp, dsrsu and grsu plan at most " + MOST_SWITCHES + " switches");
     }
-    PathTree[] trees = new PathTree[graph.switchCount()];
+    ShortestPathTree[] trees = new ShortestPathTree[graph.switchCount()];
     for (int source = 0; source < trees.length; source++) {
       Cancellation.check();
-      trees[source] = new PathTree(graph).grow(source, graph.igpWeights());
+      trees[source] = graph.newPathTree().compute(source, graph.igpWeights());
     }
     return trees;
   }

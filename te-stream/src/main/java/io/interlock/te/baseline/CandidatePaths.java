@@ -1,7 +1,7 @@
 package io.interlock.te.baseline;
 
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.te.model.Graph;
-import io.interlock.te.model.PathTree;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -17,7 +17,7 @@ final class CandidatePaths {
   private static final int COUNT = 8;
 
   private final Graph graph;
-  private final PathTree[] trees;
+  private final ShortestPathTree[] trees;
   private final Map<Integer, List<int[]>> known = new HashMap<>();
 
   CandidatePaths(Graph graph) {
@@ -32,7 +32,7 @@ final class CandidatePaths {
   }
 
   private List<int[]> find(int source, int destination) {
-    List<int[]> paths = new ArrayList<>(List.of(trees[source].pathTo(destination)));
+    List<int[]> paths = new ArrayList<>(List.of(trees[source].path(destination)));
     List<Double> lengths = new ArrayList<>(List.of(0.0));
     double longest = Double.POSITIVE_INFINITY;
     for (int link = 0; link < graph.linkCount(); link++) {
@@ -40,7 +40,7 @@ final class CandidatePaths {
           trees[source].distance(graph.from(link))
               + graph.igpWeights()[link]
               + trees[graph.to(link)].distance(destination);
-      if (length >= longest || trees[source].arrival(graph.to(link)) == link) {
+      if (length >= longest || trees[source].parentLink(graph.to(link)) == link) {
         continue;
       }
       int[] path = through(source, link, destination);
@@ -55,8 +55,8 @@ final class CandidatePaths {
   }
 
   private int[] through(int source, int link, int destination) {
-    int[] head = trees[source].pathTo(graph.from(link));
-    int[] tail = trees[graph.to(link)].pathTo(destination);
+    int[] head = trees[source].path(graph.from(link));
+    int[] tail = trees[graph.to(link)].path(destination);
     int[] path = Arrays.copyOf(head, head.length + 1 + tail.length);
     path[head.length] = link;
     System.arraycopy(tail, 0, path, head.length + 1, tail.length);

@@ -1,10 +1,10 @@
 package io.interlock.te.baseline;
 
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.te.model.Cancellation;
 import io.interlock.te.model.Graph;
 import io.interlock.te.model.IntList;
 import io.interlock.te.model.Order;
-import io.interlock.te.model.PathTree;
 import io.interlock.te.model.Route;
 import io.interlock.te.model.SplitRules;
 import io.interlock.te.model.Traffic;
@@ -21,7 +21,7 @@ public final class Ecmp {
   private static final double EQUAL = 1e-7;
 
   private final Graph graph;
-  private final PathTree[] trees;
+  private final ShortestPathTree[] trees;
   private final int[][] nextHops;
   private int[] farthestFirst = {};
 
@@ -90,7 +90,7 @@ public final class Ecmp {
       route = route.plus(peeled.path(0), peeled.rateMbps(0));
     }
     // Weights so unequal that one vanishes beside another can leave a switch with no next hop.
-    return route.size() > 0 ? route : Route.of(trees[source].pathTo(destination), 1);
+    return route.size() > 0 ? route : Route.of(trees[source].path(destination), 1);
   }
 
   /** The path that follows the largest remaining part at every hop; none once all is used up. */

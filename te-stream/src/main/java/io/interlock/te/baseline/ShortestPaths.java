@@ -1,8 +1,8 @@
 package io.interlock.te.baseline;
 
+import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.te.model.Cancellation;
 import io.interlock.te.model.Graph;
-import io.interlock.te.model.PathTree;
 import io.interlock.te.model.Route;
 import io.interlock.te.model.Traffic;
 
@@ -12,14 +12,14 @@ public final class ShortestPaths {
 
   public static Route[] route(Graph graph, Traffic traffic, double[] costs) {
     Route[] routes = traffic.unrouted();
-    PathTree tree = new PathTree(graph);
+    ShortestPathTree tree = graph.newPathTree();
     for (int source = 0; source < graph.switchCount(); source++) {
       Cancellation.check();
       if (traffic.routableFrom(source).length > 0) {
-        tree.grow(source, costs);
+        tree.compute(source, costs);
       }
       for (int flow : traffic.routableFrom(source)) {
-        routes[flow] = Route.of(tree.pathTo(traffic.destination(flow)), traffic.demandMbps(flow));
+        routes[flow] = Route.of(tree.path(traffic.destination(flow)), traffic.demandMbps(flow));
       }
     }
     return routes;

@@ -2,9 +2,10 @@ package io.interlock.te.model;
 
 import io.interlock.records.Link;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.schemas.network.UsableLinks;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * The part of a network that a plan may use, numbered as in its {@link Network}. Arrays that it
@@ -16,10 +17,9 @@ public final class Graph {
 
   private final Network network;
   private final double[] capacitiesMbps;
-  private final boolean[] transit;
   private final double[] latencies;
   private final double[] igpWeights;
-  private final int[][] leaving;
+  private final UsableLinks usable;
   private final String[] names;
 
   /** All that is up in the network, at its full capacity. */
@@ -38,7 +38,7 @@ public final class Graph {
   public Graph(Network network, double[] capacitiesMbps, boolean[] transit) {
     this.network = network;
     this.capacitiesMbps = capacitiesMbps;
-    this.transit = transit;
+    usable = new UsableLinks(network, link -> capacitiesMbps[link] > 0, node -> transit[node]);
     latencies = new double[network.linkCount()];
     igpWeights = new double[network.linkCount()];
     for (int number = 0; number < latencies.length; number++) {
@@ -46,13 +46,13 @@ public final class Graph {
       latencies[number] = link.getLatencyMs() + HOP_COST;
       igpWeights[number] = Math.max(HOP_COST, link.getIgpWeight().orElse(latencies[number]));
     }
-    leaving = new int[network.switchCount()][];
     names = new String[network.switchCount()];
-    for (int node = 0; node < leaving.length; node++) {
-      leaving[node] =
-          IntStream.of(network.leaving(node)).filter(link -> capacitiesMbps[link] > 0).toArray();
-      names[node] = network.node(node).getId();
-    }
+    Arrays.setAll(names, node -> network.node(node).getId());
+  }
+
+  /** An empty tree, for shortest paths from a switch over the usable links. */
+  public ShortestPathTree newPathTree() {
+    return ShortestPathTree.fromRoot(usable, ShortestPathTree.TieBreak.FIRST_FOUND);
   }
 
   public Network network() {
@@ -60,7 +60,7 @@ public final class Graph {
   }
 
   public int switchCount() {
-    return leaving.length;
+    return names.length;
   }
 
   public int linkCount() {
@@ -84,12 +84,12 @@ public final class Graph {
   }
 
   public boolean allowsTransit(int node) {
-    return transit[node];
+    return usable.allowsTransit(node);
   }
 
   /** The usable links that leave a switch. */
   public int[] leaving(int node) {
-    return leaving[node];
+    return usable.leaving(node);
   }
 
   /** Each link's cost under traffic engineering. All are positive. */
@@ -106,7 +106,9 @@ public final class Graph {
   public boolean allows(int[] path) {
     for (int hop = 0; hop < path.length; hop++) {
       int link = path[hop];
-      if (link == Network.NONE || capacitiesMbps[link] <= 0 || (hop > 0 && !transit[from(link)])) {
+      if (link == Network.NONE
+          || capacitiesMbps[link] <= 0
+          || (hop > 0 && !allowsTransit(from(link)))) {
         return false;
       }
     }

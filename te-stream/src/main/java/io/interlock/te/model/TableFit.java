@@ -1,5 +1,6 @@
 package io.interlock.te.model;
 
+import io.interlock.schemas.network.ShortestPathTree;
 import java.nio.IntBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -20,13 +21,13 @@ public final class TableFit {
   private final Graph graph;
   private final Route[] routes;
   private final TunnelEntries entries;
-  private final PathTree tree;
+  private final ShortestPathTree tree;
 
   private TableFit(Graph graph, Route[] routes) {
     this.graph = graph;
     this.routes = routes.clone();
     entries = new TunnelEntries(graph, routes);
-    tree = new PathTree(graph);
+    tree = graph.newPathTree();
   }
 
   /** Routes that fit. Those that needed no change are the same objects. */
@@ -97,8 +98,8 @@ public final class TableFit {
         costs[link] = Double.POSITIVE_INFINITY;
       }
     }
-    if (tree.grow(graph.from(tunnel.path[0]), costs).reaches(destination)) {
-      move(tunnel, tree.pathTo(destination));
+    if (tree.compute(graph.from(tunnel.path[0]), costs).reaches(destination)) {
+      move(tunnel, tree.path(destination));
     }
   }
 

@@ -3,6 +3,7 @@ package io.interlock.te.model;
 import io.interlock.records.FlowDemand;
 import io.interlock.schemas.network.Flows;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.network.ShortestPathTree;
 import java.util.Arrays;
 import java.util.List;
 
@@ -32,12 +33,12 @@ public final class Traffic {
       }
     }
     routableBySource = new int[wanting.length][];
-    PathTree tree = new PathTree(graph);
+    ShortestPathTree tree = graph.newPathTree();
     IntList all = new IntList();
     for (int source = 0; source < wanting.length; source++) {
       int first = all.size();
       if (wanting[source].size() > 0) {
-        tree.grow(source, graph.latencies());
+        tree.compute(source, graph.latencies());
       }
       for (int flow : wanting[source].toArray()) {
         if (tree.reaches(destinations[flow])) {

@@ -1,6 +1,6 @@
 package io.interlock.ingest.collectors;
 
-import io.interlock.ingest.model.Prefix;
+import io.interlock.schemas.network.IpPrefix;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
  */
 record FlowRecord(
     String exporter,
-    @Nullable Prefix src,
-    @Nullable Prefix dst,
+    @Nullable IpPrefix src,
+    @Nullable IpPrefix dst,
     int dscp,
     long bytes,
     long samplingRate,

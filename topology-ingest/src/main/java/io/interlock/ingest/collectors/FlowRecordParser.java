@@ -4,11 +4,11 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import io.interlock.ingest.model.Limits;
-import io.interlock.ingest.model.Prefix;
 import io.interlock.ingest.text.JsonDocument;
 import io.interlock.ingest.text.Place;
 import io.interlock.ingest.text.Times;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.network.IpPrefix;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -151,10 +151,10 @@ final class FlowRecordParser {
     return () -> name;
   }
 
-  private static @Nullable Prefix address(String text) {
+  private static @Nullable IpPrefix address(String text) {
     return text.isEmpty()
         ? null
-        : Prefix.parse(text)
+        : IpPrefix.parse(text)
             .orElseThrow(() -> new BadInputException(Place.quote(text) + " is not an IP address"));
   }
 }

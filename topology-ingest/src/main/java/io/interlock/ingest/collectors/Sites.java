@@ -1,9 +1,9 @@
 package io.interlock.ingest.collectors;
 
-import io.interlock.ingest.model.Prefix;
 import io.interlock.ingest.model.SwitchNames;
 import io.interlock.records.Inventory;
 import io.interlock.records.Switch;
+import io.interlock.schemas.network.IpPrefix;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class Sites {
   private static final int MAX_REMEMBERED = 100_000;
 
-  private final Map<Prefix, String> owners = new HashMap<>();
+  private final Map<IpPrefix, String> owners = new HashMap<>();
   private final int[] ipv4Lengths;
   private final int[] ipv6Lengths;
   private final SwitchNames names;
@@ -23,14 +23,14 @@ final class Sites {
   Sites(Inventory inventory) {
     for (Switch node : inventory.getSwitches()) {
       node.getPrefixes()
-          .forEach(text -> owners.put(Prefix.parse(text).orElseThrow(), node.getId()));
+          .forEach(text -> owners.put(IpPrefix.parse(text).orElseThrow(), node.getId()));
     }
     ipv4Lengths = longestFirst(true);
     ipv6Lengths = longestFirst(false);
     names = SwitchNames.of(inventory);
   }
 
-  @Nullable String behind(@Nullable Prefix address) {
+  @Nullable String behind(@Nullable IpPrefix address) {
     if (address != null) {
       for (int length : address.isIpv4() ? ipv4Lengths : ipv6Lengths) {
         String owner = owners.get(address.first(length));
@@ -52,7 +52,7 @@ final class Sites {
   private int[] longestFirst(boolean ipv4) {
     return owners.keySet().stream()
         .filter(prefix -> prefix.isIpv4() == ipv4)
-        .map(Prefix::length)
+        .map(IpPrefix::length)
         .distinct()
         .sorted(Comparator.reverseOrder())
         .mapToInt(Integer::intValue)

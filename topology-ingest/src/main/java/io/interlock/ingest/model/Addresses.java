@@ -4,6 +4,7 @@ import io.interlock.records.Link;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.network.IpPrefix;
 import io.interlock.schemas.table.Matches;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -27,7 +28,7 @@ public final class Addresses {
   private final Map<String, String> dpids = new HashMap<>();
   private final Set<String> takenDpids = new HashSet<>();
   private final Map<String, String> madePrefixes = new HashMap<>();
-  private final Set<Prefix> takenRanges = new HashSet<>();
+  private final Set<IpPrefix> takenRanges = new HashSet<>();
 
   /** Each switch's port towards each neighbour. The edge port faces the switch itself. */
   private final Map<Ends, Integer> ports = new HashMap<>();
@@ -136,8 +137,8 @@ public final class Addresses {
 
   private String freePrefix() {
     while (++lastPrefix < POOLS.length * POOL_SIZE) {
-      Prefix prefix =
-          Prefix.ipv4(POOLS[lastPrefix / POOL_SIZE] | (lastPrefix % POOL_SIZE) << 8, 24);
+      IpPrefix prefix =
+          IpPrefix.ipv4(POOLS[lastPrefix / POOL_SIZE] | (lastPrefix % POOL_SIZE) << 8, 24);
       if (isFree(prefix)) {
         return take(prefix.toString());
       }
@@ -147,13 +148,13 @@ public final class Addresses {
 
   /** Marks the /24 that holds a prefix, or the whole of a wider one. */
   private String take(String written) {
-    Prefix prefix = Prefix.parse(written).orElseThrow();
-    takenRanges.add(prefix.first(Math.min(prefix.length(), Prefix.ipv4(0, 24).length())));
+    IpPrefix prefix = IpPrefix.parse(written).orElseThrow();
+    takenRanges.add(prefix.first(Math.min(prefix.length(), IpPrefix.ipv4(0, 24).length())));
     return written;
   }
 
   /** A range wider than a pool, such as a default route, does not count as using it. */
-  private boolean isFree(Prefix slash24) {
+  private boolean isFree(IpPrefix slash24) {
     for (int wider = 0; wider <= 16; wider++) {
       if (takenRanges.contains(slash24.first(slash24.length() - wider))) {
         return false;
@@ -163,7 +164,7 @@ public final class Addresses {
   }
 
   private boolean isMadeUpAndFree(String prefix) {
-    return prefix.matches("(10|240)\\..*/24") && isFree(Prefix.parse(prefix).orElseThrow());
+    return prefix.matches("(10|240)\\..*/24") && isFree(IpPrefix.parse(prefix).orElseThrow());
   }
 
   /** Rules match IPv4 only, so every switch needs such a prefix. */

@@ -7,6 +7,7 @@ import io.interlock.records.Inventory;
 import io.interlock.records.Link;
 import io.interlock.records.Switch;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.network.IpPrefix;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -148,7 +149,7 @@ public final class InventoryBuilder {
   private String prefix(String id, String written, Place place) {
     Limits.requireAtMost(++prefixCount, Limits.PREFIXES, "prefixes", place);
     String prefix =
-        Prefix.parse(written.strip())
+        IpPrefix.parse(written.strip())
             .orElseThrow(
                 () -> place.error(Place.quote(written) + " is not a prefix such as 10.0.1.0/24"))
             .toString();

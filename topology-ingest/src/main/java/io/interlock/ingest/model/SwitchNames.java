@@ -5,6 +5,7 @@ import io.interlock.ingest.text.Words;
 import io.interlock.records.Inventory;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
+import io.interlock.schemas.network.IpPrefix;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +39,7 @@ public final class SwitchNames {
       return false;
     }
     // One address has many spellings.
-    Prefix.address(name).ifPresent(address -> exact.putIfAbsent(address.toString(), id));
+    IpPrefix.address(name).ifPresent(address -> exact.putIfAbsent(address.toString(), id));
     folded.merge(
         Words.folded(name),
         Optional.of(id),
@@ -57,7 +58,7 @@ public final class SwitchNames {
         name.replaceFirst("^\\[(.*)](:\\d+)?$", "$1").replaceFirst("^([^:]*):\\d+$", "$1");
     return find(name)
         .or(() -> find(host))
-        .or(() -> Prefix.address(host).flatMap(address -> find(address.toString())))
+        .or(() -> IpPrefix.address(host).flatMap(address -> find(address.toString())))
         .or(
             () ->
                 host.matches("\\p{L}[^.]*\\..*")

@@ -7,6 +7,7 @@ import io.interlock.records.Refusal;
 import io.interlock.records.RefusalKind;
 import io.interlock.records.RuleExpired;
 import io.interlock.records.SwitchConnected;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Tables;
 import io.interlock.records.UpdateSettings;
 import io.interlock.records.Write;
@@ -99,7 +100,7 @@ final class Channel {
     inFlight.put(row.getOperation().getSequence(), row);
     queuedMicros += row.getExpectedMicros();
     for (Write write : row.getOperation().getWrites()) {
-      writers.put(Entries.identity(write.getEntry()), row.getOperation().getPurpose().getOwner());
+      writers.put(Entries.identity(write.entry()), row.getOperation().getPurpose().getOwner());
     }
   }
 
@@ -147,7 +148,7 @@ final class Channel {
   /** Whether another owner holds, or is writing, an entry that these writes would change. */
   boolean isContested(String owner, List<Write> writes) {
     for (Write write : writes) {
-      String identity = Entries.identity(write.getEntry());
+      String identity = Entries.identity(write.entry());
       HeldEntry held = mirror.entries().get(identity);
       if (held != null
           && !held.getOwner().equals(owner)
@@ -204,7 +205,7 @@ final class Channel {
     if (refusal.getKind() != RefusalKind.TABLE_FULL
         || write < 0
         || write >= refused.getWrites().size()
-        || !Resources.takesSlot(refused.getWrites().get(write).getEntry())) {
+        || !Resources.takesSlot(refused.getWrites().get(write).entry())) {
       return false;
     }
     // Earlier operations whose answers are still on their way were made before this one.
@@ -214,7 +215,7 @@ final class Channel {
             .toList();
     Collection<HeldEntry> held = SwitchImage.of(mirror.entries(), earlier).expected().values();
     return pace.observeFull(
-        (int) held.stream().filter(entry -> Resources.takesSlot(entry.getEntry())).count());
+        (int) held.stream().filter(entry -> Resources.takesSlot(entry.entry())).count());
   }
 
   /** Returns whether the rule was held. Its owner's next plan writes it again, if it is wanted. */
@@ -223,7 +224,7 @@ final class Channel {
     if (held == null || expiry.getSession() != session) {
       return false;
     }
-    mirror.apply(held.getOwner(), List.of(new Write(true, held.getEntry())));
+    mirror.apply(held.getOwner(), List.of(new Write(true, held.entry())));
     changed();
     return true;
   }
@@ -261,7 +262,7 @@ final class Channel {
 
   /** Settles every operation in flight by what the switch holds. */
   Findings reconcile(Tables tables, long nowMs) {
-    SortedMap<String, Object> found = Mirror.index(tables);
+    SortedMap<String, TableEntry> found = Mirror.index(tables);
     List<InFlight> confirmed = new ArrayList<>();
     List<Operation> unfinished = new ArrayList<>();
     for (InFlight flight : List.copyOf(inFlight.values())) {
@@ -324,7 +325,7 @@ final class Channel {
     Operation operation = flight.getOperation();
     inFlight.remove(operation.getSequence());
     queuedMicros -= flight.getExpectedMicros();
-    operation.getWrites().forEach(write -> writers.remove(Entries.identity(write.getEntry())));
+    operation.getWrites().forEach(write -> writers.remove(Entries.identity(write.entry())));
     rows.set(Rows.inFlight(id, operation.getSequence()), null);
     mirror.apply(operation.getPurpose().getOwner(), made);
     changed();

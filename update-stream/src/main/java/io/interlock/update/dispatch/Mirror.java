@@ -4,6 +4,7 @@ import io.interlock.records.Bucket;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
 import io.interlock.records.Operation;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Tables;
 import io.interlock.records.Write;
 import io.interlock.records.update.HeldEntry;
@@ -42,8 +43,8 @@ final class Mirror {
   }
 
   void restore(HeldEntry row) {
-    entries.put(Entries.identity(row.getEntry()), row);
-    transitRules += Resources.takesSlot(row.getEntry()) ? 1 : 0;
+    entries.put(Entries.identity(row.entry()), row);
+    transitRules += Resources.takesSlot(row.entry()) ? 1 : 0;
   }
 
   SortedMap<String, HeldEntry> entries() {
@@ -56,7 +57,7 @@ final class Mirror {
 
   void apply(String owner, List<Write> writes) {
     for (Write write : writes) {
-      Object entry = write.getEntry();
+      TableEntry entry = write.entry();
       set(
           Entries.identity(entry),
           write.getDelete() ? null : new HeldEntry(switchId, owner, entry));
@@ -64,28 +65,28 @@ final class Mirror {
   }
 
   /** The entries of a table dump, by identity. */
-  static SortedMap<String, Object> index(Tables tables) {
-    SortedMap<String, Object> found = new TreeMap<>();
+  static SortedMap<String, TableEntry> index(Tables tables) {
+    SortedMap<String, TableEntry> found = new TreeMap<>();
     Entries.of(tables).forEach(entry -> found.put(Entries.identity(entry), entry));
     return found;
   }
 
   /** Whether the dump shows all of the operation's writes made. */
-  boolean shows(Map<String, Object> found, Operation operation) {
+  boolean shows(Map<String, TableEntry> found, Operation operation) {
     Map<String, Write> last = new TreeMap<>();
-    operation.getWrites().forEach(write -> last.put(Entries.identity(write.getEntry()), write));
+    operation.getWrites().forEach(write -> last.put(Entries.identity(write.entry()), write));
     return last.entrySet().stream()
         .allMatch(write -> isMade(found, write.getKey(), write.getValue()));
   }
 
-  private boolean isMade(Map<String, Object> found, String identity, Write write) {
-    Object actual = found.get(identity);
+  private boolean isMade(Map<String, TableEntry> found, String identity, Write write) {
+    TableEntry actual = found.get(identity);
     if (write.getDelete() || actual == null) {
       return write.getDelete() && actual == null;
     }
     HeldEntry before = entries.get(identity);
-    boolean untouched = before != null && actual.equals(before.getEntry());
-    return actual.equals(write.getEntry()) || (!untouched && alike(actual, write.getEntry()));
+    boolean untouched = before != null && actual.equals(before.entry());
+    return actual.equals(write.entry()) || (!untouched && alike(actual, write.entry()));
   }
 
   /**
@@ -97,11 +98,13 @@ final class Mirror {
    * @return the owners of the entries that were not as expected
    */
   Set<String> adopt(
-      SortedMap<String, Object> found, List<Operation> unfinished, Consumer<HeldEntry> newcomers) {
+      SortedMap<String, TableEntry> found,
+      List<Operation> unfinished,
+      Consumer<HeldEntry> newcomers) {
     Map<String, String> writers = new HashMap<>();
     for (Operation operation : unfinished) {
       for (Write write : operation.getWrites()) {
-        writers.put(Entries.identity(write.getEntry()), operation.getPurpose().getOwner());
+        writers.put(Entries.identity(write.entry()), operation.getPurpose().getOwner());
       }
     }
     Set<String> surprised = new TreeSet<>();
@@ -116,7 +119,7 @@ final class Mirror {
     found.forEach(
         (identity, entry) -> {
           HeldEntry known = entries.get(identity);
-          if (known == null || !alike(known.getEntry(), entry)) {
+          if (known == null || !alike(known.entry(), entry)) {
             String owner =
                 writers.getOrDefault(identity, known == null ? heir(entry) : known.getOwner());
             HeldEntry held = new HeldEntry(switchId, owner, entry);
@@ -133,7 +136,7 @@ final class Mirror {
   /**
    * An earlier controller's policy is no stray: without it, denied packets pass and streams stop.
    */
-  private String heir(Object entry) {
+  private String heir(TableEntry entry) {
     return AccessPlanner.isListEntry(entry)
         ? AccessTables.owner(switchId)
         : PolicyRules.ownerOf(entry).orElse(SwitchImage.NOBODY);
@@ -141,13 +144,13 @@ final class Mirror {
 
   private void set(String identity, @Nullable HeldEntry entry) {
     HeldEntry old = entry == null ? entries.remove(identity) : entries.put(identity, entry);
-    transitRules += entry != null && Resources.takesSlot(entry.getEntry()) ? 1 : 0;
-    transitRules -= old != null && Resources.takesSlot(old.getEntry()) ? 1 : 0;
+    transitRules += entry != null && Resources.takesSlot(entry.entry()) ? 1 : 0;
+    transitRules -= old != null && Resources.takesSlot(old.entry()) ? 1 : 0;
     rows.set(Rows.entry(switchId, identity), entry);
   }
 
   /** Equal, but for the rounding that a switch may do. */
-  private static boolean alike(Object one, Object other) {
+  private static boolean alike(TableEntry one, TableEntry other) {
     if (one instanceof Meter a && other instanceof Meter b) {
       return Math.abs(a.getRateMbps() - b.getRateMbps()) <= METER_TOLERANCE_MBPS;
     }

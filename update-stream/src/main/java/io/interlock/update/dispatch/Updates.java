@@ -69,7 +69,7 @@ final class Updates {
     List<Rule> rules =
         newcomers.stream()
             .filter(held -> held.getOwner().equals(PolicyRules.PROGRAM_OWNER))
-            .map(held -> (Rule) held.getEntry())
+            .map(held -> held.rule())
             .toList();
     if (rules.isEmpty()) {
       return;

@@ -5,6 +5,7 @@ import io.interlock.records.ActionKind;
 import io.interlock.records.Bucket;
 import io.interlock.records.Group;
 import io.interlock.records.PathRate;
+import io.interlock.records.TableEntry;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.records.update.Hop;
 import io.interlock.schemas.network.Network;
@@ -146,8 +147,8 @@ public final class Carrier {
   }
 
   /** A hop's entries, each after the one that it names. The hop's links must exist. */
-  public List<Object> entries(int hop) {
-    List<Object> entries = new ArrayList<>(2);
+  public List<TableEntry> entries(int hop) {
+    List<TableEntry> entries = new ArrayList<>(2);
     List<Action> actions;
     if (links[hop].length == 0) {
       actions =
@@ -215,12 +216,12 @@ public final class Carrier {
       return false;
     }
     SwitchImage image = situation.images().get(nodes[hop]);
-    for (Object entry : entries(hop)) {
+    for (TableEntry entry : entries(hop)) {
       String identity = Entries.identity(entry);
       HeldEntry held = image.expected().get(identity);
       boolean certain =
           !acknowledgedToo || (held != null && held.equals(image.acknowledged().get(identity)));
-      if (held == null || !certain || !held.getEntry().equals(entry)) {
+      if (held == null || !certain || !held.entry().equals(entry)) {
         return false;
       }
     }

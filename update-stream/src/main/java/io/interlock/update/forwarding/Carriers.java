@@ -6,6 +6,7 @@ import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
 import io.interlock.records.Group;
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.records.update.Hop;
 import io.interlock.records.update.TagNote;
@@ -100,7 +101,7 @@ public final class Carriers {
   }
 
   /** Whether an entry of a switch belongs to a carrier that exists. */
-  public boolean accountsFor(int node, String identity, Object entry) {
+  public boolean accountsFor(int node, String identity, TableEntry entry) {
     long tag = 0;
     if (entry instanceof Group group) {
       tag = (long) group.getId() - Layout.TRANSIT_GROUPS;
@@ -146,10 +147,10 @@ public final class Carriers {
   }
 
   private void noteTags(HeldEntry held) {
-    if (held.getEntry() instanceof Group group) {
+    if (held.entry() instanceof Group group) {
       noteTag((long) group.getId() - Layout.TRANSIT_GROUPS, tagsInUse);
       group.getBuckets().forEach(bucket -> notePushed(bucket.getActions()));
-    } else if (held.getEntry() instanceof Rule rule) {
+    } else if (held.entry() instanceof Rule rule) {
       notePushed(rule.getActions());
       for (FieldMatch test : rule.getMatch()) {
         if (rule.getTable() == TableLayout.TRANSIT && test.getField() == Field.TAG) {

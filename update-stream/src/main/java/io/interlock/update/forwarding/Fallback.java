@@ -6,9 +6,13 @@ import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
 import io.interlock.records.OperationKind;
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.schemas.network.ShortestPathTree.TieBreak;
+import io.interlock.schemas.network.UsableLinks;
 import io.interlock.schemas.table.Entries;
 import io.interlock.schemas.table.Matches;
 import io.interlock.schemas.table.TableLayout;
@@ -17,6 +21,7 @@ import io.interlock.update.owner.Situation;
 import io.interlock.update.owner.StepDraft;
 import io.interlock.update.owner.SwitchImage;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -69,20 +74,22 @@ public final class Fallback {
           .expected()
           .forEach(
               (identity, held) -> {
-                if (Layout.isOurs(held) && isFallback(held.getEntry())) {
-                  leftOver.put(identity, (Rule) held.getEntry());
+                if (Layout.isOurs(held) && isFallback(held.entry())) {
+                  leftOver.put(identity, held.rule());
                 }
               });
     }
     if (situation.settings().getFallback()) {
-      ShortestPaths paths = new ShortestPaths(network);
+      double[] costs = new double[network.linkCount()];
+      Arrays.setAll(costs, this::igpCost);
+      ShortestPathTree tree =
+          ShortestPathTree.towardRoot(UsableLinks.allUp(network), TieBreak.NEAREST_NEIGHBOUR);
       homes.forEach(
           (prefix, home) -> {
             Rule shape = rule(prefix, List.of());
             leftOver.remove(Entries.identity(shape));
-            ShortestPaths.Tree tree = paths.towards(home);
-            install(prefix, tree);
-            remove(shape, node -> !tree.reaches(node), List.of());
+            install(prefix, tree.compute(home, costs));
+            remove(shape, node -> node != home && !tree.reaches(node), List.of());
           });
       leftOver.values().forEach(rule -> remove(rule, node -> true, List.of()));
       leftOver.clear();
@@ -101,26 +108,30 @@ public final class Fallback {
   }
 
   /** Whether {@link #plan} has taken care of an entry. */
-  public boolean accountsFor(String identity, Object entry) {
+  public boolean accountsFor(String identity, TableEntry entry) {
     return isFallback(entry) || exceptions.contains(identity);
   }
 
-  private void install(FieldMatch prefix, ShortestPaths.Tree tree) {
+  private double igpCost(int link) {
+    return network.link(link).getIgpWeight().orElse(network.link(link).getLatencyMs());
+  }
+
+  private void install(FieldMatch prefix, ShortestPathTree tree) {
     String identity = Entries.identity(rule(prefix, List.of()));
     // The last step on each switch's new path, and whether that path can be finished at all.
     @Nullable StepDraft[] settled = new StepDraft[network.switchCount()];
     boolean[] blocked = new boolean[settled.length];
     for (int node : tree.nearestFirst()) {
-      int link = tree.link(node);
+      int link = tree.parentLink(node);
       int port = link == Network.NONE ? Layout.edgePort(network, node) : Layout.port(network, link);
       Rule wanted = rule(prefix, List.of(Layout.action(ActionKind.OUTPUT, port)));
       StepDraft downstream = link == Network.NONE ? null : settled[network.to(link)];
-      Object present = builder.entry(node, identity);
+      TableEntry present = builder.entry(node, identity);
       blocked[node] = link != Network.NONE && blocked[network.to(link)];
       if (!situation.reaches(node)) {
         HeldEntry certain = situation.images().get(node).acknowledged().get(identity);
         blocked[node] |=
-            !wanted.equals(present) || certain == null || !wanted.equals(certain.getEntry());
+            !wanted.equals(present) || certain == null || !wanted.equals(certain.entry());
       }
       settled[node] = downstream;
       StepDraft inFlight = builder.lastWriter(node, identity);
@@ -190,7 +201,7 @@ public final class Fallback {
                     0);
             String identity = Entries.identity(wanted);
             exceptions.add(identity);
-            Object present = builder.entry(node, identity);
+            TableEntry present = builder.entry(node, identity);
             if (situation.reaches(node) && !wanted.equals(present)) {
               write(node, present, new Write(false, wanted));
             }
@@ -198,7 +209,7 @@ public final class Fallback {
         });
   }
 
-  private StepDraft write(int node, @Nullable Object present, Write write) {
+  private StepDraft write(int node, @Nullable TableEntry present, Write write) {
     OperationKind kind =
         write.getDelete()
             ? OperationKind.DELETE
@@ -209,7 +220,7 @@ public final class Fallback {
     return step;
   }
 
-  private static boolean isFallback(Object entry) {
+  private static boolean isFallback(TableEntry entry) {
     return entry instanceof Rule rule && rule.getTable() == TableLayout.FALLBACK;
   }
 

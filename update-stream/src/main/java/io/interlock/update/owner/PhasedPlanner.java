@@ -4,6 +4,7 @@ import io.interlock.records.Group;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.Meter;
 import io.interlock.records.OperationKind;
+import io.interlock.records.TableEntry;
 import io.interlock.records.TableTarget;
 import io.interlock.records.WantedEntry;
 import io.interlock.records.Write;
@@ -40,7 +41,7 @@ public final class PhasedPlanner implements Planner<TableTarget> {
 
   private static final Comparator<WantedEntry> WRITING_ORDER =
       Comparator.comparingInt(WantedEntry::getPhase)
-          .thenComparingInt(wanted -> depth(wanted.getEntry()));
+          .thenComparingInt(wanted -> depth(wanted.entry()));
 
   @Override
   public Class<TableTarget> targetType() {
@@ -61,11 +62,11 @@ public final class PhasedPlanner implements Planner<TableTarget> {
   }
 
   /** Entries come after those that they can name. */
-  public static int depth(Object entry) {
+  public static int depth(TableEntry entry) {
     return entry instanceof Meter ? 0 : entry instanceof Group ? 1 : 2;
   }
 
-  private static List<String> key(String switchId, Object entry) {
+  private static List<String> key(String switchId, TableEntry entry) {
     return List.of(switchId, Entries.identity(entry));
   }
 
@@ -119,7 +120,7 @@ public final class PhasedPlanner implements Planner<TableTarget> {
     }
 
     private void want(WantedEntry entry) {
-      List<String> key = key(entry.getSwitchId(), entry.getEntry());
+      List<String> key = key(entry.getSwitchId(), entry.entry());
       String name = key.get(1) + " on " + key.get(0);
       int node = network.switchNumber(entry.getSwitchId());
       if (node == Network.NONE) {
@@ -144,7 +145,7 @@ public final class PhasedPlanner implements Planner<TableTarget> {
     private List<WantedEntry> unwanted() {
       Map<List<String>, Integer> phases = new HashMap<>();
       for (WantedEntry old : remembered) {
-        phases.put(key(old.getSwitchId(), old.getEntry()), old.getPhase());
+        phases.put(key(old.getSwitchId(), old.entry()), old.getPhase());
       }
       Map<List<String>, WantedEntry> unwanted = new LinkedHashMap<>();
       for (SwitchImage image : situation.images()) {
@@ -153,7 +154,7 @@ public final class PhasedPlanner implements Planner<TableTarget> {
             if (!isOurs(held)) {
               continue;
             }
-            Object entry = held.getEntry();
+            TableEntry entry = held.entry();
             List<String> key = key(held.getSwitchId(), entry);
             if (phases.containsKey(key) || !target.getEntries().isEmpty()) {
               int phase = phases.getOrDefault(key, PolicyRules.startsProgram(entry) ? 1 : 0);
@@ -202,9 +203,9 @@ public final class PhasedPlanner implements Planner<TableTarget> {
       StepDraft gate = null;
       for (WantedEntry entry : entries) {
         int node = network.switchNumber(entry.getSwitchId());
-        String identity = Entries.identity(entry.getEntry());
+        String identity = Entries.identity(entry.entry());
         boolean reachable = situation.reaches(node);
-        if (isSettled(node, identity, delete ? null : entry.getEntry(), reachable)) {
+        if (isSettled(node, identity, delete ? null : entry.entry(), reachable)) {
           continue;
         }
         if (first == null || WRITING_ORDER.compare(first, entry) != 0) {
@@ -216,7 +217,7 @@ public final class PhasedPlanner implements Planner<TableTarget> {
           first = entry;
         }
         if (reachable) {
-          write(node, identity, new Write(delete, entry.getEntry())).follow(gate);
+          write(node, identity, new Write(delete, entry.entry())).follow(gate);
         } else {
           shortfall = Optional.of(situation.whyUnreachable(node));
         }
@@ -224,13 +225,13 @@ public final class PhasedPlanner implements Planner<TableTarget> {
     }
 
     private boolean isSettled(
-        int node, String identity, @Nullable Object entry, boolean reachable) {
+        int node, String identity, @Nullable TableEntry entry, boolean reachable) {
       SwitchImage image = situation.images().get(node);
       HeldEntry held = image.expected().get(identity);
       if (!reachable && !Objects.equals(held, image.acknowledged().get(identity))) {
         return false;
       }
-      return held == null ? entry == null : isOurs(held) && held.getEntry().equals(entry);
+      return held == null ? entry == null : isOurs(held) && held.entry().equals(entry);
     }
 
     private StepDraft write(int node, String identity, Write write) {

@@ -3,6 +3,7 @@ package io.interlock.update.owner;
 import io.interlock.records.Operation;
 import io.interlock.records.OperationKind;
 import io.interlock.records.Switch;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.records.update.Discipline;
 import io.interlock.records.update.HeldEntry;
@@ -35,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class PlanBuilder {
   /** The last step that writes an entry, and what it leaves there. */
-  private record Written(StepDraft step, @Nullable Object entry) {}
+  private record Written(StepDraft step, @Nullable TableEntry entry) {}
 
   private final Situation situation;
   private final Network network;
@@ -66,7 +67,7 @@ public final class PlanBuilder {
       for (HeldEntry entry : situation.images().get(node).acknowledged().values()) {
         boolean stray = entry.getOwner().equals(SwitchImage.NOBODY);
         if (stray ? adoptsStrays : entry.getOwner().equals(situation.owner())) {
-          held[table] += Resources.takesSlot(entry.getEntry()) ? 1 : 0;
+          held[table] += Resources.takesSlot(entry.entry()) ? 1 : 0;
         }
       }
       slots[node] = held[table];
@@ -81,13 +82,13 @@ public final class PlanBuilder {
   }
 
   /** What the switch holds under this identity after the steps so far, whoever owns it. */
-  public @Nullable Object entry(int node, String identity) {
+  public @Nullable TableEntry entry(int node, String identity) {
     Written last = written.get(node).get(identity);
     if (last != null) {
       return last.entry();
     }
     HeldEntry entry = found(node, identity);
-    return entry == null ? null : entry.getEntry();
+    return entry == null ? null : entry.entry();
   }
 
   /** What the switch holds under this identity once the operations in flight have ended. */
@@ -113,8 +114,8 @@ public final class PlanBuilder {
     step.micros = Timing.micros(durationMs(target, kind));
     int growth = 0;
     for (Write write : writes) {
-      String identity = Entries.identity(write.getEntry());
-      if (Resources.takesSlot(write.getEntry())) {
+      String identity = Entries.identity(write.entry());
+      if (Resources.takesSlot(write.entry())) {
         growth += (write.getDelete() ? 0 : 1) - (entry(node, identity) == null ? 0 : 1);
       }
       Written last = note(node, identity, step, write);
@@ -212,8 +213,8 @@ public final class PlanBuilder {
     int table = Resources.table(network, node);
     int freed = 0;
     for (Write write : operation.getWrites()) {
-      if (Resources.takesSlot(write.getEntry())) {
-        String identity = Entries.identity(write.getEntry());
+      if (Resources.takesSlot(write.entry())) {
+        String identity = Entries.identity(write.entry());
         boolean there = situation.images().get(node).acknowledged().containsKey(identity);
         freed += write.getDelete() && there ? 1 : 0;
         held[table] += write.getDelete() || there ? 0 : 1;
@@ -230,13 +231,13 @@ public final class PlanBuilder {
       step.claim(table, -freed);
       slots[node] -= freed;
       for (Write write : operation.getWrites()) {
-        note(node, Entries.identity(write.getEntry()), step, write);
+        note(node, Entries.identity(write.entry()), step, write);
       }
     }
   }
 
   private @Nullable Written note(int node, String identity, StepDraft step, Write write) {
-    Object left = write.getDelete() ? null : write.getEntry();
+    TableEntry left = write.getDelete() ? null : write.entry();
     return written.get(node).put(identity, new Written(step, left));
   }
 

@@ -1,6 +1,7 @@
 package io.interlock.update.owner;
 
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import io.interlock.records.update.Resource;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.table.TableLayout;
@@ -39,7 +40,7 @@ public final class Resources {
   }
 
   /** Whether an entry counts against its switch's rule capacity. */
-  public static boolean takesSlot(@Nullable Object entry) {
+  public static boolean takesSlot(@Nullable TableEntry entry) {
     return entry instanceof Rule rule && rule.getTable() == TableLayout.TRANSIT;
   }
 

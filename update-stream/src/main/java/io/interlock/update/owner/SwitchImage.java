@@ -30,11 +30,11 @@ public record SwitchImage(
     for (Operation operation : inFlight) {
       String owner = operation.getPurpose().getOwner();
       for (Write write : operation.getWrites()) {
-        String identity = Entries.identity(write.getEntry());
+        String identity = Entries.identity(write.entry());
         if (write.getDelete()) {
           expected.remove(identity);
         } else {
-          expected.put(identity, new HeldEntry(operation.getSwitchId(), owner, write.getEntry()));
+          expected.put(identity, new HeldEntry(operation.getSwitchId(), owner, write.entry()));
         }
       }
     }

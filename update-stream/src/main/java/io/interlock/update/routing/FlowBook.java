@@ -42,9 +42,9 @@ final class FlowBook {
       taken.addAll(acknowledged.keySet());
       taken.addAll(expected.keySet());
       for (HeldEntry held : image.expected().values()) {
-        if (held.getEntry() instanceof Group group) {
+        if (held.entry() instanceof Group group) {
           taken.add(group.getId());
-        } else if (held.getEntry() instanceof Meter meter) {
+        } else if (held.entry() instanceof Meter meter) {
           taken.add(meter.getId());
         }
       }

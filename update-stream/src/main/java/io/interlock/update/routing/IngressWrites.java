@@ -7,6 +7,7 @@ import io.interlock.records.FieldMatch;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.records.update.FlowNote;
 import io.interlock.schemas.network.Network;
@@ -97,7 +98,7 @@ final class IngressWrites {
     return metered ? List.of(Layout.action(ActionKind.METER, number), group) : List.of(group);
   }
 
-  private void put(@Nullable Object old, @Nullable Object entry) {
+  private void put(@Nullable TableEntry old, @Nullable TableEntry entry) {
     if (entry != null && !entry.equals(old)) {
       writes.add(new Write(false, entry));
     }

@@ -4,6 +4,7 @@ import io.interlock.records.ActionKind;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.update.forwarding.Layout;
@@ -32,13 +33,13 @@ record Installed(List<Rule> rules, @Nullable Group group, @Nullable Meter meter)
       if (!Layout.isOurs(held)) {
         continue;
       }
-      if (held.getEntry() instanceof Group group) {
+      if (held.entry() instanceof Group group) {
         Installed known = flows.getOrDefault(group.getId(), NOTHING);
         flows.put(group.getId(), new Installed(known.rules, group, known.meter));
-      } else if (held.getEntry() instanceof Meter meter) {
+      } else if (held.entry() instanceof Meter meter) {
         Installed known = flows.getOrDefault(meter.getId(), NOTHING);
         flows.put(meter.getId(), new Installed(known.rules, known.group, meter));
-      } else if (held.getEntry() instanceof Rule rule && rule.getTable() == TableLayout.INGRESS) {
+      } else if (held.entry() instanceof Rule rule && rule.getTable() == TableLayout.INGRESS) {
         int number = (int) Layout.valueOf(rule.getActions(), ActionKind.GROUP).orElse(0);
         Installed known = flows.getOrDefault(number, NOTHING);
         List<Rule> rules = new ArrayList<>(known.rules);
@@ -53,8 +54,8 @@ record Installed(List<Rule> rules, @Nullable Group group, @Nullable Meter meter)
     return new Installed(rules.stream().filter(kept).toList(), group, meter);
   }
 
-  List<Object> entries() {
-    List<Object> entries = new ArrayList<>(rules);
+  List<TableEntry> entries() {
+    List<TableEntry> entries = new ArrayList<>(rules);
     Stream.of(group, meter).filter(Objects::nonNull).forEach(entries::add);
     return entries;
   }

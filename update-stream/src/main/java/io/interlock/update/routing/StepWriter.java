@@ -4,6 +4,7 @@ import io.interlock.records.ForwardingKind;
 import io.interlock.records.OperationKind;
 import io.interlock.records.PathRate;
 import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.schemas.network.Network;
@@ -86,7 +87,7 @@ final class StepWriter {
     }
     List<StepDraft> writers = new ArrayList<>();
     for (Installed state : List.of(flow.acknowledged, flow.expected)) {
-      for (Object entry : state.entries()) {
+      for (TableEntry entry : state.entries()) {
         addIfPresent(writers, builder.lastWriter(flow.node, Entries.identity(entry)));
       }
     }
@@ -159,9 +160,9 @@ final class StepWriter {
       int node = carrier.node(hop);
       List<Write> writes = new ArrayList<>(2);
       boolean replaces = false;
-      for (Object entry : carrier.entries(hop)) {
+      for (TableEntry entry : carrier.entries(hop)) {
         String identity = Entries.identity(entry);
-        Object present = builder.entry(node, identity);
+        TableEntry present = builder.entry(node, identity);
         replaces = present != null;
         if (entry.equals(present)) {
           addIfPresent(steps, builder.lastWriter(node, identity));
@@ -281,7 +282,7 @@ final class StepWriter {
     List<Write> writes = new ArrayList<>(2);
     int node = carrier.node(hop);
     for (String identity : carrier.identities(hop)) {
-      Object entry = builder.entry(node, identity);
+      TableEntry entry = builder.entry(node, identity);
       HeldEntry held = builder.found(node, identity);
       if (entry != null && (held == null || Layout.isOurs(held))) {
         writes.add(new Write(true, entry));

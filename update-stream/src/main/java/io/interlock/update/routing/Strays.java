@@ -1,6 +1,7 @@
 package io.interlock.update.routing;
 
 import io.interlock.records.OperationKind;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.schemas.table.Entries;
 import io.interlock.update.forwarding.Carriers;
@@ -25,7 +26,7 @@ import java.util.TreeMap;
 final class Strays {
   private static final int TRANSIT_WAVE = 1;
 
-  private record Stray(int node, Object entry) {}
+  private record Stray(int node, TableEntry entry) {}
 
   private Strays() {}
 
@@ -51,7 +52,7 @@ final class Strays {
           .expected()
           .forEach(
               (identity, held) -> {
-                Object entry = held.getEntry();
+                TableEntry entry = held.entry();
                 if (situation.reaches(node)
                     && Layout.isOurs(held)
                     && !ofFlows.get(node).contains(identity)
@@ -79,7 +80,7 @@ final class Strays {
         });
   }
 
-  private static int wave(Object entry) {
+  private static int wave(TableEntry entry) {
     return Resources.takesSlot(entry) ? TRANSIT_WAVE : 2 * (2 - PhasedPlanner.depth(entry));
   }
 }

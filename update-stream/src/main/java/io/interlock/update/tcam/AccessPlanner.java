@@ -7,6 +7,7 @@ import io.interlock.records.FieldMatch;
 import io.interlock.records.OperationKind;
 import io.interlock.records.Rule;
 import io.interlock.records.Switch;
+import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.records.update.Discipline;
 import io.interlock.records.update.HeldEntry;
@@ -80,7 +81,7 @@ public final class AccessPlanner implements Planner<AccessTarget> {
   }
 
   /** Whether an entry has the form of those that this writes, so that a batch can start from it. */
-  public static boolean isListEntry(Object entry) {
+  public static boolean isListEntry(TableEntry entry) {
     if (!(entry instanceof Rule rule)
         || rule.getTable() != TableLayout.ACCESS
         || rule.getPriority() == 0
@@ -104,7 +105,7 @@ public final class AccessPlanner implements Planner<AccessTarget> {
   private static List<Rule> held(Situation situation, int node) {
     return situation.images().get(node).expected().values().stream()
         .filter(held -> held.getOwner().equals(situation.owner()))
-        .map(HeldEntry::getEntry)
+        .map(HeldEntry::entry)
         .map(Rule.class::cast)
         .sorted(Comparator.comparingInt(Rule::getPriority).reversed())
         .toList();

@@ -5,7 +5,6 @@ import io.interlock.policy.program.language.PacketField;
 import io.interlock.policy.program.network.ProgramTables;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PlacementGoal;
-import io.interlock.records.Rule;
 import io.interlock.records.Topology;
 import io.interlock.records.WantedEntry;
 import java.util.Collections;
@@ -82,7 +81,7 @@ final class PlacementTrial {
   private static long fullest(NetworkProgram program) {
     return Collections.max(
         program.compiled().getEntries().stream()
-            .filter(entry -> ProgramTables.holdsTests(((Rule) entry.getEntry()).getTable()))
+            .filter(entry -> ProgramTables.holdsTests(entry.rule().getTable()))
             .collect(Collectors.groupingBy(WantedEntry::getSwitchId, Collectors.counting()))
             .values());
   }

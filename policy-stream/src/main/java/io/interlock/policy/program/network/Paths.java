@@ -2,10 +2,10 @@ package io.interlock.policy.program.network;
 
 import io.interlock.policy.program.language.Budget;
 import io.interlock.schemas.network.Network;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
+import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.schemas.network.ShortestPathTree.TieBreak;
+import io.interlock.schemas.network.UsableLinks;
 import java.util.Arrays;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,20 +18,13 @@ final class Paths {
 
   private final Network network;
   private final Budget budget;
-  private final List<List<Integer>> entering = new ArrayList<>();
-  private final Map<Integer, int[]> trees = new HashMap<>();
+  private final UsableLinks links;
+  private final Map<Integer, ShortestPathTree> trees = new HashMap<>();
 
   Paths(Network network, Budget budget) {
     this.network = network;
     this.budget = budget;
-    for (int node = 0; node < network.switchCount(); node++) {
-      entering.add(new ArrayList<>());
-    }
-    for (int link = 0; link < network.linkCount(); link++) {
-      if (network.capacityMbps(link) > 0) {
-        entering.get(network.to(link)).add(link);
-      }
-    }
+    links = UsableLinks.allUp(network);
   }
 
   /** The fewest hops, and among those the least latency. Paths to one switch form a tree. */
@@ -61,43 +54,18 @@ final class Paths {
     return path.stream().mapToLong(link -> room[link]).min().orElse(Long.MAX_VALUE);
   }
 
-  /** For each switch, the link that it takes toward the root. */
-  private int[] treeToward(int root, IntPredicate usable) {
+  private ShortestPathTree treeToward(int root, IntPredicate usable) {
     budget.spend(network.linkCount() / SEARCH_STEPS_PER_LINK);
-    int[] next = new int[network.switchCount()];
-    int[] hops = new int[next.length];
-    double[] latencyMs = new double[next.length];
-    Arrays.fill(next, Network.NONE);
-    Deque<Integer> open = new ArrayDeque<>(List.of(root));
-    while (!open.isEmpty()) {
-      int node = open.remove();
-      for (int link : entering.get(node)) {
-        int before = network.from(link);
-        double through = latencyMs[node] + network.link(link).getLatencyMs();
-        boolean first = next[before] == Network.NONE;
-        boolean quicker = hops[before] == hops[node] + 1 && through < latencyMs[before];
-        if (before != root && (first || quicker) && usable.test(link)) {
-          next[before] = link;
-          hops[before] = hops[node] + 1;
-          latencyMs[before] = through;
-          if (first) {
-            open.add(before);
-          }
-        }
-      }
-    }
-    return next;
+    double[] costs = new double[network.linkCount()];
+    Arrays.setAll(costs, link -> usable.test(link) ? 1 : Double.POSITIVE_INFINITY);
+    return ShortestPathTree.towardRoot(links, TieBreak.LEAST_LATENCY).compute(root, costs);
   }
 
-  private Optional<List<Integer>> follow(int[] tree, int from, int to) {
-    List<Integer> links = new ArrayList<>();
-    for (int node = from; node != to; node = network.to(tree[node])) {
-      if (tree[node] == Network.NONE) {
-        return Optional.empty();
-      }
-      links.add(tree[node]);
+  private Optional<List<Integer>> follow(ShortestPathTree tree, int from, int to) {
+    if (from != to && !tree.reaches(from)) {
+      return Optional.empty();
     }
-    budget.spend(links.size() + 1L);
-    return Optional.of(links);
+    budget.spend(tree.hops(from) + 1L);
+    return Optional.of(Arrays.stream(tree.path(from)).boxed().toList());
   }
 }

@@ -13,7 +13,6 @@ import io.interlock.policy.program.language.Value.Route;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PlacementGoal;
-import io.interlock.records.Rule;
 import io.interlock.records.Switch;
 import io.interlock.records.SwitchRoom;
 import io.interlock.records.WantedEntry;
@@ -201,7 +200,7 @@ public final class ProgramCompiler {
   private void requireTransitRoom(List<WantedEntry> entries) {
     Map<String, Long> held =
         entries.stream()
-            .filter(entry -> ((Rule) entry.getEntry()).getTable() == TableLayout.TRANSIT)
+            .filter(entry -> entry.rule().getTable() == TableLayout.TRANSIT)
             .collect(Collectors.groupingBy(WantedEntry::getSwitchId, Collectors.counting()));
     for (Switch node : network.topology().getSwitches()) {
       long needed = held.getOrDefault(node.getId(), 0L);

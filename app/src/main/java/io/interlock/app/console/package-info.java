@@ -1,5 +1,0 @@
-/** The answers behind the console and the HTTP API, and the commands that they give. */
-@NullMarked
-package io.interlock.app.console;
-
-import org.jspecify.annotations.NullMarked;

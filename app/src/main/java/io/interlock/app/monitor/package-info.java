@@ -1,5 +1,0 @@
-/** What is known of each network, read from the topics alone and in bounded memory. */
-@NullMarked
-package io.interlock.app.monitor;
-
-import org.jspecify.annotations.NullMarked;

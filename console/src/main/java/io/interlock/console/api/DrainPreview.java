@@ -1,0 +1,103 @@
+package io.interlock.console.api;
+
+import io.interlock.console.monitor.Loading;
+import io.interlock.console.monitor.WatchedNetwork;
+import io.interlock.records.Control;
+import io.interlock.records.ControlResult;
+import io.interlock.records.Drain;
+import io.interlock.records.DrainList;
+import io.interlock.records.FlowRoute;
+import io.interlock.records.PathRate;
+import io.interlock.records.te.Solution;
+import io.interlock.schemas.decider.Decision;
+import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.network.Flows;
+import io.interlock.te.Drains;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.SortedMap;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a drain or an undrain would do. The planner's own decider works it out, on a copy of its
+ * rows.
+ *
+ * @param refusal why it would be refused unless forced
+ * @param flowsMoved the flows whose paths or shares would change
+ * @param flowsCutOff the flows that have a path now and would have none
+ */
+public record DrainPreview(
+    String action,
+    @Nullable String refusal,
+    long flowsMoved,
+    long flowsCutOff,
+    Totals before,
+    NetworkMap after) {
+
+  /** Throws a {@link Refused} if not even force would have the planner take it. */
+  public static DrainPreview of(Drain drain, WatchedNetwork network, Stage planner) {
+    SortedMap<String, SpecificRecord> rows = network.plannerRows();
+    Decision decision = decide(drain, false, planner, rows);
+    Optional<String> refusal = refusalOf(decision);
+    if (refusal.isPresent()) {
+      decision = decide(drain, true, planner, rows);
+      if (refusalOf(decision).isPresent()) {
+        throw new Refused(refusal.get());
+      }
+    }
+    Loading before = network.installed();
+    List<FlowRoute> routes =
+        decision.work().stream()
+            .flatMap(work -> ((Solution) work.task().get()).getFlows().stream())
+            .toList();
+    Map<String, FlowRoute> now = new HashMap<>();
+    before.routes().forEach(route -> now.put(route.getId(), route));
+    List<FlowRoute> moved =
+        routes.stream()
+            .filter(route -> !shares(route).equals(shares(now.get(route.getId()))))
+            .toList();
+    return new DrainPreview(
+        Drains.inWords(drain),
+        refusal.orElse(null),
+        moved.size(),
+        moved.stream()
+            .filter(route -> route.getPaths().isEmpty() && Loading.demandMbps(route) > 0)
+            .count(),
+        Totals.of(before),
+        NetworkMap.of(new Loading(before.network(), routes), drainsAfter(decision)));
+  }
+
+  private static Decision decide(
+      Drain drain, boolean force, Stage planner, SortedMap<String, SpecificRecord> rows) {
+    Control control = new Control("", "preview", Drain.newBuilder(drain).setForce(force).build());
+    return planner.restorer().apply(rows).decide(new Entry(0, 0, control));
+  }
+
+  private static Optional<String> refusalOf(Decision decision) {
+    return decision.outputs(ControlResult.class).get(0).getRefusal();
+  }
+
+  private static Drains drainsAfter(Decision decision) {
+    return decision.changes().stream()
+        .map(Decision.Change::value)
+        .filter(DrainList.class::isInstance)
+        .map(row -> new Drains((DrainList) Objects.requireNonNull(row)))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  /** Each path's part of the flow, in thousandths. */
+  private static Map<List<String>, Long> shares(@Nullable FlowRoute route) {
+    List<PathRate> paths = route == null ? List.of() : route.getPaths();
+    double totalMbps = Flows.rateMbps(paths);
+    Map<List<String>, Long> shares = new HashMap<>();
+    paths.forEach(
+        path -> shares.put(path.getNodes(), Math.round(1000 * path.getRateMbps() / totalMbps)));
+    return shares;
+  }
+}

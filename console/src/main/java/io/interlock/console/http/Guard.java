@@ -1,0 +1,66 @@
+package io.interlock.console.http;
+
+import io.javalin.http.Context;
+import io.javalin.http.HandlerType;
+import io.javalin.http.HttpStatus;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/**
+ * Decides which requests are served.
+ *
+ * <p>With a token, the API and the metrics need it as a bearer. No cookie is ever set, so another
+ * site cannot borrow it. Without one the server is on loopback, and what remains to keep out is a
+ * page in the operator's own browser: by its origin, by a body that a form cannot send, and, should
+ * its name be made to resolve to loopback, by the name that it calls us.
+ */
+final class Guard {
+  private static final Pattern LOOPBACK =
+      Pattern.compile("(localhost|127(\\.\\d{1,3}){3}|\\[::1])", Pattern.CASE_INSENSITIVE);
+  private static final String POLICY =
+      "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none';"
+          + " frame-ancestors 'none'";
+
+  private final String ownHost;
+  private final Optional<String> token;
+
+  Guard(String ownHost, Optional<String> token) {
+    this.ownHost = ownHost;
+    this.token = token;
+  }
+
+  /** For every request. */
+  void screen(Context request) {
+    request.header("Content-Security-Policy", POLICY);
+    request.header("X-Content-Type-Options", "nosniff");
+    request.header("Referrer-Policy", "same-origin");
+    request.header("Cache-Control", "no-cache");
+    String host = Objects.requireNonNullElse(request.host(), ownHost);
+    String name = host.replaceFirst(":\\d+$", "");
+    if (token.isEmpty() && !LOOPBACK.matcher(name).matches() && !name.equalsIgnoreCase(ownHost)) {
+      throw Problem.of(HttpStatus.FORBIDDEN, "without a token, only loopback names are served");
+    }
+    String origin = request.header("Origin");
+    boolean reads =
+        request.method().equals(HandlerType.GET) || request.method().equals(HandlerType.HEAD);
+    if (!reads && origin != null && !origin.replaceFirst("^https?://", "").equalsIgnoreCase(host)) {
+      throw Problem.of(HttpStatus.FORBIDDEN, "requests from other origins are refused");
+    }
+  }
+
+  /** For every request that shows or changes anything of a network. */
+  void authorize(Context request) {
+    String given = Objects.requireNonNullElse(request.header("Authorization"), "");
+    if (token.isPresent() && !MessageDigest.isEqual(bytes(given), bytes("Bearer " + token.get()))) {
+      request.header("WWW-Authenticate", "Bearer");
+      throw Problem.of(HttpStatus.UNAUTHORIZED, "the token is missing or wrong");
+    }
+  }
+
+  private static byte[] bytes(String text) {
+    return text.getBytes(StandardCharsets.UTF_8);
+  }
+}

@@ -1,0 +1,22 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+  xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+  xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.interlock</groupId>
+    <artifactId>interlock</artifactId>
+    <version>0.2.0</version>
+  </parent>
+
+  <artifactId>dataplane</artifactId>
+  <description>What tables do to packets: the emulated pipeline and the checker.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>schemas</artifactId>
+    </dependency>
+  </dependencies>
+</project>

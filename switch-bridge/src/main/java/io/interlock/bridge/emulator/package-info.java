@@ -1,5 +1,0 @@
-/** The tables of an emulated switch, and where they send packets. Everything here is pure. */
-@NullMarked
-package io.interlock.bridge.emulator;
-
-import org.jspecify.annotations.NullMarked;
