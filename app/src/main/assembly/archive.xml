@@ -9,6 +9,7 @@
       <directory>${project.parent.basedir}</directory>
       <outputDirectory>.</outputDirectory>
       <includes>
+        <include>CONTRIBUTING.md</include>
         <include>README.md</include>
         <include>deploy/**</include>
         <include>docs/**</include>

@@ -4,6 +4,10 @@ import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyP
 import static com.tngtech.archunit.lang.conditions.ArchConditions.be;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.mapping;
+import static java.util.stream.Collectors.toList;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.base.DescribedPredicate;
@@ -15,6 +19,8 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.lang.ArchRule;
 import io.interlock.schemas.decider.Decider;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
@@ -26,7 +32,7 @@ class ArchitectureTest {
   private static final DescribedPredicate<JavaClass> PURE =
       resideInAnyPackage(
           "io.interlock.schemas..",
-          "io.interlock.journal.host..",
+          "io.interlock.journal.runner..",
           "io.interlock.ingest",
           "io.interlock.ingest.collectors..",
           "io.interlock.ingest.demand..",
@@ -86,6 +92,47 @@ class ArchitectureTest {
   }
 
   @Test
+  void noPackageDependsOnItselfThroughOthers() {
+    slices().matching("io.interlock.(**)").should().beFreeOfCycles().check(PRODUCT);
+  }
+
+  /** The records' names are released, so they may repeat each other, but no other class's. */
+  @Test
+  void noTwoClassesShareAName() {
+    Map<String, List<String>> namesakes =
+        new ClassFileImporter()
+            .importPackages("io.interlock").stream()
+                .filter(type -> type.isTopLevelClass() && !type.getName().endsWith("package-info"))
+                .collect(groupingBy(JavaClass::getSimpleName, mapping(JavaClass::getName, toList())));
+    assertThat(namesakes.values())
+        .filteredOn(names -> !names.stream().allMatch(name -> name.contains(".records.")))
+        .isNotEmpty()
+        .allSatisfy(names -> assertThat(names).hasSize(1));
+  }
+
+  @Test
+  void theOpenFlowDriverKnowsNothingOfEmulation() {
+    forbid("bridge.openflow..", "dataplane..", "bridge.emulated..");
+  }
+
+  @Test
+  void sessionsKnowNoParticularDriver() {
+    for (String general : List.of("bridge", "bridge.session..", "bridge.driver..")) {
+      forbid(general, "bridge.openflow..", "bridge.emulated..");
+    }
+  }
+
+  @Test
+  void theDispatcherKnowsNoParticularOwner() {
+    forbid("update.dispatch..", "update.tcam..", "update.routing..");
+  }
+
+  @Test
+  void theCheckerSharesNoLogicWithWhatItChecks() {
+    forbid("dataplane..", "update..", "te..", "policy..", "bridge..", "journal..");
+  }
+
+  @Test
   void everyDeciderIsHeldToTheRulesOfPurity() {
     classes().that().implement(Decider.class).should(be(PURE)).check(PRODUCT);
   }
@@ -128,5 +175,15 @@ class ArchitectureTest {
                 assertThat(type.getPackage().isAnnotatedWith(NullMarked.class))
                     .as(type.getPackageName())
                     .isTrue());
+  }
+
+  private static void forbid(String from, String... to) {
+    noClasses()
+        .that()
+        .resideInAPackage("io.interlock." + from)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(Stream.of(to).map(name -> "io.interlock." + name).toArray(String[]::new))
+        .check(PRODUCT);
   }
 }
