@@ -1,4 +1,4 @@
-/** The error that every module raises for bad input. */
+/** The errors that every module raises for bad input and for a command that fails. */
 @NullMarked
 package io.interlock.schemas;
 

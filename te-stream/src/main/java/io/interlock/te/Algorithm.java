@@ -4,15 +4,15 @@ import io.interlock.schemas.BadInputException;
 import java.util.Arrays;
 import java.util.List;
 
-/** The ways to decide where traffic should go. */
+/** The routing algorithms that the planner offers. */
 public enum Algorithm {
-  /** Max-min fair rates that fit the links. */
+  /** Gives flows max-min fair rates that fit the links. */
   B4("b4"),
-  /** All demand, at a near-least maximum utilization. */
+  /** Carries all demand, at close to the lowest possible maximum link utilization. */
   MIN_MLU("min-mlu"),
-  /** The same by an exact linear program. */
+  /** Minimizes the maximum link utilization exactly, with a linear program. */
   LP("lp"),
-  /** The largest flows to their widest paths. */
+  /** Moves flows, largest first, to the paths with the most free capacity. */
   DSRSU("dsrsu"),
   /** As DSRSU, but capacity that a flow leaves is not used again. */
   GRSU("grsu"),

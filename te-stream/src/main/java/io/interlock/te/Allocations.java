@@ -6,21 +6,21 @@ import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
 import io.interlock.schemas.network.Flows;
 import io.interlock.schemas.wire.Chunks;
-import io.interlock.te.b4.FairShares;
+import io.interlock.te.b4.FairShareConverter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** A plan's rates as an enforcer on a host needs them: by flow and by application. */
+/** Turns a plan into the rates that enforcers on hosts apply, for each flow and application. */
 public final class Allocations {
-  /** More than the encoding of any flow takes besides its names and its applications. */
-  private static final int FLOW_BYTES = 64;
+  /** An upper bound on a flow's encoded size, apart from its names and its applications. */
+  private static final int FLOW_OVERHEAD_BYTES = 64;
 
   private Allocations() {}
 
   public static FlowAllocation of(FlowDemand demand, FlowRoute route) {
     double rateMbps = Flows.rateMbps(route.getPaths());
-    double share = FairShares.of(demand, rateMbps);
+    double share = FairShareConverter.of(demand, rateMbps);
     return new FlowAllocation(
         demand.getId(),
         demand.getSrc(),
@@ -28,7 +28,7 @@ public final class Allocations {
         demand.getDscp().orElse(null),
         rateMbps,
         Double.isFinite(share) ? share : null,
-        demand.getApps().stream().map(app -> FairShares.rateMbps(app, share)).toList());
+        demand.getApps().stream().map(app -> FairShareConverter.rateMbps(app, share)).toList());
   }
 
   /** The allocations of the flows that have a path. The lists hold the same flows in order. */
@@ -39,17 +39,20 @@ public final class Allocations {
         .toList();
   }
 
-  /** At least one record, each small enough for a plain consumer to read whole. */
-  static List<Allocation> parts(long plan, long intervalTimeMs, List<FlowAllocation> flows) {
+  /**
+   * Divides the flows among one or more records. Each is small enough to travel without chunks, so
+   * that a plain Kafka consumer can read it.
+   */
+  static List<Allocation> toRecords(long plan, long intervalTimeMs, List<FlowAllocation> flows) {
     List<List<FlowAllocation>> parts = new ArrayList<>();
     int first = 0;
-    long bytes = FLOW_BYTES;
+    long bytes = FLOW_OVERHEAD_BYTES;
     for (int flow = 0; flow < flows.size(); flow++) {
-      long added = mostBytes(flows.get(flow));
+      long added = maxEncodedBytes(flows.get(flow));
       if (flow > first && bytes + added > Chunks.MAX_WHOLE_BYTES) {
         parts.add(flows.subList(first, flow));
         first = flow;
-        bytes = FLOW_BYTES;
+        bytes = FLOW_OVERHEAD_BYTES;
       }
       bytes += added;
     }
@@ -59,10 +62,12 @@ public final class Allocations {
         .toList();
   }
 
-  /** A character takes at most three bytes of UTF-8. */
-  private static long mostBytes(FlowAllocation flow) {
+  /** An upper bound on the flow's encoded size. A character takes at most three bytes of UTF-8. */
+  private static long maxEncodedBytes(FlowAllocation flow) {
     long characters =
         (long) flow.getId().length() + flow.getSrc().length() + flow.getDst().length();
-    return FLOW_BYTES + 3 * characters + (long) Double.BYTES * flow.getAppRatesMbps().size();
+    return FLOW_OVERHEAD_BYTES
+        + 3 * characters
+        + (long) Double.BYTES * flow.getAppRatesMbps().size();
   }
 }

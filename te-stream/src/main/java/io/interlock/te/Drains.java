@@ -20,11 +20,12 @@ import java.util.Optional;
 import java.util.function.Predicate;
 
 /**
- * The links and switches that an operator has drained. Only the planner knows of them: to the
- * scheduler they still carry traffic, so it moves each flow off them before it breaks anything.
+ * The links and switches that an operator has drained. Only the planner knows of them. To the
+ * scheduler they are still up, so it moves each flow off them make-before-break.
  *
- * <p>A drain joins those of the settings, which give way if a later failure leaves a flow no other
- * path. While one that had to be forced is in force none gives way, and such a flow is unrouted.
+ * <p>These drains are added to those in the planning settings. If a later failure leaves a flow no
+ * other path, the planner uses a drained link or switch after all. The exception is while a forced
+ * drain is in effect: then every one of these drains is strict, and such a flow is left unrouted.
  */
 public record Drains(DrainList list) {
   public static final Drains NONE = new Drains(new DrainList(List.of()));
@@ -45,19 +46,24 @@ public record Drains(DrainList list) {
   /** The drains as they were before a change that took effect. */
   public Drains before(Drain change) {
     List<Drain> drains = new ArrayList<>(list.getDrains());
-    drains.removeIf(other -> isSamePlace(other, change));
+    drains.removeIf(other -> isSameElement(other, change));
     if (!change.getDrained()) {
       drains.add(Drain.newBuilder(change).setDrained(true).build());
     }
     return new Drains(new DrainList(drains));
   }
 
-  /** Tells whether a flow is to be planned for. */
-  Predicate<FlowDemand> admission(NetworkView view) {
-    return list.getDrains().stream().anyMatch(Drain::getForce) ? connection(view) : flow -> true;
+  /**
+   * Tests whether to plan a flow: any flow, or under a forced drain only one that avoids the
+   * drains.
+   */
+  Predicate<FlowDemand> plannableFlows(NetworkView view) {
+    return list.getDrains().stream().anyMatch(Drain::getForce)
+        ? hasUndrainedPath(view)
+        : flow -> true;
   }
 
-  /** The settings to plan with. */
+  /** The settings with these drains added to their own. */
   PlanningSettings applyTo(PlanningSettings settings) {
     List<LinkEnds> links = new ArrayList<>(settings.getDrainedLinks());
     List<String> switches = new ArrayList<>(settings.getDrainedSwitches());
@@ -74,7 +80,7 @@ public record Drains(DrainList list) {
   /** The drains after a change, or a {@link BadInputException} that says why it is refused. */
   Drains with(Drain change, NetworkView view, List<FlowDemand> flows) {
     List<Drain> drains = new ArrayList<>(list.getDrains());
-    boolean wasDrained = drains.removeIf(other -> isSamePlace(other, change));
+    boolean wasDrained = drains.removeIf(other -> isSameElement(other, change));
     if (wasDrained == change.getDrained()) {
       throw new BadInputException(
           subject(change) + (wasDrained ? " is drained already" : " is not drained"));
@@ -86,24 +92,24 @@ public record Drains(DrainList list) {
       throw new BadInputException("there is no " + subject(change));
     }
     drains.add(Drain.newBuilder(change).setForce(false).build());
-    Predicate<FlowDemand> connectedAfter = new Drains(new DrainList(drains)).connection(view);
+    Predicate<FlowDemand> connectedAfter = new Drains(new DrainList(drains)).hasUndrainedPath(view);
     List<String> cutOff =
         flows.stream()
             .filter(flow -> Flows.demandMbps(flow) > 0)
-            .filter(connection(view).and(connectedAfter.negate()))
+            .filter(hasUndrainedPath(view).and(connectedAfter.negate()))
             .map(FlowDemand::getId)
             .toList();
     if (!cutOff.isEmpty()) {
       if (!change.getForce()) {
         throw new BadInputException(
-            "draining " + subject(change) + " would leave no path for " + some(cutOff));
+            "draining " + subject(change) + " would leave no path for " + listFirstFew(cutOff));
       }
       drains.set(drains.size() - 1, change);
     }
     return new Drains(new DrainList(drains));
   }
 
-  private Topology remains(NetworkView view) {
+  private Topology topologyWithoutDrainedLinks(NetworkView view) {
     List<Link> links =
         view.getTopology().getLinks().stream()
             .map(link -> covers(link) ? Link.newBuilder(link).setUp(false).build() : link)
@@ -112,8 +118,8 @@ public record Drains(DrainList list) {
   }
 
   /** Tells whether a flow has any path that avoids these drains. */
-  private Predicate<FlowDemand> connection(NetworkView view) {
-    Network network = new Network(remains(view));
+  private Predicate<FlowDemand> hasUndrainedPath(NetworkView view) {
+    Network network = new Network(topologyWithoutDrainedLinks(view));
     List<String> closed = applyTo(Settings.DEFAULTS).getDrainedSwitches();
     List<BitSet> reach = new ArrayList<>();
     for (int node = 0; node < network.switchCount(); node++) {
@@ -143,7 +149,7 @@ public record Drains(DrainList list) {
     return seen;
   }
 
-  private static String some(List<String> names) {
+  private static String listFirstFew(List<String> names) {
     int shown = Math.min(names.size(), NAMES_SHOWN);
     return String.join(", ", names.subList(0, shown))
         + (shown < names.size() ? " and " + (names.size() - shown) + " more" : "");
@@ -163,7 +169,7 @@ public record Drains(DrainList list) {
         || (one.equals(to) && other.orElse(from).equals(from));
   }
 
-  private static boolean isSamePlace(Drain one, Drain other) {
+  private static boolean isSameElement(Drain one, Drain other) {
     return one.getTo().isPresent() == other.getTo().isPresent()
         && covers(one, other.getSwitchId(), other.getTo().orElse(other.getSwitchId()));
   }

@@ -10,14 +10,14 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
-/** What-if: a network with some parts down, and the effect of losing each link in turn. */
+/** What-if analysis: takes links and switches down, and measures the loss of each link in turn. */
 public final class Failures {
   private Failures() {}
 
   /**
-   * What losing one link does, once the planner has answered.
+   * The effect of losing one link, after the planner has rerouted around it.
    *
-   * @param lostMbps demand that has no path or is held back by a limit
+   * @param lostMbps demand that has no path or is held back by a rate limit
    */
   public record Impact(
       LinkEnds link, double lostMbps, int unroutedFlows, double maxUtilization, int flowsMoved) {}
@@ -57,12 +57,13 @@ public final class Failures {
   /** Each pair of switches with capacity between them, once. */
   public static List<LinkEnds> workingLinks(Network network) {
     return IntStream.range(0, network.linkCount())
-        .filter(link -> network.capacityMbps(link) > 0 && !followsItsReverse(network, link))
+        .filter(link -> network.capacityMbps(link) > 0 && !isListedByReverse(network, link))
         .mapToObj(link -> new LinkEnds(network.link(link).getFrom(), network.link(link).getTo()))
         .toList();
   }
 
-  private static boolean followsItsReverse(Network network, int link) {
+  /** Whether the link's opposite direction works and has a lower number, and so stands for both. */
+  private static boolean isListedByReverse(Network network, int link) {
     int reverse = network.linkNumber(network.link(link).getTo(), network.link(link).getFrom());
     return reverse != Network.NONE && reverse < link && network.capacityMbps(reverse) > 0;
   }

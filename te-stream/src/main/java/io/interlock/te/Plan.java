@@ -6,14 +6,14 @@ import java.util.List;
 import java.util.OptionalDouble;
 
 /**
- * What the planner decided.
+ * The routes and rates that the planner chose for one set of demands.
  *
  * @param flows every flow in the order given, with its demand
  * @param maxUtilization the highest load over capacity of any link
- * @param flowsMoved how many flows have another split or limit than they start with
- * @param updateMs how long the scheduler takes to get there; known under a budget, and for a repair
- *     only the busiest switch's work
- * @param stillNeeded drained links and switches that some flow cannot do without
+ * @param flowsMoved how many flows get a different split or rate limit from the installed one
+ * @param updateMs how long the scheduler takes to install the plan. It is known only if there is a
+ *     time budget. For a repair that was not simulated, it is the busiest switch's work.
+ * @param stillNeeded drained links and switches that stay in use because a flow has no other path
  */
 public record Plan(
     List<FlowRoute> flows,
@@ -22,7 +22,7 @@ public record Plan(
     OptionalDouble updateMs,
     List<String> stillNeeded) {
 
-  /** The flows that want something and have no path. */
+  /** The flows that have demand but no path. */
   public List<String> unrouted() {
     return flows.stream()
         .filter(route -> route.getPaths().isEmpty() && Flows.isLimited(route))

@@ -5,34 +5,36 @@ import io.interlock.records.FlowRoute;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.network.UpdateCost;
-import io.interlock.te.model.Graph;
-import io.interlock.te.model.Records;
-import io.interlock.te.model.Route;
-import io.interlock.te.model.SplitRules;
-import io.interlock.te.model.Traffic;
-import io.interlock.te.selection.Deadline;
-import io.interlock.te.selection.Selection;
-import io.interlock.te.selection.Start;
+import io.interlock.te.model.FlowRouteConverter;
+import io.interlock.te.model.MultipathRoute;
+import io.interlock.te.model.PathSplitLimits;
+import io.interlock.te.model.RoutingGraph;
+import io.interlock.te.model.TrafficDemands;
+import io.interlock.te.selection.InstalledRouting;
+import io.interlock.te.selection.RerouteSelector;
+import io.interlock.te.selection.RerouteTimeBudget;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.stream.DoubleStream;
 
 /** Turns demands into routes. The same inputs always give the same plan. */
 public final class Planner {
-  private final UpdateCost cost;
+  private final UpdateCost estimator;
 
-  public Planner(UpdateCost cost) {
-    this.cost = cost;
+  public Planner(UpdateCost estimator) {
+    this.estimator = estimator;
   }
 
-  /** The plan for a network that holds no routes yet, to which no budget applies. */
+  /** Plans from scratch, for a network that has no routes installed. No time budget applies. */
   public static Plan fresh(Network network, List<FlowDemand> demands, PlanningSettings settings) {
-    Setup setup = Setup.of(network, demands, settings);
-    Route[] routes = setup.problem().fresh();
-    return setup.plan(routes, setup.traffic().routable().length, OptionalDouble.empty());
+    PlanningInputs inputs = PlanningInputs.of(network, demands, settings);
+    MultipathRoute[] routes = inputs.solver().fresh();
+    return inputs.plan(routes, inputs.traffic().routable().length, OptionalDouble.empty());
   }
 
-  /** The moves away from the installed routes that are worth making and fit the budget. */
+  /**
+   * Plans from the installed routes, moving only flows that are worth it and fit the time budget.
+   */
   public Plan plan(
       Network network,
       List<FlowDemand> demands,
@@ -41,35 +43,42 @@ public final class Planner {
     if (installed.isEmpty()) {
       return fresh(network, demands, settings);
     }
-    Setup setup = Setup.of(network, demands, settings);
-    Start start = new Start(setup.graph(), setup.traffic(), SplitRules.of(settings), installed);
-    Selection selection = setup.problem().selection(start);
+    PlanningInputs inputs = PlanningInputs.of(network, demands, settings);
+    InstalledRouting current =
+        new InstalledRouting(
+            inputs.graph(), inputs.traffic(), PathSplitLimits.of(settings), installed);
+    RerouteSelector selector = inputs.solver().selector(current);
     if (settings.getBudgetMs().isEmpty()) {
-      Route[] routes = selection.unhurried();
-      return setup.plan(routes, start.flowsMoved(routes), OptionalDouble.empty());
+      MultipathRoute[] routes = selector.selectWithoutBudget();
+      return inputs.plan(routes, current.flowsMoved(routes), OptionalDouble.empty());
     }
-    Deadline.Attempt timed = Deadline.meet(selection, cost, settings.getBudgetMs().orElseThrow());
-    return setup.plan(
+    RerouteTimeBudget.Attempt timed =
+        RerouteTimeBudget.selectMoves(selector, estimator, settings.getBudgetMs().orElseThrow());
+    return inputs.plan(
         timed.routes(),
-        start.flowsMoved(timed.routes()),
+        current.flowsMoved(timed.routes()),
         DoubleStream.of(timed.updateMs()).filter(Double::isFinite).findAny());
   }
 
-  private record Setup(
-      Graph graph, Traffic traffic, PlanningSettings settings, List<String> stillNeeded) {
-    static Setup of(Network network, List<FlowDemand> demands, PlanningSettings settings) {
-      Usable usable = new Usable(network, demands, settings);
-      Graph graph = usable.graph();
-      return new Setup(graph, new Traffic(graph, demands), settings, usable.stillNeeded());
+  private record PlanningInputs(
+      RoutingGraph graph,
+      TrafficDemands traffic,
+      PlanningSettings settings,
+      List<String> stillNeeded) {
+    static PlanningInputs of(Network network, List<FlowDemand> demands, PlanningSettings settings) {
+      UsableCapacity usable = new UsableCapacity(network, demands, settings);
+      RoutingGraph graph = usable.graph();
+      return new PlanningInputs(
+          graph, new TrafficDemands(graph, demands), settings, usable.stillNeeded());
     }
 
-    Problem problem() {
-      return new Problem(graph, traffic, settings);
+    RoutingSolver solver() {
+      return new RoutingSolver(graph, traffic, settings);
     }
 
-    Plan plan(Route[] routes, int flowsMoved, OptionalDouble updateMs) {
+    Plan plan(MultipathRoute[] routes, int flowsMoved, OptionalDouble updateMs) {
       return new Plan(
-          Records.of(graph, traffic, routes),
+          FlowRouteConverter.toRecords(graph, traffic, routes),
           graph.maxUtilization(routes) * (1 - settings.getHeadroom()),
           flowsMoved,
           updateMs,

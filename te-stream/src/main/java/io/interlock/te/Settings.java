@@ -3,12 +3,12 @@ package io.interlock.te;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.BadInputException;
 
-/** The rules for {@link PlanningSettings}, whether they come from flags or from a topic. */
+/** Validates {@link PlanningSettings}, whether they come from flags or from a topic. */
 public final class Settings {
   /** The settings of a network that has been sent none. */
   public static final PlanningSettings DEFAULTS = PlanningSettings.newBuilder().build();
 
-  private static final int MOST_QUANTA = 1024;
+  private static final int MAX_QUANTA = 1024;
 
   private Settings() {}
 
@@ -22,7 +22,7 @@ public final class Settings {
       // The slack lets a third be written as 0.3333.
       boolean divides = quanta >= 1 && Math.abs(quanta * quantum - 1) < 2e-4;
       require(divides, "quantum", quantum, "does not divide 1; try 0.25, or 0 for any split");
-      require(quanta <= MOST_QUANTA, "quantum", quantum, "is below 1/1024; use 0 for any split");
+      require(quanta <= MAX_QUANTA, "quantum", quantum, "is below 1/1024; use 0 for any split");
     }
     double budgetMs = settings.getBudgetMs().orElse(0.0);
     require(budgetMs >= 0 && Double.isFinite(budgetMs), "budget", budgetMs, "is not a time");

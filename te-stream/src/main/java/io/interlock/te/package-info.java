@@ -1,4 +1,6 @@
-/** The planner: where traffic should go, for the pipeline and the offline commands alike. */
+/**
+ * The routing planner, which decides where traffic goes for the pipeline and the offline commands.
+ */
 @NullMarked
 package io.interlock.te;
 

@@ -58,7 +58,9 @@ public final class Cluster {
     return settings;
   }
 
-  /** An error's deepest cause in words, without any part of a secret setting that Kafka quotes. */
+  /**
+   * Describes an error's root cause, hiding any secret setting that Kafka quotes in its message.
+   */
   public String explain(Throwable error) {
     Throwable cause = error;
     while (cause.getCause() != null) {
@@ -81,7 +83,7 @@ public final class Cluster {
     return Admin.create(settings(Map.of()));
   }
 
-  /** A producer that sends at once, keeps order, and outwaits a broker's absence. */
+  /** A producer that sends at once, keeps order, and keeps retrying while a broker is down. */
   public KafkaProducer<String, byte[]> producer() {
     Map<String, Object> own =
         Map.of(
@@ -94,7 +96,7 @@ public final class Cluster {
     return new KafkaProducer<>(settings(own), new StringSerializer(), new ByteArraySerializer());
   }
 
-  /** A consumer that sees only committed records, and stores no offsets unasked. */
+  /** A consumer that sees only committed records, and does not commit offsets automatically. */
   public KafkaConsumer<String, byte[]> consumer(Map<String, ?> extra) {
     Map<String, Object> own = new HashMap<>();
     own.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");

@@ -37,12 +37,15 @@ public final class Follower implements AutoCloseable {
     historyEnds = consumer.endOffsets(partitions);
   }
 
-  /** Counts all that is committed by now as history. */
+  /**
+   * Moves the end of the history to now, so that {@link #hasReadHistory} waits for newer records
+   * too.
+   */
   public void extendHistory() {
     historyEnds = consumer.endOffsets(partitions);
   }
 
-  /** Passes over all that was written before this follower was made. */
+  /** Skips the history: the records that were written before this follower was made. */
   public void skipHistory() {
     historyEnds.forEach(consumer::seek);
   }

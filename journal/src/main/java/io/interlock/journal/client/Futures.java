@@ -6,7 +6,7 @@ import java.util.concurrent.Future;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.InterruptException;
 
-/** Waits for Kafka's answers, and throws its errors as they are. */
+/** Waits for the results of Kafka calls, and throws their errors unwrapped. */
 public final class Futures {
   private Futures() {}
 

@@ -2,8 +2,8 @@ package io.interlock.journal.client;
 
 import io.interlock.journal.host.Message;
 import io.interlock.journal.host.Origin;
+import io.interlock.journal.host.OriginalMessagePosition;
 import io.interlock.journal.host.Place;
-import io.interlock.journal.host.Source;
 import java.nio.charset.StandardCharsets;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.header.Header;
@@ -22,7 +22,7 @@ public final class MessageHeaders {
     return new RecordHeader(ORIGIN, origin.toString().getBytes(StandardCharsets.UTF_8));
   }
 
-  public static Header source(Source source) {
+  public static Header source(OriginalMessagePosition source) {
     return new RecordHeader(SOURCE, source.toString().getBytes(StandardCharsets.UTF_8));
   }
 
@@ -39,7 +39,7 @@ public final class MessageHeaders {
         timeMs,
         value,
         Origin.parse(text(headers, ORIGIN)),
-        source == null ? null : Source.parse(source));
+        source == null ? null : OriginalMessagePosition.parse(source));
   }
 
   private static @Nullable String text(Headers headers, String name) {

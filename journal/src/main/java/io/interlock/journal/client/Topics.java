@@ -42,7 +42,7 @@ public final class Topics {
       @Nullable Integer replication,
       Duration retention) {}
 
-  /** A topic as it is. A problem keeps Interlock from running on it. */
+  /** The state of a topic on the brokers. If it has a problem, Interlock cannot run on it. */
   public record Status(
       String name,
       int partitions,
@@ -98,7 +98,10 @@ public final class Topics {
     return partitions;
   }
 
-  /** Hourly, or often enough that replay reaches nearly as far back as the records do. */
+  /**
+   * How often to write checkpoints: hourly, or more often if retention is short. Replay starts from
+   * a checkpoint, and should reach nearly as far back as the records do.
+   */
   public Duration checkpointEvery() {
     return Duration.ofMillis(
         check().stream()
@@ -151,7 +154,11 @@ public final class Topics {
         problem);
   }
 
-  /** A producer may have made a feed before Interlock first ran, and intake re-keys it anyway. */
+  /**
+   * Whether this is an input topic, which may have any number of partitions. A producer may have
+   * created it before Interlock first ran, and its records are repartitioned on the way to a
+   * journal.
+   */
   private static boolean isFeed(String name) {
     for (Topic topic : Topic.values()) {
       if (topic.topicName().equals(name)) {

@@ -14,7 +14,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Turns what one consumer polls into whole records. An unreadable one is logged and passed over.
+ * Decodes the messages that one consumer polls, and joins chunks into whole records. An unreadable
+ * message is logged and skipped.
  */
 public final class Unpacker {
   private static final Logger LOG = LoggerFactory.getLogger(Unpacker.class);

@@ -1,4 +1,4 @@
-/** Plain Kafka clients that speak Interlock's records. */
+/** Plain Kafka clients that read and write Interlock's records. */
 @NullMarked
 package io.interlock.journal.client;
 

@@ -30,8 +30,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One network's decider, fed from bytes. It joins chunks, stores the decider's changes, and turns
- * what cannot be read or decided into dead letters.
+ * Runs one network's decider on the messages of its journal. It decodes them, joins chunks, stores
+ * the decider's changes, and turns what cannot be read or decided into dead letters.
  */
 public final class Host {
   private static final Logger LOG = LoggerFactory.getLogger(Host.class);
@@ -40,7 +40,7 @@ public final class Host {
   private static final String FEED_ROWS = RUNTIME_ROWS + "feed/";
 
   /**
-   * What came of one message.
+   * The result of processing one message.
    *
    * @param event the whole record; null if the message was unreadable, a repeat, or a chunk before
    *     the last
@@ -49,14 +49,14 @@ public final class Host {
   public record Step(Message message, @Nullable SpecificRecord event, Decision decision) {}
 
   private final Stage stage;
-  private final Rows rows;
-  private final Reassembler reassembler = new Reassembler(this::hold, this::release);
+  private final DeciderStateStore rows;
+  private final Reassembler reassembler = new Reassembler(this::storeChunk, this::removeChunk);
   private final IdentityHashMap<Chunk, String> chunkKeys = new IdentityHashMap<>();
   private final Map<String, FeedPosition> feeds = new HashMap<>();
   private Decider decider;
   private long offset;
 
-  public Host(Stage stage, Rows rows) {
+  public Host(Stage stage, DeciderStateStore rows) {
     this.stage = stage;
     this.rows = rows;
     SortedMap<String, SpecificRecord> stored = rows.load();
@@ -69,17 +69,17 @@ public final class Host {
             feeds.put(key, (FeedPosition) row);
           }
         });
-    decider = stage.restorer().apply(ofDecider(stored));
+    decider = stage.restorer().apply(withoutRuntimeRows(stored));
   }
 
-  /** The decider as it now stands, to be asked questions. */
+  /** The decider in its current state, for inspection. */
   public Decider decider() {
     return decider;
   }
 
   /** The decider's own rows. */
   public SortedMap<String, SpecificRecord> state() {
-    return ofDecider(rows.load());
+    return withoutRuntimeRows(rows.load());
   }
 
   /**
@@ -106,8 +106,8 @@ public final class Host {
 
   public Step accept(Message message) {
     offset = message.offset();
-    Source source = message.source();
-    if (source != null && !advanceTo(source)) {
+    OriginalMessagePosition source = message.source();
+    if (source != null && !advanceFeedPosition(source)) {
       return new Step(message, null, new Decision());
     }
     Optional<SpecificRecord> event;
@@ -120,46 +120,52 @@ public final class Host {
       decision = rejection(e.reason());
     }
     store(decision);
-    Place place = source == null ? message.place() : source.place();
+    Place position = source == null ? message.place() : source.position();
     for (String reason : decision.rejections()) {
-      decision.emit(Topic.DEAD_LETTERS, place.deadLetter(reason, message.value()));
+      decision.emit(Topic.DEAD_LETTERS, position.deadLetter(reason, message.value()));
     }
     return new Step(message, event.orElse(null), decision);
   }
 
-  /** Hands over the messages that carry a step's outputs, in order, each with its origin. */
-  public void encode(Step step, BiConsumer<Topic, Encoded> sink) {
+  /**
+   * Encodes a decision's outputs, and passes each message to the sink in order, with its origin.
+   */
+  public void encode(Step processed, BiConsumer<Topic, EncodedOutput> sink) {
     int index = 0;
-    for (Decision.Output output : step.decision().outputs()) {
+    for (Decision.Output output : processed.decision().outputs()) {
       for (byte[] value : Chunks.split(output.value())) {
-        Origin origin = new Origin(stage.name(), "", step.message().offset(), index++);
-        sink.accept(output.topic(), new Encoded(origin, ByteBuffer.wrap(value)));
+        Origin origin = new Origin(stage.name(), "", processed.message().offset(), index++);
+        sink.accept(output.topic(), new EncodedOutput(origin, ByteBuffer.wrap(value)));
       }
     }
   }
 
   /** A message that is yet to be written. */
-  public record Encoded(Origin origin, ByteBuffer value) {}
+  public record EncodedOutput(Origin origin, ByteBuffer value) {}
 
   /**
-   * False for a copy that was taken before, as when the intake's offsets were lost. A topic that
-   * was made anew has low offsets too, but later times.
+   * Records how far an input topic has been read. Returns false for a message that was already
+   * copied into the journal, as happens when the copier's offsets are lost. A topic that was
+   * deleted and created again also repeats offsets, but its later timestamps tell it apart.
    */
-  private boolean advanceTo(Source source) {
-    Place place = source.place();
-    String key = FEED_ROWS + place.topic() + ":" + place.partition();
+  private boolean advanceFeedPosition(OriginalMessagePosition source) {
+    Place position = source.position();
+    String key = FEED_ROWS + position.topic() + ":" + position.partition();
     FeedPosition last = feeds.get(key);
-    if (last != null && place.offset() <= last.getOffset() && source.timeMs() <= last.getTimeMs()) {
+    if (last != null
+        && position.offset() <= last.getOffset()
+        && source.timeMs() <= last.getTimeMs()) {
       return false;
     }
-    FeedPosition position = new FeedPosition(place.offset(), source.timeMs());
-    feeds.put(key, position);
-    rows.put(key, position);
+    FeedPosition feedPosition = new FeedPosition(position.offset(), source.timeMs());
+    feeds.put(key, feedPosition);
+    rows.put(key, feedPosition);
     return true;
   }
 
   private Decision decide(Message message, SpecificRecord event) {
-    // The timer ran on another clock than the broker's, and its time has come whatever that says.
+    // The timer uses this process's clock, and the message has the broker's. A tick must not
+    // appear to arrive before it was due.
     long timeMs =
         event instanceof Tick tick ? Math.max(tick.getDueMs(), message.timeMs()) : message.timeMs();
     try {
@@ -170,7 +176,8 @@ public final class Host {
     } catch (RuntimeException e) {
       LOG.error("The {} stage could not decide {}", stage.name(), message.place(), e);
       decider = stage.restorer().apply(state());
-      // The JVM drops the message of an exception that is thrown often, so it would not replay.
+      // Give only the class. The JVM drops the message of an exception that is thrown often, so
+      // the message could differ in a replay.
       return rejection("the " + stage.name() + " stage failed on it: " + e.getClass().getName());
     }
   }
@@ -186,9 +193,9 @@ public final class Host {
     }
   }
 
-  private void hold(Chunk chunk) {
+  private void storeChunk(Chunk chunk) {
     if (!chunkKeys.containsKey(chunk)) {
-      // Keys sort by offset, so that a restored host takes its chunks in their first order.
+      // Keys sort by offset, so that a restored runner reads the chunks in their original order.
       String digits = Long.toString(offset);
       String key = CHUNK_ROWS + "0".repeat(19 - digits.length()) + digits;
       chunkKeys.put(chunk, key);
@@ -196,7 +203,7 @@ public final class Host {
     }
   }
 
-  private void release(Chunk chunk) {
+  private void removeChunk(Chunk chunk) {
     rows.remove(Objects.requireNonNull(chunkKeys.remove(chunk)));
   }
 
@@ -206,8 +213,8 @@ public final class Host {
     return decision;
   }
 
-  /** Takes the runtime's own rows out of all that are stored for a network. */
-  public static SortedMap<String, SpecificRecord> ofDecider(
+  /** Removes the runtime's own rows from a network's stored rows, which leaves the decider's. */
+  public static SortedMap<String, SpecificRecord> withoutRuntimeRows(
       SortedMap<String, SpecificRecord> stored) {
     stored.keySet().removeIf(key -> key.startsWith(RUNTIME_ROWS));
     return stored;

@@ -4,19 +4,19 @@ import org.jspecify.annotations.Nullable;
 
 /** One Kafka message of a network: a whole record, or a chunk of one. */
 public final class Message {
-  private final Place place;
+  private final Place position;
   private final long timeMs;
   private final byte @Nullable [] value;
   private final @Nullable Origin origin;
-  private final @Nullable Source source;
+  private final @Nullable OriginalMessagePosition source;
 
   public Message(
-      Place place,
+      Place position,
       long timeMs,
       byte @Nullable [] value,
       @Nullable Origin origin,
-      @Nullable Source source) {
-    this.place = place;
+      @Nullable OriginalMessagePosition source) {
+    this.position = position;
     this.timeMs = timeMs;
     this.value = value;
     this.origin = origin;
@@ -24,11 +24,11 @@ public final class Message {
   }
 
   public Place place() {
-    return place;
+    return position;
   }
 
   public long offset() {
-    return place.offset();
+    return position.offset();
   }
 
   public long timeMs() {
@@ -45,7 +45,7 @@ public final class Message {
   }
 
   /** Where its producer put it, if it was copied from a public topic. */
-  public @Nullable Source source() {
+  public @Nullable OriginalMessagePosition source() {
     return source;
   }
 }

@@ -4,12 +4,14 @@ import io.interlock.records.DeadLetter;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** Where a message lies in Kafka. */
+/** The topic, partition and offset of a Kafka message. */
 public record Place(String topic, int partition, long offset) {
   private static final int MAX_LETTER_BYTES = 512 << 10;
   private static final int MAX_REASON_CHARS = 4096;
 
-  /** Sets aside the message that lies here. The letter always fits one message. */
+  /**
+   * A dead letter for the message at this position, truncated so that it always fits one message.
+   */
   public DeadLetter deadLetter(String reason, byte @Nullable [] value) {
     return new DeadLetter(
         topic,

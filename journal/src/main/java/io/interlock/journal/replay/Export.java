@@ -23,8 +23,9 @@ import org.apache.avro.file.DataFileWriter;
 import org.apache.avro.specific.SpecificDatumWriter;
 
 /**
- * Copies a span of some tracks into one file: a zip of Avro container files. Each track begins at
- * the checkpoint before the span, and holds its journal and what its decisions wrote.
+ * Copies a range of some stage histories into one file: a zip of Avro container files. Each
+ * history, which the file calls a track, begins at the checkpoint before the range, and holds the
+ * journal and what its decisions wrote.
  */
 public final class Export {
   static final String TRACKS = "tracks.avro";
@@ -36,12 +37,12 @@ public final class Export {
     this.zip = zip;
   }
 
-  /** The file appears whole or not at all. */
-  public static void write(List<Track> tracks, Span span, Path file) throws IOException {
+  /** Writes the file atomically, so that a failure leaves no partial one. */
+  public static void write(List<Track> histories, Span span, Path file) throws IOException {
     Path draft = file.resolveSibling(file.getFileName() + ".part");
     try {
       try (var zip = new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(draft)))) {
-        new Export(zip).addAll(tracks, span);
+        new Export(zip).addAll(histories, span);
       }
       Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
     } finally {
@@ -57,9 +58,9 @@ public final class Export {
     return track + "/to-" + topic.topicName() + ".avro";
   }
 
-  private void addAll(List<Track> tracks, Span span) throws IOException {
-    for (Track track : tracks) {
-      Optional<Checkpoint> start = Checkpoints.before(track, span);
+  private void addAll(List<Track> histories, Span span) throws IOException {
+    for (Track track : histories) {
+      Optional<Checkpoint> start = ReplayCheckpointFinder.before(track, span);
       if (start.isPresent()) {
         add(track, start.get(), span);
       }
@@ -73,7 +74,7 @@ public final class Export {
 
   private void add(Track track, Checkpoint start, Span span) throws IOException {
     long endOffset = start.getOffset();
-    try (Cursor journal = track.journal(start.getOffset());
+    try (RecordedMessageCursor journal = track.journal(start.getOffset());
         DataFileWriter<RecordedMessage> entry = beginMessages(journalEntry(listed.size()))) {
       for (Message next = journal.next();
           next != null && !span.endsBefore(next);
@@ -93,11 +94,14 @@ public final class Export {
             track.stage().name(), track.network(), start.getOffset(), endOffset, truncated));
   }
 
-  /** Returns whether the first of them may have gone. */
+  /**
+   * Copies the outputs on one topic, and returns whether retention may have removed the first of
+   * them.
+   */
   private boolean addOutputs(Track track, Topic topic, Checkpoint start, long endOffset)
       throws IOException {
-    boolean mayHaveGone = track.isTruncated(topic);
-    try (Cursor outputs = track.outputs(topic, start.getTimeMs());
+    boolean mayHaveExpired = track.isTruncated(topic);
+    try (RecordedMessageCursor outputs = track.outputs(topic, start.getTimeMs());
         DataFileWriter<RecordedMessage> entry = beginMessages(outputEntry(listed.size(), topic))) {
       for (Message next = outputs.next(); next != null; next = outputs.next()) {
         long decided = Objects.requireNonNull(next.origin()).offset();
@@ -106,11 +110,11 @@ public final class Export {
         } else if (decided >= start.getOffset()) {
           entry.append(recorded(next));
         } else {
-          mayHaveGone = false;
+          mayHaveExpired = false;
         }
       }
     }
-    return mayHaveGone;
+    return mayHaveExpired;
   }
 
   private DataFileWriter<RecordedMessage> beginMessages(String name) throws IOException {

@@ -2,8 +2,8 @@ package io.interlock.journal.replay;
 
 import io.interlock.journal.host.Message;
 import io.interlock.journal.host.Origin;
+import io.interlock.journal.host.OriginalMessagePosition;
 import io.interlock.journal.host.Place;
-import io.interlock.journal.host.Source;
 import io.interlock.records.RecordedMessage;
 import io.interlock.records.RecordedTrack;
 import io.interlock.schemas.BadInputException;
@@ -50,7 +50,7 @@ public final class FileRecording implements Recording {
     List<Track> tracks = new ArrayList<>();
     for (int number = 0; number < listed.size(); number++) {
       if (listed.get(number).getStage().equals(stage.name())) {
-        tracks.add(new FileTrack(stage, number, listed.get(number)));
+        tracks.add(new FileStageHistory(stage, number, listed.get(number)));
       }
     }
     return tracks;
@@ -78,12 +78,12 @@ public final class FileRecording implements Recording {
     }
   }
 
-  private final class FileTrack implements Track {
+  private final class FileStageHistory implements Track {
     private final Stage stage;
     private final int number;
     private final RecordedTrack listing;
 
-    FileTrack(Stage stage, int number, RecordedTrack listing) {
+    FileStageHistory(Stage stage, int number, RecordedTrack listing) {
       this.stage = stage;
       this.number = number;
       this.listing = listing;
@@ -110,12 +110,12 @@ public final class FileRecording implements Recording {
     }
 
     @Override
-    public Cursor journal(long fromOffset) {
+    public RecordedMessageCursor journal(long fromOffset) {
       return new FileCursor(Export.journalEntry(number), stage.journal(), fromOffset);
     }
 
     @Override
-    public Cursor outputs(Topic topic, long fromTimeMs) {
+    public RecordedMessageCursor outputs(Topic topic, long fromTimeMs) {
       return new FileCursor(Export.outputEntry(number, topic), topic, 0);
     }
 
@@ -126,7 +126,7 @@ public final class FileRecording implements Recording {
   }
 
   /** A topic that a later release added has no entry, and counts as empty. */
-  private final class FileCursor implements Cursor {
+  private final class FileCursor implements RecordedMessageCursor {
     private final @Nullable DataFileStream<RecordedMessage> messages;
     private final Topic topic;
     private final long fromOffset;
@@ -152,7 +152,7 @@ public final class FileRecording implements Recording {
                 message.getTimeMs(),
                 message.getValue().map(ByteBuffer::array).orElse(null),
                 Origin.parse(message.getOrigin().orElse(null)),
-                message.getSource().map(Source::parse).orElse(null));
+                message.getSource().map(OriginalMessagePosition::parse).orElse(null));
           }
         }
         return null;

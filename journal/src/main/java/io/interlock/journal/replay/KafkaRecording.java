@@ -53,8 +53,8 @@ public final class KafkaRecording implements Recording {
 
   /** Every decider begins with a checkpoint, so that topic names every network. */
   private void findNetworks(TopicPartition checkpoints) {
-    try (Cursor firsts =
-        new PartitionCursor(
+    try (RecordedMessageCursor firsts =
+        new KafkaPartitionCursor(
             cluster,
             checkpoints,
             offset(checkpoints, OffsetSpec.earliest()),
@@ -75,18 +75,18 @@ public final class KafkaRecording implements Recording {
                     StreamsJob.applicationId(stage.name()),
                     new ListConsumerGroupOffsetsOptions().requireStable(true))
                 .partitionsToOffsetAndMetadata());
-    List<Track> tracks = new ArrayList<>();
+    List<Track> histories = new ArrayList<>();
     for (String network : networks) {
       TopicPartition journal = partition(stage.journal(), network);
       OffsetAndMetadata end = decided.get(journal);
-      tracks.add(
-          new KafkaTrack(
+      histories.add(
+          new KafkaStageHistory(
               stage,
               network,
               offset(journal, OffsetSpec.earliest()),
               end == null ? offset(journal, OffsetSpec.latest()) : end.offset()));
     }
-    return tracks;
+    return histories;
   }
 
   private TopicPartition partition(Topic topic, String network) {
@@ -103,13 +103,13 @@ public final class KafkaRecording implements Recording {
     admin.close();
   }
 
-  private final class KafkaTrack implements Track {
+  private final class KafkaStageHistory implements Track {
     private final Stage stage;
     private final String network;
     private final long firstOffset;
     private final long endOffset;
 
-    KafkaTrack(Stage stage, String network, long firstOffset, long endOffset) {
+    KafkaStageHistory(Stage stage, String network, long firstOffset, long endOffset) {
       this.stage = stage;
       this.network = network;
       this.firstOffset = firstOffset;
@@ -137,8 +137,8 @@ public final class KafkaRecording implements Recording {
     }
 
     @Override
-    public Cursor journal(long fromOffset) {
-      return new PartitionCursor(
+    public RecordedMessageCursor journal(long fromOffset) {
+      return new KafkaPartitionCursor(
           cluster,
           partition(stage.journal(), network),
           fromOffset,
@@ -147,12 +147,12 @@ public final class KafkaRecording implements Recording {
     }
 
     @Override
-    public Cursor outputs(Topic topic, long fromTimeMs) {
+    public RecordedMessageCursor outputs(Topic topic, long fromTimeMs) {
       TopicPartition partition = partition(topic, network);
       long end = offset(partition, OffsetSpec.latest());
       long from =
           offset(partition, OffsetSpec.forTimestamp(Math.max(0, fromTimeMs - CLOCK_SLACK_MS)));
-      return new PartitionCursor(
+      return new KafkaPartitionCursor(
           cluster,
           partition,
           from < 0 ? end : from,

@@ -5,7 +5,7 @@ import java.util.List;
 
 /** A deployment's history: in its topics, or exported to a file. */
 public interface Recording extends AutoCloseable {
-  /** A stage's tracks, in the order of their networks' names. */
+  /** A stage's history for each network, in the order of the networks' names. */
   List<Track> tracks(Stage stage);
 
   @Override

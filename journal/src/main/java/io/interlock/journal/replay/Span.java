@@ -2,7 +2,7 @@ package io.interlock.journal.replay;
 
 import io.interlock.journal.host.Message;
 
-/** A stretch of a journal, by offset and by time. Every bound is inclusive. */
+/** A range of a journal, by offset and by time. Every bound is inclusive. */
 public record Span(long fromOffset, long toOffset, long fromTimeMs, long toTimeMs) {
   public static final Span ALL = new Span(0, Long.MAX_VALUE, 0, Long.MAX_VALUE);
 

@@ -15,10 +15,12 @@ public interface Track {
   /** The stage had decided every message before this offset, and none from it on. */
   long endOffset();
 
-  Cursor journal(long fromOffset);
+  RecordedMessageCursor journal(long fromOffset);
 
-  /** What the stage's decisions wrote to a topic, from this time on at the latest. */
-  Cursor outputs(Topic topic, long fromTimeMs);
+  /**
+   * What the stage's decisions wrote to a topic since this time. Earlier messages may be included.
+   */
+  RecordedMessageCursor outputs(Topic topic, long fromTimeMs);
 
   /** Whether retention has removed the topic's oldest messages. */
   boolean isTruncated(Topic topic);

@@ -9,7 +9,7 @@ import org.apache.avro.specific.SpecificRecord;
 /**
  * A public topic that is merged into a stage's journal.
  *
- * @param types the records that belong on it; any other is set aside
+ * @param types the records that belong on it; any other goes to the dead-letter topic
  * @param toAvro turns a value into single-object encoding, or throws {@code BadInputException}
  */
 public record Feed(

@@ -5,13 +5,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 
 /**
- * One process's part in a deployment.
+ * The identity and settings of one controller process in a deployment.
  *
- * @param id unique among the running processes; one that restarts under the same id takes its work
- *     back at once, and fences what its earlier self left open
+ * @param id unique among the running processes. One that restarts under the same id gets its
+ *     partitions back at once, and aborts the transactions that it left open.
  * @param partitions how many each topic has
  * @param standbys how many other instances keep a warm copy of each store
- * @param checkpointEvery the longest stretch of a journal between two checkpoints
+ * @param checkpointEvery the longest time between two checkpoints of a journal
  */
 public record Instance(
     Cluster cluster,

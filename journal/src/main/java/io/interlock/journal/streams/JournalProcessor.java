@@ -32,45 +32,46 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
   /** Bounds how much a replay must read to reach any offset. */
   private static final long CHECKPOINT_EVERY_MESSAGES = 1_000_000;
 
-  private final StagePlan plan;
+  private final StagePlan config;
   private final Instance instance;
-  private final Aside.Means means;
-  private final Map<String, Tenant> tenants = new HashMap<>();
+  private final BackgroundWork.SharedResources resources;
+  private final Map<String, NetworkRunner> networks = new HashMap<>();
 
-  JournalProcessor(StagePlan plan, Instance instance, Aside.Means means) {
-    this.plan = plan;
+  JournalProcessor(StagePlan config, Instance instance, BackgroundWork.SharedResources resources) {
+    this.config = config;
     this.instance = instance;
-    this.means = means;
+    this.resources = resources;
   }
 
   @Override
   public void init(ProcessorContext<String, byte[]> context) {
     super.init(context);
-    StoredRows.networksIn(store()).forEach(network -> tenants.put(network, new Tenant(network)));
+    ChangeloggedStateStore.networksIn(store())
+        .forEach(network -> networks.put(network, new NetworkRunner(network)));
   }
 
   @Override
   public void process(Record<String, byte[]> record) {
-    Sinks sinks = new Sinks(context(), RunningStage.DECIDER);
+    TransactionalTopicWriter writer = new TransactionalTopicWriter(context(), RunningStage.DECIDER);
     String network = Cluster.networkOf(record.key());
-    Place place = sinks.place();
-    if (tenants.containsKey(network) || belongsHere(network, place)) {
-      tenants
-          .computeIfAbsent(network, Tenant::new)
+    Place place = writer.position();
+    if (networks.containsKey(network) || belongsHere(network, place)) {
+      networks
+          .computeIfAbsent(network, NetworkRunner::new)
           .take(
               MessageHeaders.message(place, record.timestamp(), record.value(), record.headers()),
-              sinks);
+              writer);
     } else {
-      sinks.deadLetter(
+      writer.deadLetter(
           Topic.DEFAULT_NETWORK, record, "its key is not the name of a network in this partition");
     }
-    BatchEnd.commitAfter(record, context());
+    CommitAfterPollInterceptor.commitAfter(record, context());
   }
 
   @Override
   public void close() {
-    tenants.values().forEach(tenant -> tenant.aside.close());
-    tenants.clear();
+    networks.values().forEach(running -> running.background.close());
+    networks.clear();
   }
 
   private boolean belongsHere(String network, Place place) {
@@ -82,41 +83,41 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
     return context().getStateStore(STORE);
   }
 
-  /** One network of this partition. */
-  private final class Tenant {
+  /** The decider, stored state and background work of one network in this partition. */
+  private final class NetworkRunner {
     private final String network;
-    private final StoredRows rows;
+    private final ChangeloggedStateStore rows;
     private final Host host;
-    private final Aside aside;
+    private final BackgroundWork background;
     private @Nullable Progress progress;
 
-    Tenant(String network) {
+    NetworkRunner(String network) {
       this.network = network;
-      rows = new StoredRows(store(), network);
-      host = new Host(plan.stage(), rows);
+      rows = new ChangeloggedStateStore(store(), network);
+      host = new Host(config.stage(), rows);
       progress = (Progress) rows.get(PROGRESS);
-      aside = new Aside(means, network);
-      aside.resume(plan.settings());
+      background = new BackgroundWork(resources, network);
+      background.resume(config.settings());
     }
 
-    void take(Message message, Sinks sinks) {
+    void take(Message message, TransactionalTopicWriter writer) {
       Progress before = progress;
       if (before == null) {
-        plan.seeds().forEach(seed -> host.seed(seed, message));
-        plan.settings().forEach(settings -> host.seed(settings, message));
+        config.seeds().forEach(seed -> host.seed(seed, message));
+        config.settings().forEach(settings -> host.seed(settings, message));
       } else if (message.offset() <= before.getOffset()) {
         // The group's offsets expired or were erased, and the journal is being read again.
         return;
       }
       if (before == null || checkpointIsDue(before, message)) {
-        checkpoint(message, sinks);
+        checkpoint(message, writer);
         before = new Progress(message.offset(), message.timeMs(), 0L);
       }
-      Host.Step step = host.accept(message);
+      Host.Step processed = host.accept(message);
       host.encode(
-          step,
+          processed,
           (topic, encoded) ->
-              sinks.send(
+              writer.send(
                   topic,
                   network,
                   encoded.value().array(),
@@ -124,7 +125,7 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
       progress =
           new Progress(message.offset(), before.getCheckpointMs(), before.getSinceCheckpoint() + 1);
       rows.put(PROGRESS, progress);
-      aside.follow(step.decision(), message.offset());
+      background.schedule(processed.decision(), message.offset());
     }
 
     private boolean checkpointIsDue(Progress last, Message next) {
@@ -132,11 +133,11 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
           || next.timeMs() - last.getCheckpointMs() >= instance.checkpointEvery().toMillis();
     }
 
-    private void checkpoint(Message next, Sinks sinks) {
+    private void checkpoint(Message next, TransactionalTopicWriter writer) {
       List<byte[]> values = Chunks.split(host.checkpointBefore(next));
       for (int index = 0; index < values.size(); index++) {
-        Origin origin = new Origin(plan.stage().name(), "", next.offset(), index);
-        sinks.send(Topic.CHECKPOINTS, network, values.get(index), MessageHeaders.origin(origin));
+        Origin origin = new Origin(config.stage().name(), "", next.offset(), index);
+        writer.send(Topic.CHECKPOINTS, network, values.get(index), MessageHeaders.origin(origin));
       }
     }
   }

@@ -16,22 +16,22 @@ import org.apache.kafka.streams.state.Stores;
 public final class RunningStage implements AutoCloseable {
   static final String DECIDER = "decider";
 
-  private final Aside.Means means;
+  private final BackgroundWork.SharedResources resources;
   private final StreamsJob job;
 
   /** Starts the stage. Its topics must exist, and the publisher must outlive it. */
-  public RunningStage(StagePlan plan, Instance instance, Publisher publisher) {
-    String name = plan.stage().name();
+  public RunningStage(StagePlan config, Instance instance, Publisher publisher) {
+    String name = config.stage().name();
     ScheduledThreadPoolExecutor timers =
         new ScheduledThreadPoolExecutor(1, daemons(name + "-timer"));
     timers.setRemoveOnCancelPolicy(true);
-    means =
-        new Aside.Means(
-            plan.stage(),
+    resources =
+        new BackgroundWork.SharedResources(
+            config.stage(),
             publisher,
             timers,
             Executors.newCachedThreadPool(daemons(name + "-work")));
-    job = new StreamsJob(name, topology(plan, instance, means), instance);
+    job = new StreamsJob(name, topology(config, instance, resources), instance);
   }
 
   /** The topic that backs the stage's store. */
@@ -48,11 +48,13 @@ public final class RunningStage implements AutoCloseable {
     return job.isRunning();
   }
 
-  static Topology topology(StagePlan plan, Instance instance, Aside.Means means) {
+  static Topology topology(
+      StagePlan config, Instance instance, BackgroundWork.SharedResources resources) {
     Topology topology = new Topology();
-    String journal = plan.stage().journal().topicName();
+    String journal = config.stage().journal().topicName();
     addSource(topology, journal);
-    topology.addProcessor(DECIDER, () -> new JournalProcessor(plan, instance, means), journal);
+    topology.addProcessor(
+        DECIDER, () -> new JournalProcessor(config, instance, resources), journal);
     // Deciders work from memory and read the store only to restore, so RocksDB would add nothing.
     topology.addStateStore(
         Stores.keyValueStoreBuilder(
@@ -61,13 +63,15 @@ public final class RunningStage implements AutoCloseable {
                 Serdes.ByteArray())
             .withCachingEnabled(),
         DECIDER);
-    Sinks.addTo(topology, DECIDER);
-    for (Feed feed : plan.feeds()) {
+    TransactionalTopicWriter.addTo(topology, DECIDER);
+    for (Feed feed : config.feeds()) {
       String topic = feed.topic().topicName();
       addSource(topology, topic);
       topology.addProcessor(
-          Intake.nameOf(feed), () -> new Intake(feed, plan.stage().journal()), topic);
-      Sinks.addTo(topology, Intake.nameOf(feed));
+          InputTopicCopier.nameOf(feed),
+          () -> new InputTopicCopier(feed, config.stage().journal()),
+          topic);
+      TransactionalTopicWriter.addTo(topology, InputTopicCopier.nameOf(feed));
     }
     return topology;
   }
@@ -87,7 +91,7 @@ public final class RunningStage implements AutoCloseable {
   @Override
   public void close() {
     job.close();
-    means.timers().shutdownNow();
-    means.workers().shutdownNow();
+    resources.timers().shutdownNow();
+    resources.workers().shutdownNow();
   }
 }

@@ -5,11 +5,11 @@ import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
- * A stage as it is deployed.
+ * A pipeline stage with the inputs and settings that it is deployed with.
  *
  * @param feeds the public topics that are merged into its journal
- * @param settings what each network's decider is told whenever this instance takes it on
- * @param seeds what a new network's decider is told besides, once, and before anything else
+ * @param settings records given to each network's decider whenever this instance takes it over
+ * @param seeds records given once to a new network's decider, before anything else
  */
 public record StagePlan(
     Stage stage, List<Feed> feeds, List<SpecificRecord> settings, List<SpecificRecord> seeds) {

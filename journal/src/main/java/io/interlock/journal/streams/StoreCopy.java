@@ -15,28 +15,31 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stage's stored rows as its changelog tells them, for a reader that decides nothing. The rows
- * stay encoded until they are asked for. Thread-safe.
+ * A read-only copy of a stage's state store, built from its changelog. The rows stay encoded until
+ * they are asked for. Thread-safe.
  */
 public final class StoreCopy {
-  private final Map<Integer, Map<String, byte @Nullable []>> unsettled = new HashMap<>();
+  private final Map<Integer, Map<String, byte @Nullable []>> uncommitted = new HashMap<>();
   private final Map<String, SortedMap<String, byte[]>> networks = new HashMap<>();
   private final Map<String, Long> revisions = new HashMap<>();
 
-  /** Takes a message of the changelog. It shows once its partition is settled. */
+  /** Adds a changelog message. Readers see it only after {@link #settle} for its partition. */
   public synchronized void add(ConsumerRecord<String, byte[]> message) {
-    unsettled
+    uncommitted
         .computeIfAbsent(message.partition(), unused -> new HashMap<>())
         .put(message.key(), message.value());
   }
 
-  /** To be called between two transactions of the partition, where its rows agree. */
+  /**
+   * Makes the partition's added messages visible. Call it only between two of the partition's
+   * transactions, where its rows are consistent.
+   */
   public synchronized void settle(int partition) {
-    Map<String, byte @Nullable []> changes = unsettled.remove(partition);
+    Map<String, byte @Nullable []> changes = uncommitted.remove(partition);
     if (changes != null) {
       changes.forEach(
           (key, value) -> {
-            String network = StoredRows.networkOf(key);
+            String network = ChangeloggedStateStore.networkOf(key);
             networks
                 .computeIfAbsent(network, unused -> new TreeMap<>())
                 .compute(key, (k, old) -> value);
@@ -54,8 +57,9 @@ public final class StoreCopy {
   public SortedMap<String, SpecificRecord> rows(String network) {
     SortedMap<String, SpecificRecord> rows = new TreeMap<>();
     Map<String, Reassembler> unfinished = new HashMap<>();
-    encoded(network).forEach((key, value) -> StoredRows.join(key, value, unfinished, rows));
-    return Host.ofDecider(rows);
+    encoded(network)
+        .forEach((key, value) -> ChangeloggedStateStore.join(key, value, unfinished, rows));
+    return Host.withoutRuntimeRows(rows);
   }
 
   /** The network's first row of a type that is never large enough to be cut into chunks. */

@@ -28,12 +28,12 @@ import org.apache.kafka.streams.processor.internals.DefaultKafkaClientSupplier;
 
 /** One Kafka Streams application: exactly-once, and set for short delays and quick restarts. */
 public final class StreamsJob implements AutoCloseable {
-  /** How long a dead instance can hold up its networks, by its membership or its transaction. */
+  /** How long a dead instance's group membership or open transaction can block its networks. */
   public static final Duration FAILURE_TIMEOUT = Duration.ofSeconds(6);
 
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
-  private static final List<Class<? extends ApiException>> LASTING =
+  private static final List<Class<? extends ApiException>> PERMANENT_ERRORS =
       List.of(
           AuthenticationException.class,
           AuthorizationException.class,
@@ -82,7 +82,7 @@ public final class StreamsJob implements AutoCloseable {
     settings.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
     settings.put(StreamsConfig.STATE_DIR_CONFIG, instance.stateFolder().toString());
     settings.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, instance.standbys());
-    // BatchEnd commits sooner. This bounds the wait behind a long batch.
+    // CommitAfterPollInterceptor commits sooner. This bounds the wait behind a long batch.
     settings.put(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 50);
     settings.put(StreamsConfig.TASK_TIMEOUT_MS_CONFIG, Duration.ofDays(365).toMillis());
     settings.put(StreamsConfig.PROBING_REBALANCE_INTERVAL_MS_CONFIG, 60_000);
@@ -95,12 +95,12 @@ public final class StreamsJob implements AutoCloseable {
     settings.put(ConsumerConfig.MAX_POLL_RECORDS_CONFIG, 5000);
     settings.put(
         StreamsConfig.mainConsumerPrefix(ConsumerConfig.INTERCEPTOR_CLASSES_CONFIG),
-        BatchEnd.class.getName());
+        CommitAfterPollInterceptor.class.getName());
     return settings;
   }
 
   private StreamThreadExceptionResponse onError(Throwable error) {
-    if (isPassing(error)) {
+    if (isTransient(error)) {
       return StreamThreadExceptionResponse.REPLACE_THREAD;
     }
     failure.complete(error);
@@ -108,17 +108,18 @@ public final class StreamsJob implements AutoCloseable {
   }
 
   /**
-   * Whether a new thread, which begins again from the last commit, can get past the error. That
-   * holds for whatever a broker answers, such as that a transaction ran out while it was away,
-   * unless the answer is about who is asking or what is asked. It also holds for a client that an
-   * answer has confused, since the new thread has new clients.
+   * Whether a new stream thread, which starts again from the last commit, can get past the error.
+   * That is true of any error from a broker, such as a transaction that expired while the broker
+   * was down, unless it rejects the client's identity or the request itself. It is also true of an
+   * error raised inside a Kafka client, such as for a reply that it did not expect, since the new
+   * thread has new clients.
    */
-  static boolean isPassing(Throwable error) {
+  static boolean isTransient(Throwable error) {
     if (error instanceof ApiException answer) {
-      return LASTING.stream().noneMatch(type -> type.isInstance(answer));
+      return PERMANENT_ERRORS.stream().noneMatch(type -> type.isInstance(answer));
     }
     if (error.getCause() != null) {
-      return isPassing(error.getCause());
+      return isTransient(error.getCause());
     }
     StackTraceElement[] frames = error.getStackTrace();
     return error instanceof RuntimeException
@@ -134,9 +135,9 @@ public final class StreamsJob implements AutoCloseable {
   }
 
   /**
-   * Streams names its clients after each new thread, and a new thread would wait for the old one's
-   * transaction and membership to time out. Under fixed names it ends both at once. That needs one
-   * stream thread an application, which is the default.
+   * Gives the Kafka clients fixed ids. Streams would name them after each new thread, which would
+   * then wait for the old thread's transaction and group membership to time out. With fixed ids it
+   * ends both at once. That requires one stream thread per application, which is the default.
    */
   private static final class FencingClients extends DefaultKafkaClientSupplier {
     private final String transactionalId;

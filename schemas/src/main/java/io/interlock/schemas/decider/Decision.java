@@ -9,8 +9,8 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that follows from one entry. Changes and outputs commit in one transaction. A record may be
- * of any size, and must not be altered once it is handed over.
+ * Everything that a decider does in response to one journal entry. Changes and outputs commit in
+ * one transaction. A record may be of any size, and must not be altered once it is handed over.
  */
 public final class Decision {
   /** A row to store, or with no value, to remove. Keys that start with "~" are the runtime's. */
@@ -22,15 +22,15 @@ public final class Decision {
   /**
    * A long computation to run off the stream thread. Its result enters the journal as an event.
    *
-   * @param name newer work of the same name interrupts this one's thread and discards its result
-   * @param task a pure function of values that nothing changes afterwards; its result names the
-   *     offset that it started from, since it may arrive late or twice
+   * @param name a newer task of the same name interrupts this one's thread and discards its result
+   * @param task a pure function of values that nothing changes afterwards. Its result names the
+   *     offset that it started from, since it may arrive late or twice.
    */
   public record Work(String name, Supplier<? extends SpecificRecord> task) {}
 
   private final List<Change> changes = new ArrayList<>();
   private final List<Output> outputs = new ArrayList<>();
-  private final List<Work> work = new ArrayList<>();
+  private final List<Work> backgroundTasks = new ArrayList<>();
   private final List<String> rejections = new ArrayList<>();
   private OptionalLong wakeAtMs = OptionalLong.empty();
 
@@ -47,7 +47,7 @@ public final class Decision {
   }
 
   public void runAside(String name, Supplier<? extends SpecificRecord> task) {
-    work.add(new Work(name, task));
+    backgroundTasks.add(new Work(name, task));
   }
 
   /** Copies the entry to the dead-letter topic. The rest of the decision still holds. */
@@ -74,7 +74,7 @@ public final class Decision {
   }
 
   public List<Work> work() {
-    return work;
+    return backgroundTasks;
   }
 
   public List<String> rejections() {

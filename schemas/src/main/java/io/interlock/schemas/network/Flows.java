@@ -6,7 +6,7 @@ import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
 import java.util.List;
 
-/** Sums over demands and routes. */
+/** Sums the rates of demands and routes, and the link loads that they cause. */
 public final class Flows {
   /** Rates closer than this fraction count as equal. */
   public static final double TOLERANCE = 1e-6;
@@ -29,7 +29,10 @@ public final class Flows {
     return total;
   }
 
-  /** Whether the route holds its flow to the sum of its rates. */
+  /**
+   * Whether the flow is rate-limited to its paths' total, as it is if its demand is higher or
+   * unknown.
+   */
   public static boolean isLimited(FlowRoute route) {
     return route
         .getDemandMbps()

@@ -35,10 +35,10 @@ public record IpPrefix(long high, long low, int length) {
   }
 
   public static Optional<IpPrefix> address(String text) {
-    return text.indexOf(':') < 0 ? dotted(text) : colons(text);
+    return text.indexOf(':') < 0 ? parseIpv4(text) : parseIpv6(text);
   }
 
-  private static Optional<IpPrefix> dotted(String text) {
+  private static Optional<IpPrefix> parseIpv4(String text) {
     long address = 0;
     int octets = 0;
     int octet = -1;
@@ -57,7 +57,7 @@ public record IpPrefix(long high, long low, int length) {
     return octets == 4 ? Optional.of(ipv4(address, 32)) : Optional.empty();
   }
 
-  private static Optional<IpPrefix> colons(String text) {
+  private static Optional<IpPrefix> parseIpv6(String text) {
     if (!IPV6_LITERAL.matcher(text).matches()) {
       return Optional.empty();
     }
@@ -73,7 +73,7 @@ public record IpPrefix(long high, long low, int length) {
     }
   }
 
-  /** The wider range that the first bits of this one name. */
+  /** The enclosing prefix of this length, counted out of 128 bits. */
   public IpPrefix first(int bits) {
     return new IpPrefix(high & mask(bits), low & mask(bits - Long.SIZE), bits);
   }

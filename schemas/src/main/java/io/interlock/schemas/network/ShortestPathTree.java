@@ -28,7 +28,7 @@ public final class ShortestPathTree {
   private final int[] parentLinks;
   private final int[] hops;
   private final int[] settled;
-  private final SwitchHeap heap;
+  private final SwitchDistanceHeap heap;
   private int settledCount;
 
   /** A tree of paths that lead from its root. It is empty until {@link #compute} is called. */
@@ -51,7 +51,7 @@ public final class ShortestPathTree {
     parentLinks = new int[distances.length];
     hops = new int[distances.length];
     settled = new int[distances.length];
-    heap = new SwitchHeap(distances);
+    heap = new SwitchDistanceHeap(distances);
   }
 
   /**

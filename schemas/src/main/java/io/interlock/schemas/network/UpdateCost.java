@@ -4,9 +4,9 @@ import io.interlock.records.FlowRoute;
 import java.util.List;
 
 /**
- * How long a change of routes would take. The scheduler answers and the planner asks, so that flow
- * selection is costed by the operations that would really be sent. Switches' speeds are those in
- * the {@link Network}.
+ * Estimates how long a change of routes takes to install. The scheduler implements it and the
+ * planner calls it, so that moves are chosen by the operations that would really be sent. The
+ * switches' speeds are those in the {@link Network}.
  */
 public interface UpdateCost {
   /** The time that the scheduler takes from one routing to the other, waits included. */
@@ -15,14 +15,18 @@ public interface UpdateCost {
   /** Starts summing the work of moves away from a routing. */
   Workload workload(Network network, List<FlowRoute> from);
 
-  /** Each switch's summed work for the moves taken so far: quick, and a floor of elapsed time. */
+  /**
+   * Sums each switch's work for the moves added so far. This is quick, and is a lower bound on the
+   * elapsed time.
+   */
   interface Workload {
     /**
-     * The most work on any switch that this move touches, were it taken too; 0 if it costs none.
+     * The total work of the busiest switch that this move touches, if the move were added; 0 if the
+     * move needs no operation.
      */
     double busiestMsWith(FlowRoute move);
 
-    /** Takes the move, in place of any taken earlier for the same flow. */
+    /** Adds the move, in place of any earlier one for the same flow. */
     void take(FlowRoute move);
   }
 }

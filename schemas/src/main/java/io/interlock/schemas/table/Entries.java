@@ -36,7 +36,7 @@ public final class Entries {
     return identity.toString();
   }
 
-  /** The identities of the groups and meters that an entry names. */
+  /** The identities of the groups and meters that an entry refers to. */
   public static List<String> namedBy(TableEntry entry) {
     List<String> named = new ArrayList<>(2);
     for (Action action : entry instanceof Rule rule ? rule.getActions() : List.<Action>of()) {
@@ -49,7 +49,7 @@ public final class Entries {
     return named;
   }
 
-  /** Every entry, each after those that it may name: meters, then groups, then rules. */
+  /** Every entry, each after those that it may refer to: meters, then groups, then rules. */
   public static List<TableEntry> of(Tables tables) {
     List<TableEntry> entries = new ArrayList<>(tables.getMeters());
     entries.addAll(tables.getGroups());

@@ -9,7 +9,10 @@ import io.interlock.records.TableEntry;
 import java.util.Optional;
 import java.util.stream.LongStream;
 
-/** How the rules of packet programs and of streams are told by their form alone. */
+/**
+ * Recognizes the rules of packet programs and of multicast streams from their table and match
+ * alone.
+ */
 public final class PolicyRules {
   public static final String PROGRAM_OWNER = "program";
   public static final String STREAM_OWNER = "subscriptions";
@@ -31,22 +34,22 @@ public final class PolicyRules {
   public static boolean startsProgram(TableEntry entry) {
     return entry instanceof Rule rule
         && rule.getTable() == TableLayout.PROGRAM
-        && tested(rule, Field.TAG).anyMatch(tag -> tag == 0);
+        && matchedValues(rule, Field.TAG).anyMatch(tag -> tag == 0);
   }
 
-  /** The tags that a rule tests for. */
+  /** The tags that a rule matches. */
   public static LongStream tagsTested(Rule rule) {
-    return tested(rule, Field.TAG);
+    return matchedValues(rule, Field.TAG);
   }
 
-  /** The tags that a rule gives to packets. */
+  /** The tags that a rule pushes or sets. */
   public static LongStream tagsGiven(Rule rule) {
     return rule.getActions().stream().filter(PolicyRules::setsTag).mapToLong(Action::getValue);
   }
 
   private static boolean isOfStream(Rule rule) {
     return rule.getTable() == TableLayout.SUBSCRIPTIONS
-        && tested(rule, Field.IPV4_DST)
+        && matchedValues(rule, Field.IPV4_DST)
             .anyMatch(to -> StreamAddresses.isGroup(to) || StreamAddresses.isLocator(to));
   }
 
@@ -55,7 +58,7 @@ public final class PolicyRules {
       return tagsTested(rule).anyMatch(PolicyRules::isProgramTag);
     }
     boolean within = rule.getTable() > TableLayout.PROGRAM && rule.getTable() < TableLayout.INGRESS;
-    return within ? tested(rule, Field.METADATA).findAny().isPresent() : startsProgram(rule);
+    return within ? matchedValues(rule, Field.METADATA).findAny().isPresent() : startsProgram(rule);
   }
 
   private static boolean isProgramTag(long tag) {
@@ -63,7 +66,7 @@ public final class PolicyRules {
         .anyMatch(range -> tag >= range.first() && tag <= range.last());
   }
 
-  private static LongStream tested(Rule rule, Field field) {
+  private static LongStream matchedValues(Rule rule, Field field) {
     return rule.getMatch().stream()
         .filter(test -> test.getField() == field)
         .mapToLong(FieldMatch::getValue);

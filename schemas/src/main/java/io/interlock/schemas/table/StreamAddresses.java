@@ -1,11 +1,11 @@
 package io.interlock.schemas.table;
 
 /**
- * The IPv4 addresses of streams. Switches are numbered from 1.
+ * The IPv4 destination addresses of multicast streams. Switches are numbered from 1.
  *
- * <p>At its two ends a stream is addressed to its source's multicast group. In between it carries a
- * locator from the reserved range 248.0.0.0/5, which names a generation of rules, the next switch
- * where something happens to it, and its source.
+ * <p>Where it enters and leaves the network, a stream is addressed to its source's multicast group.
+ * In between, its address is a locator from the reserved range 248.0.0.0/5. A locator encodes a
+ * generation of rules, the next switch that does more than forward the stream, and the source.
  */
 public final class StreamAddresses {
   private static final int NUMBER_BITS = 12;
@@ -15,7 +15,7 @@ public final class StreamAddresses {
 
   public static final int GENERATIONS = 8;
 
-  /** Leaves out a locator's source. */
+  /** Masks out the source, leaving a locator's generation and next switch. */
   public static final long PLACE_MASK = -1L << NUMBER_BITS;
 
   private static final long GROUPS = 239L << 24 | 1 << 16;
@@ -36,8 +36,8 @@ public final class StreamAddresses {
     return (address & LOCATORS) == LOCATORS;
   }
 
-  public static long locator(int generation, int place, int source) {
-    return LOCATORS | ((long) generation << NUMBER_BITS | place) << NUMBER_BITS | source;
+  public static long locator(int generation, int nextSwitch, int source) {
+    return LOCATORS | ((long) generation << NUMBER_BITS | nextSwitch) << NUMBER_BITS | source;
   }
 
   /** The source of a group or locator; 0 for a locator that stands for all sources. */

@@ -1,4 +1,7 @@
-/** Carrying all demand at the least maximum utilization, quickly or exactly. */
+/**
+ * Routing that minimizes the maximum link utilization, by a fast heuristic or an exact linear
+ * program.
+ */
 @NullMarked
 package io.interlock.te.balance;
 

@@ -1,4 +1,7 @@
-/** Choosing the moves that are worth the switches' time. */
+/**
+ * Chooses which installed routes to change, given what each change gains and the time that it
+ * takes.
+ */
 @NullMarked
 package io.interlock.te.selection;
 

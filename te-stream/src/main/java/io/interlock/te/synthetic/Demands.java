@@ -4,18 +4,18 @@ import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.baseline.ShortestPaths;
-import io.interlock.te.model.Graph;
-import io.interlock.te.model.Order;
-import io.interlock.te.model.Traffic;
+import io.interlock.te.baseline.ShortestPathRouting;
+import io.interlock.te.model.IndexSort;
+import io.interlock.te.model.RoutingGraph;
+import io.interlock.te.model.TrafficDemands;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 
-/** Traffic matrices. The same seed gives the same matrix on any machine. */
+/** Generates traffic matrices. The same seed gives the same matrix on any machine. */
 public final class Demands {
-  private static final int MOST_FLOWS = 1_000_000;
+  private static final int MAX_FLOWS = 1_000_000;
 
   private Demands() {}
 
@@ -28,9 +28,9 @@ public final class Demands {
   public static List<FlowDemand> gravity(Network network, long count, long seed) {
     int switches = network.switchCount();
     long pairs = pairs(network);
-    if (count < 1 || count > Math.min(pairs, MOST_FLOWS)) {
+    if (count < 1 || count > Math.min(pairs, MAX_FLOWS)) {
       throw new BadInputException(
-          "flows " + count + " is not from 1 to " + Math.min(pairs, MOST_FLOWS));
+          "flows " + count + " is not from 1 to " + Math.min(pairs, MAX_FLOWS));
     }
     Random random = new Random(seed);
     double[] sending = random.doubles(switches).map(Demands::exponential).toArray();
@@ -47,7 +47,7 @@ public final class Demands {
     return flows;
   }
 
-  /** How many flows join all ordered pairs of switches. */
+  /** The number of ordered pairs of switches, which is the number of flows in a full matrix. */
   public static long pairs(Network network) {
     return (long) network.switchCount() * (network.switchCount() - 1);
   }
@@ -71,9 +71,10 @@ public final class Demands {
     if (!(load > 0 && load <= 1e6)) {
       throw new BadInputException("load " + load + " is not above 0 and at most 1000000");
     }
-    Graph graph = Graph.of(network);
-    Traffic traffic = new Traffic(graph, flows);
-    double peak = graph.maxUtilization(ShortestPaths.route(graph, traffic, graph.igpWeights()));
+    RoutingGraph graph = RoutingGraph.of(network);
+    TrafficDemands traffic = new TrafficDemands(graph, flows);
+    double peak =
+        graph.maxUtilization(ShortestPathRouting.route(graph, traffic, graph.igpWeights()));
     if (peak == 0) {
       throw new BadInputException("no flow has a path, so no load can be reached");
     }
@@ -91,7 +92,7 @@ public final class Demands {
 
   /** One flow in this many, chosen at random, and at least one. */
   public static List<FlowDemand> sample(List<FlowDemand> flows, int oneIn, long seed) {
-    int[] order = Order.ascending(new Random(seed).doubles(flows.size()).toArray());
+    int[] order = IndexSort.ascending(new Random(seed).doubles(flows.size()).toArray());
     return Arrays.stream(order)
         .limit((flows.size() + oneIn - 1) / oneIn)
         .sorted()

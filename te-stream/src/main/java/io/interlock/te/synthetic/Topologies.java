@@ -12,10 +12,13 @@ import java.util.Random;
 import java.util.Set;
 import java.util.stream.IntStream;
 
-/** Connected networks of a given size. The same seed gives the same network on any machine. */
+/**
+ * Generates connected networks of a given size. The same seed gives the same network on any
+ * machine.
+ */
 public final class Topologies {
   /** The most switches: enough for a million flows between all pairs. */
-  public static final int MOST_SWITCHES = 1000;
+  public static final int MAX_SWITCHES = 1000;
 
   private static final double KM_PER_DEGREE = 100;
   private static final double FIBRE_KM_PER_MS = 200;
@@ -28,9 +31,9 @@ public final class Topologies {
     RANDOM
   }
 
-  private record Pair(int low, int high) {
-    static Pair of(int one, int other) {
-      return new Pair(Math.min(one, other), Math.max(one, other));
+  private record SwitchPair(int low, int high) {
+    static SwitchPair of(int one, int other) {
+      return new SwitchPair(Math.min(one, other), Math.max(one, other));
     }
   }
 
@@ -52,8 +55,8 @@ public final class Topologies {
    */
   public static Topology generate(
       Shape shape, int switches, int links, double capacityMbps, long seed) {
-    if (switches < 2 || switches > MOST_SWITCHES) {
-      throw new BadInputException("switches " + switches + " is not from 2 to " + MOST_SWITCHES);
+    if (switches < 2 || switches > MAX_SWITCHES) {
+      throw new BadInputException("switches " + switches + " is not from 2 to " + MAX_SWITCHES);
     }
     if (links < switches - 1 || links > mostLinks(switches)) {
       throw new BadInputException(
@@ -74,20 +77,20 @@ public final class Topologies {
   private Topology build(int linkCount, double capacityMbps) {
     int count = latitudes.length;
     int[] ring = ring();
-    Set<Pair> pairs = new LinkedHashSet<>();
+    Set<SwitchPair> pairs = new LinkedHashSet<>();
     for (int place = 0; place < Math.min(count, linkCount); place++) {
-      pairs.add(Pair.of(ring[place], ring[(place + 1) % count]));
+      pairs.add(SwitchPair.of(ring[place], ring[(place + 1) % count]));
     }
     pairs.addAll(chords(pairs, linkCount - pairs.size()));
     List<Link> links = new ArrayList<>();
-    for (Pair pair : pairs) {
+    for (SwitchPair pair : pairs) {
       links.add(link(pair.low(), pair.high(), capacityMbps));
       links.add(link(pair.high(), pair.low(), capacityMbps));
     }
     return new Topology(IntStream.range(0, count).mapToObj(this::node).toList(), links);
   }
 
-  /** A short tour of all sites: each joins it where it adds the least distance. */
+  /** A short ring through all sites, made by inserting each where it adds the least distance. */
   private int[] ring() {
     List<Integer> tour = new ArrayList<>(List.of(0));
     for (int site = 1; site < latitudes.length; site++) {
@@ -108,14 +111,14 @@ public final class Topologies {
     return tour.stream().mapToInt(Integer::intValue).toArray();
   }
 
-  private List<Pair> chords(Set<Pair> taken, int count) {
-    record Ranked(Pair pair, double rank) {}
+  private List<SwitchPair> chords(Set<SwitchPair> taken, int count) {
+    record Ranked(SwitchPair pair, double rank) {}
     List<Ranked> free = new ArrayList<>();
     for (int high = 1; high < latitudes.length; high++) {
       for (int low = 0; low < high; low++) {
         double km = shape == Shape.WAN ? distanceKm(low, high) : 1;
-        if (!taken.contains(new Pair(low, high))) {
-          free.add(new Ranked(new Pair(low, high), km * km * km * random.nextDouble()));
+        if (!taken.contains(new SwitchPair(low, high))) {
+          free.add(new Ranked(new SwitchPair(low, high), km * km * km * random.nextDouble()));
         }
       }
     }

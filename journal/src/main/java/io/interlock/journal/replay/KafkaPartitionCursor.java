@@ -1,0 +1,93 @@
+package io.interlock.journal.replay;
+
+import io.interlock.journal.client.Cluster;
+import io.interlock.journal.client.MessageHeaders;
+import io.interlock.journal.host.Message;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiPredicate;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/** The committed messages between two offsets of a partition that a filter accepts. */
+final class KafkaPartitionCursor implements RecordedMessageCursor {
+  private static final Duration POLL = Duration.ofMillis(20);
+
+  /** Longer than any transaction of Interlock's stays open. */
+  private static final Duration STALL_TIMEOUT = Duration.ofSeconds(60);
+
+  private final TopicPartition partition;
+  private final long endOffset;
+  private final BiPredicate<String, Message> filter;
+  private @Nullable Consumer<String, byte[]> consumer;
+  private Iterator<ConsumerRecord<String, byte[]>> polled = Collections.emptyIterator();
+
+  /** The filter is given each message with its network. */
+  KafkaPartitionCursor(
+      Cluster cluster,
+      TopicPartition partition,
+      long fromOffset,
+      long endOffset,
+      BiPredicate<String, Message> filter) {
+    this.partition = partition;
+    this.endOffset = endOffset;
+    this.filter = filter;
+    if (fromOffset < endOffset) {
+      consumer =
+          cluster.consumer(
+              Map.of(
+                  ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
+                  "none",
+                  ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG,
+                  20));
+      consumer.assign(List.of(partition));
+      consumer.seek(partition, fromOffset);
+    }
+  }
+
+  @Override
+  public @Nullable Message next() {
+    while (polled.hasNext() || refill()) {
+      ConsumerRecord<String, byte[]> record = polled.next();
+      Message message = MessageHeaders.message(record);
+      if (record.offset() < endOffset && filter.test(Cluster.networkOf(record.key()), message)) {
+        return message;
+      }
+    }
+    return null;
+  }
+
+  private boolean refill() {
+    Instant deadline = Instant.now().plus(STALL_TIMEOUT);
+    while (consumer != null && consumer.position(partition) < endOffset) {
+      polled = consumer.poll(POLL).iterator();
+      if (polled.hasNext()) {
+        return true;
+      }
+      if (Instant.now().isAfter(deadline)) {
+        throw new TimeoutException(
+            "%s gives nothing past offset %d; a transaction there may be open"
+                .formatted(partition, consumer.position(partition)));
+      }
+    }
+    close();
+    return false;
+  }
+
+  @Override
+  public void close() {
+    if (consumer != null) {
+      consumer.close(CloseOptions.timeout(Duration.ofSeconds(1)));
+      consumer = null;
+    }
+  }
+}

@@ -1,0 +1,119 @@
+package io.interlock.journal.streams;
+
+import io.interlock.journal.host.DeciderStateStore;
+import io.interlock.schemas.wire.Chunks;
+import io.interlock.schemas.wire.Codec;
+import io.interlock.schemas.wire.Reassembler;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.apache.kafka.streams.state.KeyValueIterator;
+import org.apache.kafka.streams.state.KeyValueStore;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One network's rows in a changelogged store, under the keys {@code network/0000/row}. The digits
+ * number the chunks of a row that is too large for one changelog message.
+ */
+final class ChangeloggedStateStore implements DeciderStateStore {
+  private static final String FIRST_CHUNK = "0000/";
+
+  private final KeyValueStore<String, byte[]> store;
+  private final String prefix;
+  private final Map<String, Integer> chunkCounts = new HashMap<>();
+
+  ChangeloggedStateStore(KeyValueStore<String, byte[]> store, String network) {
+    this.store = store;
+    this.prefix = network + "/";
+  }
+
+  static SortedSet<String> networksIn(KeyValueStore<String, byte[]> store) {
+    SortedSet<String> networks = new TreeSet<>();
+    try (KeyValueIterator<String, byte[]> all = store.all()) {
+      all.forEachRemaining(row -> networks.add(networkOf(row.key)));
+    }
+    return networks;
+  }
+
+  @Override
+  public SortedMap<String, SpecificRecord> load() {
+    SortedMap<String, SpecificRecord> rows = new TreeMap<>();
+    Map<String, Reassembler> unfinished = new HashMap<>();
+    try (KeyValueIterator<String, byte[]> all = store.prefixScan(prefix, new StringSerializer())) {
+      all.forEachRemaining(
+          stored -> {
+            int chunk = Integer.parseInt(stored.key, prefix.length(), prefix.length() + 4, 10);
+            if (chunk > 0) {
+              chunkCounts.put(rowKeyOf(stored.key), chunk + 1);
+            }
+            join(stored.key, stored.value, unfinished, rows);
+          });
+    }
+    return rows;
+  }
+
+  static String networkOf(String storeKey) {
+    return storeKey.substring(0, storeKey.indexOf('/'));
+  }
+
+  /** Takes a network's stored values in the order of their keys, and adds each row once whole. */
+  static void join(
+      String storeKey,
+      byte[] value,
+      Map<String, Reassembler> unfinished,
+      Map<String, SpecificRecord> rows) {
+    String key = rowKeyOf(storeKey);
+    unfinished
+        .computeIfAbsent(key, unused -> new Reassembler())
+        .accept(Codec.decode(value))
+        .ifPresent(
+            row -> {
+              rows.put(key, row);
+              unfinished.remove(key);
+            });
+  }
+
+  private static String rowKeyOf(String storeKey) {
+    return storeKey.substring(storeKey.indexOf('/') + 1 + FIRST_CHUNK.length());
+  }
+
+  /** A row that is known to be small. */
+  @Nullable SpecificRecord get(String key) {
+    byte[] value = store.get(storeKey(key, 0));
+    return value == null ? null : Codec.decode(value);
+  }
+
+  @Override
+  public void put(String key, SpecificRecord value) {
+    List<byte[]> chunks = Chunks.split(value);
+    deleteFrom(chunks.size(), key);
+    for (int chunk = 0; chunk < chunks.size(); chunk++) {
+      store.put(storeKey(key, chunk), chunks.get(chunk));
+    }
+    if (chunks.size() > 1) {
+      chunkCounts.put(key, chunks.size());
+    }
+  }
+
+  @Override
+  public void remove(String key) {
+    deleteFrom(0, key);
+  }
+
+  private void deleteFrom(int firstChunk, String key) {
+    Integer count = chunkCounts.remove(key);
+    for (int chunk = firstChunk; chunk < (count == null ? 1 : count); chunk++) {
+      store.put(storeKey(key, chunk), null);
+    }
+  }
+
+  private String storeKey(String key, int chunk) {
+    return prefix + (chunk == 0 ? FIRST_CHUNK : (10_000 + chunk + "/").substring(1)) + key;
+  }
+}

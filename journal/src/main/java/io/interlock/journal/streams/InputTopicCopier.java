@@ -1,0 +1,69 @@
+package io.interlock.journal.streams;
+
+import io.interlock.journal.client.Cluster;
+import io.interlock.journal.client.MessageHeaders;
+import io.interlock.journal.host.OriginalMessagePosition;
+import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.wire.Codec;
+import io.interlock.schemas.wire.NetworkName;
+import io.interlock.schemas.wire.Topic;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.streams.processor.api.ContextualProcessor;
+import org.apache.kafka.streams.processor.api.Record;
+
+/**
+ * Copies a public topic into a journal. Streams does not merge topics in a repeatable order, so the
+ * order is fixed here, once, by writing it down. This also moves each record to its network's
+ * partition, whatever partitioner its producer used.
+ */
+final class InputTopicCopier extends ContextualProcessor<String, byte[], String, byte[]> {
+  /** Leaves room in a 1 MiB message for the header that names the source. */
+  private static final int MAX_VALUE_BYTES = 1_040_000;
+
+  private final Feed feed;
+  private final Topic journal;
+
+  InputTopicCopier(Feed feed, Topic journal) {
+    this.feed = feed;
+    this.journal = journal;
+  }
+
+  static String nameOf(Feed feed) {
+    return "intake-" + feed.topic().topicName();
+  }
+
+  @Override
+  public void process(Record<String, byte[]> record) {
+    TransactionalTopicWriter writer = new TransactionalTopicWriter(context(), nameOf(feed));
+    String network = Cluster.networkOf(record.key());
+    if (!NetworkName.isValid(network)) {
+      writer.deadLetter(Topic.DEFAULT_NETWORK, record, "its key is wrong: " + NetworkName.RULE);
+    } else {
+      try {
+        byte[] value = validatedValue(record);
+        writer.send(
+            journal,
+            network,
+            value,
+            MessageHeaders.source(
+                new OriginalMessagePosition(writer.position(), record.timestamp())));
+      } catch (BadInputException e) {
+        writer.deadLetter(network, record, e.reason());
+      }
+    }
+    CommitAfterPollInterceptor.commitAfter(record, context());
+  }
+
+  private byte[] validatedValue(Record<String, byte[]> record) {
+    byte[] value = feed.toAvro().apply(record.value() == null ? new byte[0] : record.value());
+    if (value.length > MAX_VALUE_BYTES) {
+      throw new BadInputException("it is over " + MAX_VALUE_BYTES + " bytes; send it in parts");
+    }
+    SpecificRecord event = Codec.decode(value);
+    if (!feed.carries(event)) {
+      throw new BadInputException(
+          "a " + event.getSchema().getName() + " does not belong on " + feed.topic().topicName());
+    }
+    return value;
+  }
+}

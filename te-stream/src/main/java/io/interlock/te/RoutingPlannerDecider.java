@@ -1,0 +1,247 @@
+package io.interlock.te;
+
+import io.interlock.records.Control;
+import io.interlock.records.ControlResult;
+import io.interlock.records.Drain;
+import io.interlock.records.DrainList;
+import io.interlock.records.FlowRoute;
+import io.interlock.records.Interval;
+import io.interlock.records.NetworkView;
+import io.interlock.records.PlanningSettings;
+import io.interlock.records.Resumed;
+import io.interlock.records.RoutingApplied;
+import io.interlock.records.RoutingTarget;
+import io.interlock.records.Switch;
+import io.interlock.records.Tick;
+import io.interlock.records.WorkFailed;
+import io.interlock.records.te.CurrentRouting;
+import io.interlock.records.te.LearnedSwitches;
+import io.interlock.records.te.PlannerProgress;
+import io.interlock.records.te.Solution;
+import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.decider.Decider;
+import io.interlock.schemas.decider.Decision;
+import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.network.Network;
+import io.interlock.schemas.wire.Topic;
+import java.util.List;
+import java.util.SortedMap;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides when to compute new routes, and turns each solution into one routing target.
+ *
+ * <p>It waits for at most one solve at a time. A loss of capacity or new settings replace that
+ * solve at once. Any other change waits until it ends, and all such changes are then planned
+ * together, so a fast feed cannot starve the planner.
+ */
+final class RoutingPlannerDecider implements Decider {
+  private static final String SOLVE = "solve";
+  private static final String SETTINGS = "settings";
+  private static final String VIEW = "view";
+  private static final String INTERVAL = "interval";
+  private static final String DRAINS = "drains";
+  private static final String PROGRESS = "progress";
+  private static final String CURRENT = "current";
+  private static final String LEARNED = "learned";
+  private static final long IDLE = -1;
+
+  /**
+   * No solve is running, and the last one failed. It is tried again after a restart, which may have
+   * more memory.
+   */
+  private static final long FAILED = -2;
+
+  private final Planner planner;
+  private List<FlowRoute> current;
+  private List<Switch> learned;
+  private PlanningSettings settings;
+  private @Nullable NetworkView view;
+  private @Nullable Interval interval;
+  private Drains drains;
+  private long plans;
+  private long basisOffset = IDLE;
+  private String cause = "";
+  private @Nullable String waitingCause;
+
+  RoutingPlannerDecider(Planner planner, SortedMap<String, SpecificRecord> rows) {
+    this.planner = planner;
+    current = rows.get(CURRENT) instanceof CurrentRouting row ? row.getFlows() : List.of();
+    learned = rows.get(LEARNED) instanceof LearnedSwitches row ? row.getSwitches() : List.of();
+    settings = (PlanningSettings) rows.getOrDefault(SETTINGS, Settings.DEFAULTS);
+    view = (NetworkView) rows.get(VIEW);
+    interval = (Interval) rows.get(INTERVAL);
+    drains = rows.get(DRAINS) instanceof DrainList list ? new Drains(list) : Drains.NONE;
+    if (rows.get(PROGRESS) instanceof PlannerProgress progress) {
+      plans = progress.getPlans();
+      basisOffset = progress.getBasisOffset();
+      cause = progress.getCause();
+      waitingCause = progress.getWaitingCause().orElse(null);
+    }
+  }
+
+  @Override
+  public Decision decide(Entry entry) {
+    Decision decision = new Decision();
+    PlannerProgress before = progress();
+    SpecificRecord event = entry.event();
+    if (event instanceof Interval next) {
+      onInterval(next, decision);
+    } else if (event instanceof NetworkView next) {
+      onView(next, decision);
+    } else if (event instanceof PlanningSettings next) {
+      onSettings(next, decision);
+    } else if (event instanceof Control control) {
+      onControl(control, decision);
+    } else if (event instanceof Solution solution) {
+      onSolution(solution, decision);
+    } else if (event instanceof RoutingApplied applied) {
+      onApplied(applied, decision);
+    } else if (event instanceof WorkFailed failure) {
+      onFailure(failure, decision);
+    } else if (event instanceof Resumed) {
+      if (basisOffset != IDLE) {
+        replaceSolve(cause);
+      }
+    } else if (!(event instanceof Tick)) {
+      decision.reject("the planner does not read " + event.getSchema().getName());
+    }
+    solveIfDue(entry.offset(), decision);
+    if (!progress().equals(before)) {
+      decision.put(PROGRESS, progress());
+    }
+    return decision;
+  }
+
+  private void onInterval(Interval next, Decision decision) {
+    if (interval == null || next.getNumber() > interval.getNumber()) {
+      interval = next;
+      decision.put(INTERVAL, next);
+      waitingCause = "interval";
+    }
+  }
+
+  private void onView(NetworkView next, Decision decision) {
+    NetworkView before = view;
+    if (before != null && next.getVersion() <= before.getVersion()) {
+      return;
+    }
+    Network network = new Network(next.getTopology());
+    view = next;
+    decision.put(VIEW, next);
+    if (before != null) {
+      TopologyChange change = TopologyChange.between(new Network(before.getTopology()), network);
+      if (change.losesCapacity()) {
+        replaceSolve(change.description());
+      } else if (waitingCause == null) {
+        waitingCause = change.description();
+      }
+    }
+  }
+
+  private void onSettings(PlanningSettings next, Decision decision) {
+    if (next.equals(settings)) {
+      return;
+    }
+    try {
+      settings = Settings.check(next);
+    } catch (BadInputException e) {
+      decision.reject(e.reason());
+      return;
+    }
+    decision.put(SETTINGS, next);
+    replaceSolve("new settings");
+  }
+
+  private void onControl(Control control, Decision decision) {
+    String refusal = null;
+    if (view != null && control.getAction() instanceof Drain drain) {
+      try {
+        drains = drains.with(drain, view, interval == null ? List.of() : interval.getFlows());
+        decision.put(DRAINS, drains.list());
+        replaceSolve(Drains.inWords(drain));
+      } catch (BadInputException e) {
+        refusal = e.reason();
+      }
+    } else {
+      refusal = view == null ? "there is no topology yet" : "that command is not the planner's";
+    }
+    decision.emit(Topic.REPORTS, new ControlResult(control, refusal));
+  }
+
+  private void onSolution(Solution solution, Decision decision) {
+    if (isSolving() && solution.getBasisOffset() == basisOffset) {
+      basisOffset = IDLE;
+      decision.emit(
+          Topic.UPDATE_JOURNAL,
+          new RoutingTarget(
+              ++plans,
+              solution.getInterval(),
+              solution.getIntervalTimeMs(),
+              solution.getView(),
+              cause,
+              solution.getFlows()));
+      Allocations.toRecords(plans, solution.getIntervalTimeMs(), solution.getAllocations())
+          .forEach(part -> decision.emit(Topic.ALLOCATIONS, part));
+      setCurrent(solution.getFlows(), decision);
+    }
+  }
+
+  private void onApplied(RoutingApplied applied, Decision decision) {
+    // Ignore the routes of an earlier plan: the scheduler is already installing the newest.
+    if (applied.getPlan() == plans) {
+      setCurrent(applied.getFlows(), decision);
+    }
+    if (!applied.getSwitches().equals(learned)) {
+      if (view != null) {
+        LearnedSwitchState before = new LearnedSwitchState(view.getTopology(), learned);
+        new LearnedSwitchState(view.getTopology(), applied.getSwitches())
+            .reasonToReplan(before)
+            .ifPresent(this::replaceSolve);
+      }
+      learned = applied.getSwitches();
+      decision.put(LEARNED, new LearnedSwitches(learned));
+    }
+  }
+
+  private void setCurrent(List<FlowRoute> flows, Decision decision) {
+    if (!flows.equals(current)) {
+      current = flows;
+      decision.put(CURRENT, new CurrentRouting(flows));
+    }
+  }
+
+  private void onFailure(WorkFailed failure, Decision decision) {
+    if (isSolving() && failure.getBasisOffset() == basisOffset) {
+      basisOffset = FAILED;
+      decision.reject("the solve for " + cause + " failed: " + failure.getReason());
+    }
+  }
+
+  private boolean isSolving() {
+    return basisOffset >= 0;
+  }
+
+  private void replaceSolve(String newCause) {
+    basisOffset = IDLE;
+    waitingCause = newCause;
+  }
+
+  private void solveIfDue(long offset, Decision decision) {
+    if (isSolving() || waitingCause == null || view == null || interval == null) {
+      return;
+    }
+    basisOffset = offset;
+    cause = waitingCause;
+    waitingCause = null;
+    RouteComputationTask solve =
+        new RouteComputationTask(
+            offset, view, interval, drains.applyTo(settings), drains, current, learned);
+    decision.runAside(SOLVE, () -> solve.run(planner));
+  }
+
+  private PlannerProgress progress() {
+    return new PlannerProgress(plans, basisOffset, cause, waitingCause);
+  }
+}

@@ -1,0 +1,143 @@
+package io.interlock.te.model;
+
+import io.interlock.records.Link;
+import io.interlock.schemas.network.Network;
+import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.schemas.network.UsableLinks;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * The part of a network that a plan may use, numbered as in its {@link Network}. Arrays that it
+ * returns are shared, and are only to be read.
+ */
+public final class RoutingGraph {
+  /** Added to every link's cost, so that of two equally long paths the one with fewer hops wins. */
+  private static final double HOP_COST = 1e-9;
+
+  private final Network network;
+  private final double[] capacitiesMbps;
+  private final double[] latencies;
+  private final double[] igpWeights;
+  private final UsableLinks usable;
+  private final String[] names;
+
+  /** All that is up in the network, at its full capacity. */
+  public static RoutingGraph of(Network network) {
+    double[] capacitiesMbps = new double[network.linkCount()];
+    Arrays.setAll(capacitiesMbps, network::capacityMbps);
+    boolean[] transit = new boolean[network.switchCount()];
+    Arrays.fill(transit, true);
+    return new RoutingGraph(network, capacitiesMbps, transit);
+  }
+
+  /**
+   * @param capacitiesMbps what a plan may put on each link; 0 keeps paths off it
+   * @param transit whether each switch may carry traffic other than its own
+   */
+  public RoutingGraph(Network network, double[] capacitiesMbps, boolean[] transit) {
+    this.network = network;
+    this.capacitiesMbps = capacitiesMbps;
+    usable = new UsableLinks(network, link -> capacitiesMbps[link] > 0, node -> transit[node]);
+    latencies = new double[network.linkCount()];
+    igpWeights = new double[network.linkCount()];
+    for (int number = 0; number < latencies.length; number++) {
+      Link link = network.link(number);
+      latencies[number] = link.getLatencyMs() + HOP_COST;
+      igpWeights[number] = Math.max(HOP_COST, link.getIgpWeight().orElse(latencies[number]));
+    }
+    names = new String[network.switchCount()];
+    Arrays.setAll(names, node -> network.node(node).getId());
+  }
+
+  /** An empty tree, for shortest paths from a switch over the usable links. */
+  public ShortestPathTree newPathTree() {
+    return ShortestPathTree.fromRoot(usable, ShortestPathTree.TieBreak.FIRST_FOUND);
+  }
+
+  public Network network() {
+    return network;
+  }
+
+  public int switchCount() {
+    return names.length;
+  }
+
+  public int linkCount() {
+    return capacitiesMbps.length;
+  }
+
+  public int from(int link) {
+    return network.from(link);
+  }
+
+  public int to(int link) {
+    return network.to(link);
+  }
+
+  public double capacityMbps(int link) {
+    return capacitiesMbps[link];
+  }
+
+  public double[] capacitiesMbps() {
+    return capacitiesMbps;
+  }
+
+  public boolean allowsTransit(int node) {
+    return usable.allowsTransit(node);
+  }
+
+  /** The usable links that leave a switch. */
+  public int[] leaving(int node) {
+    return usable.leaving(node);
+  }
+
+  /** Each link's latency, which is its cost for traffic engineering. All are positive. */
+  public double[] latencies() {
+    return latencies;
+  }
+
+  /** Each link's cost under an IGP. All are positive. */
+  public double[] igpWeights() {
+    return igpWeights;
+  }
+
+  /** Whether a plan may use this path. */
+  public boolean allows(int[] path) {
+    for (int hop = 0; hop < path.length; hop++) {
+      int link = path[hop];
+      if (link == Network.NONE
+          || capacitiesMbps[link] <= 0
+          || (hop > 0 && !allowsTransit(from(link)))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** The names of the switches along a path. */
+  public List<String> nodesOf(int[] path) {
+    String[] nodes = new String[path.length + 1];
+    nodes[0] = names[from(path[0])];
+    for (int hop = 0; hop < path.length; hop++) {
+      nodes[hop + 1] = names[to(path[hop])];
+    }
+    return Arrays.asList(nodes);
+  }
+
+  /** The highest utilization that these routes cause. */
+  public double maxUtilization(MultipathRoute[] routes) {
+    return maxUtilization(MultipathRoute.loadsMbps(this, routes));
+  }
+
+  /** The highest load over capacity of any usable link. */
+  public double maxUtilization(double[] loadsMbps) {
+    double worst = 0;
+    for (int link = 0; link < loadsMbps.length; link++) {
+      if (capacitiesMbps[link] > 0) {
+        worst = Math.max(worst, loadsMbps[link] / capacitiesMbps[link]);
+      }
+    }
+    return worst;
+  }
+}

@@ -1,0 +1,75 @@
+package io.interlock.te;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.interlock.records.FlowRoute;
+import io.interlock.records.PathRate;
+import io.interlock.records.PlanningSettings;
+import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.Network;
+import java.util.Arrays;
+import java.util.List;
+
+/** Assertions that every plan must pass, checked from its records alone. */
+public final class RoutingPlanAssertions {
+  private RoutingPlanAssertions() {}
+
+  /** Paths are real and simple, splits are within their limits, and tunnels fit the tables. */
+  public static void isInstallable(Network network, Plan plan, PlanningSettings settings) {
+    for (FlowRoute route : plan.flows()) {
+      double totalMbps = Flows.rateMbps(route.getPaths());
+      assertThat(totalMbps).isLessThanOrEqualTo(route.getDemandMbps().orElseThrow() * (1 + 1e-9));
+      assertThat(settings.getPaths() == 0 || route.getPaths().size() <= settings.getPaths())
+          .isTrue();
+      for (PathRate path : route.getPaths()) {
+        assertThat(path.getNodes())
+            .startsWith(route.getSrc())
+            .endsWith(route.getDst())
+            .doesNotHaveDuplicates();
+        assertThat(
+                Arrays.stream(network.linksOf(path.getNodes()))
+                    .allMatch(l -> network.capacityMbps(l) > 0))
+            .isTrue();
+        if (settings.getQuantum() > 0) {
+          double quanta = path.getRateMbps() / totalMbps / settings.getQuantum();
+          assertThat(quanta).isCloseTo(Math.rint(quanta), within(1e-6));
+        }
+      }
+    }
+    List<List<String>> tunnels =
+        plan.flows().stream()
+            .flatMap(route -> route.getPaths().stream())
+            .map(PathRate::getNodes)
+            .distinct()
+            .toList();
+    for (var node : network.topology().getSwitches()) {
+      assertThat(tunnels.stream().filter(path -> path.indexOf(node.getId()) > 0).count())
+          .isLessThanOrEqualTo(node.getRuleCapacity().orElse(Integer.MAX_VALUE));
+    }
+  }
+
+  /** Under B4 the rates fit the links, and under any other algorithm no flow is limited. */
+  public static void keepsItsRates(Network network, Plan plan, PlanningSettings settings) {
+    if (settings.getAlgorithm().equals("b4")) {
+      assertThat(Flows.maxUtilization(network, plan.flows()))
+          .isLessThan(1 - settings.getHeadroom() + 1e-7);
+    } else {
+      assertThat(plan.flows())
+          .filteredOn(Flows::isLimited)
+          .allMatch(route -> route.getPaths().isEmpty());
+    }
+  }
+
+  /** Every limited flow crosses a full link. */
+  public static void limitsOnlyAtFullLinks(Network network, Plan plan) {
+    double[] loadsMbps = Flows.loadsMbps(network, plan.flows());
+    assertThat(plan.flows())
+        .filteredOn(route -> Flows.isLimited(route) && !route.getPaths().isEmpty())
+        .allMatch(
+            route ->
+                route.getPaths().stream()
+                    .flatMapToInt(path -> Arrays.stream(network.linksOf(path.getNodes())))
+                    .anyMatch(link -> loadsMbps[link] >= 0.999 * network.capacityMbps(link)));
+  }
+}
