@@ -10,16 +10,22 @@ import io.interlock.update.rehearsal.Rehearsal;
 import io.interlock.update.rehearsal.Transcript;
 import java.util.List;
 
-/** Tells the planner what a change of routes would cost, by rehearsing it with the real decider. */
+/**
+ * Estimates for the traffic-engineering planner how long a change of routes would take, by
+ * rehearsing it with the real scheduler.
+ */
 public final class SchedulerCost implements UpdateCost {
   private final UpdateSettings settings;
 
-  /** Costs updates as {@code interlock update} makes them by default, or a little higher. */
+  /**
+   * Estimates with the defaults of {@code interlock update}. The result may be a little higher than
+   * that command's.
+   */
   public SchedulerCost() {
     this(Rehearsal.bareSettings().build());
   }
 
-  /** Costs updates under these settings, drain included. */
+  /** Estimates with these settings, including their drain time. */
   public SchedulerCost(UpdateSettings settings) {
     this.settings = UpdateSettings.newBuilder(settings).setWindowMs(0).build();
   }
@@ -28,7 +34,7 @@ public final class SchedulerCost implements UpdateCost {
   @Override
   public double elapsedMs(Network network, List<FlowRoute> from, List<FlowRoute> to) {
     try {
-      MovingPart part = MovingPart.of(network, from, to);
+      ChangedFlowsSubset part = ChangedFlowsSubset.of(network, from, to);
       Rehearsal rehearsal = new Rehearsal(part.topology(), part.from(), part.to(), settings);
       rehearsal.begin(Delays.AS_STATED);
       Transcript transcript = rehearsal.finish();
@@ -42,6 +48,6 @@ public final class SchedulerCost implements UpdateCost {
 
   @Override
   public Workload workload(Network network, List<FlowRoute> from) {
-    return new TunnelWorkload(network, from);
+    return new SwitchWorkloadEstimate(network, from);
   }
 }

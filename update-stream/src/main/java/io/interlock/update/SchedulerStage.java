@@ -2,21 +2,21 @@ package io.interlock.update;
 
 import io.interlock.schemas.decider.Stage;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.update.dispatch.Scheduler;
-import io.interlock.update.owner.PhasedPlanner;
-import io.interlock.update.owner.Planner;
-import io.interlock.update.routing.RoutingPlanner;
-import io.interlock.update.tcam.AccessPlanner;
+import io.interlock.update.dispatch.UpdateScheduler;
+import io.interlock.update.owner.PhasedTablePlanner;
+import io.interlock.update.owner.UpdatePlanner;
+import io.interlock.update.routing.RoutingUpdatePlanner;
+import io.interlock.update.tcam.AccessListUpdatePlanner;
 import java.util.List;
 
 /** The stage that turns targets into operations, and releases them as switches acknowledge. */
 public final class SchedulerStage {
-  /** One for each type of target. */
-  public static final List<Planner<?>> PLANNERS =
-      List.of(new RoutingPlanner(), new PhasedPlanner(), new AccessPlanner());
+  /** One planner for each type of target. */
+  public static final List<UpdatePlanner<?>> PLANNERS =
+      List.of(new RoutingUpdatePlanner(), new PhasedTablePlanner(), new AccessListUpdatePlanner());
 
   public static final Stage STAGE =
-      new Stage("update", Topic.UPDATE_JOURNAL, rows -> new Scheduler(PLANNERS, rows));
+      new Stage("update", Topic.UPDATE_JOURNAL, rows -> new UpdateScheduler(PLANNERS, rows));
 
   private SchedulerStage() {}
 }

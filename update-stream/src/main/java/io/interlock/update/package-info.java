@@ -1,4 +1,4 @@
-/** The scheduler, as the pipeline and the planner see it. */
+/** The entry point of the update scheduler: its pipeline stage, with the planners that it runs. */
 @NullMarked
 package io.interlock.update;
 

@@ -7,8 +7,8 @@ import io.interlock.records.Switch;
 import io.interlock.records.update.Phase;
 import io.interlock.records.update.Resource;
 import io.interlock.records.update.Step;
-import io.interlock.update.graph.Frontier;
-import io.interlock.update.owner.Resources;
+import io.interlock.update.graph.ReadyStepTracker;
+import io.interlock.update.owner.LinkAndTableResources;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -21,7 +21,7 @@ import org.apache.avro.specific.SpecificRecord;
 /** Shows what the scheduler is doing and what it is waiting for. It changes nothing. */
 public final class Inspector {
   /** How many predecessors an explanation names. */
-  private static final int MOST_NAMED = 3;
+  private static final int MAX_NAMED = 3;
 
   /**
    * What the scheduler has learned of a switch.
@@ -43,32 +43,32 @@ public final class Inspector {
       int entries,
       int inFlight) {}
 
-  private final State state;
+  private final UpdateSchedulerState state;
 
-  Inspector(State state) {
+  Inspector(UpdateSchedulerState state) {
     this.state = state;
   }
 
   /** Inspects the rows that a scheduler stored. */
   public static Inspector of(SortedMap<String, SpecificRecord> rows) {
-    return new Inspector(new State(rows));
+    return new Inspector(new UpdateSchedulerState(rows));
   }
 
   /** The switches of the current view, in its order. */
   public List<SwitchStatus> switches() {
     List<SwitchStatus> statuses = new ArrayList<>();
     for (Switch node :
-        state.fleet.view().map(view -> view.getTopology().getSwitches()).orElse(List.of())) {
-      Channel channel = state.fleet.channel(node.getId());
+        state.switches.view().map(view -> view.getTopology().getSwitches()).orElse(List.of())) {
+      SwitchSession session = state.switches.session(node.getId());
       statuses.add(
           new SwitchStatus(
-              channel.pace.asLearned(node),
-              channel.isConnected(),
-              channel.isSilent(),
-              channel.pace.roundTripMs(),
-              channel.mirror.transitRules(),
-              channel.mirror.entries().size(),
-              channel.inFlight().size()));
+              session.latency.asLearned(node),
+              session.isConnected(),
+              session.isSilent(),
+              session.latency.roundTripMs(),
+              session.confirmedTables.transitRules(),
+              session.confirmedTables.entries().size(),
+              session.inFlight().size()));
     }
     return statuses;
   }
@@ -81,7 +81,7 @@ public final class Inspector {
   /** Whether the owner's open update cannot start until someone approves it. */
   public boolean needsApproval(String ownerName) {
     return steering().getMode() == Mode.APPROVAL
-        && state.ledger.find(ownerName).filter(owner -> !state.gate.isCleared(owner)).isPresent();
+        && state.ledger.find(ownerName).filter(owner -> !state.gate.isApproved(owner)).isPresent();
   }
 
   /** Each owner's latest plan, running or not. */
@@ -96,7 +96,7 @@ public final class Inspector {
         .flatMap(owner -> owner.execution().map(execution -> view(owner, execution)));
   }
 
-  private PlanView view(Owner owner, Execution execution) {
+  private PlanView view(RuleOwnerState owner, PlanExecution execution) {
     List<PlanView.Node> nodes =
         IntStream.range(0, execution.graph.size())
             .mapToObj(number -> node(owner, execution, number))
@@ -104,25 +104,25 @@ public final class Inspector {
     return new PlanView(owner.name, owner.update(), owner.phase().name(), nodes);
   }
 
-  private PlanView.Node node(Owner owner, Execution execution, int number) {
+  private PlanView.Node node(RuleOwnerState owner, PlanExecution execution, int number) {
     Step step = execution.step(number);
     List<PlanView.Claim> claims = new ArrayList<>();
     for (int claim = 0; claim < step.getResources().size(); claim++) {
       int resource = step.getResources().get(claim);
       Resource claimed = execution.plan.getResources().get(resource);
-      long others = state.ledger.othersUse(owner, Resources.key(claimed), false);
-      if (execution.graph.canBind(resource, others)) {
+      long others = state.ledger.othersUse(owner, LinkAndTableResources.key(claimed), false);
+      if (execution.graph.canOverfill(resource, others)) {
         claims.add(
             new PlanView.Claim(
-                Resources.name(Resources.key(claimed)),
+                LinkAndTableResources.name(LinkAndTableResources.key(claimed)),
                 inUnits(claimed, step.getAmounts().get(claim))));
       }
     }
-    Frontier frontier = execution.frontier;
+    ReadyStepTracker tracker = execution.tracker;
     PlanView.Status status =
-        frontier.hasEnded(number)
+        tracker.hasEnded(number)
             ? PlanView.Status.DONE
-            : frontier.hasStarted(number) ? PlanView.Status.RUNNING : PlanView.Status.WAITING;
+            : tracker.hasStarted(number) ? PlanView.Status.RUNNING : PlanView.Status.WAITING;
     return new PlanView.Node(
         number,
         step.getSwitchId(),
@@ -136,19 +136,19 @@ public final class Inspector {
         status == PlanView.Status.DONE ? "" : waitsFor(owner, execution, number));
   }
 
-  private String waitsFor(Owner owner, Execution execution, int number) {
+  private String waitsFor(RuleOwnerState owner, PlanExecution execution, int number) {
     Step step = execution.step(number);
-    Frontier frontier = execution.frontier;
-    if (frontier.hasStarted(number)) {
+    ReadyStepTracker tracker = execution.tracker;
+    if (tracker.hasStarted(number)) {
       return step.getSwitchId()
           .map(id -> "the acknowledgement of " + id)
           .orElse("its " + step.getPauseMs() + " ms to pass");
     }
-    if (!frontier.isReady(number)) {
-      List<Integer> open = step.getAfter().stream().filter(at -> !frontier.hasEnded(at)).toList();
-      String more = open.size() > MOST_NAMED ? " and " + (open.size() - MOST_NAMED) + " more" : "";
+    if (!tracker.isReady(number)) {
+      List<Integer> open = step.getAfter().stream().filter(at -> !tracker.hasEnded(at)).toList();
+      String more = open.size() > MAX_NAMED ? " and " + (open.size() - MAX_NAMED) + " more" : "";
       return open.stream()
-          .limit(MOST_NAMED)
+          .limit(MAX_NAMED)
           .map(at -> "step " + at + " (" + label(execution.step(at)) + ")")
           .collect(Collectors.joining(", ", "", more));
     }
@@ -156,41 +156,43 @@ public final class Inspector {
     if (obstacle.isPresent()) {
       return obstacle.get();
     }
-    int lacking = frontier.lacking(number);
-    if (lacking != Frontier.NONE) {
-      return room(execution, step, lacking);
+    int lacking = tracker.blockingResource(number);
+    if (lacking != ReadyStepTracker.NONE) {
+      return describeMissingRoom(execution, step, lacking);
     }
     if (owner.phase() != Phase.RUNNING) {
       return "a new plan";
     }
-    Channel channel = state.fleet.channel(step.getSwitchId().orElseThrow());
-    if (channel.isOpen()) {
+    SwitchSession session = state.switches.session(step.getSwitchId().orElseThrow());
+    if (session.isOpen()) {
       return "its turn on "
-          + channel.id
+          + session.switchId
           + ", which has "
-          + channel.inFlight().size()
+          + session.inFlight().size()
           + " in flight";
     }
-    return channel.isConnected() ? "the tables of " + channel.id : channel.id + " to connect";
+    return session.isConnected()
+        ? "the tables of " + session.switchId
+        : session.switchId + " to connect";
   }
 
-  private static String room(Execution execution, Step step, int resource) {
+  private static String describeMissingRoom(PlanExecution execution, Step step, int resource) {
     Resource lacking = execution.plan.getResources().get(resource);
     long needed = step.getAmounts().get(step.getResources().indexOf(resource));
-    long free = Math.max(0, execution.frontier.free(resource));
+    long free = Math.max(0, execution.tracker.free(resource));
     return String.format(
         Locale.ROOT,
         lacking.getTo().isPresent()
             ? "room on %s: it needs %.1f Mbit/s, and %.1f is free%s"
             : "room in %s: it needs %.0f, and %.0f is free%s",
-        Resources.name(Resources.key(lacking)),
+        LinkAndTableResources.name(LinkAndTableResources.key(lacking)),
         inUnits(lacking, needed),
         inUnits(lacking, free),
         needed <= free ? " but kept for steps that would otherwise deadlock" : "");
   }
 
   private static double inUnits(Resource resource, long amount) {
-    return resource.getTo().isPresent() ? Resources.mbps(amount) : amount;
+    return resource.getTo().isPresent() ? LinkAndTableResources.mbps(amount) : amount;
   }
 
   private static String label(Step step) {

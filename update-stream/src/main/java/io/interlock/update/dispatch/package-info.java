@@ -1,4 +1,7 @@
-/** The decider: it runs every owner's plan on the switches, and keeps track of what they hold. */
+/**
+ * The update scheduler itself, which runs every owner's plan on the switches and tracks what they
+ * hold.
+ */
 @NullMarked
 package io.interlock.update.dispatch;
 

@@ -1,4 +1,7 @@
-/** Orders in which flows can move without overfilling a link or a table. */
+/**
+ * The strategies that order the moves of flows, so that no link or table overflows during an
+ * update.
+ */
 @NullMarked
 package io.interlock.update.ordering;
 

@@ -13,8 +13,9 @@ import io.interlock.records.update.Step;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.table.Entries;
 import io.interlock.schemas.wire.Codec;
-import io.interlock.update.graph.Graph;
-import io.interlock.update.graph.Timing;
+import io.interlock.update.graph.Microseconds;
+import io.interlock.update.graph.StepPrioritySearch;
+import io.interlock.update.graph.UpdateDependencyGraph;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -27,23 +28,28 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Collects a plan's steps. They must be added in an order that would be safe, and would fit the
- * links and tables, if they ran one at a time. They then run as early as their edges allow.
+ * Collects the steps of an update plan. They must be added in an order that would be safe, and
+ * would fit the links and tables, if they ran one at a time. They then run as early as their
+ * dependencies allow.
  *
- * <p>The builder counts table slots, and makes each write of an entry wait for the one before it.
- * Operations of the owner's earlier plans that are still in flight become the first steps, so a
- * planner can take them as done. Those on an unreachable switch stay in doubt for the whole plan.
+ * <p>The builder counts table slots, and makes each write of an entry wait for the previous write
+ * of that entry. Operations of the owner's earlier plans that are still in flight become the first
+ * steps, so a planner can treat them as done. Those on an unreachable switch have an unknown
+ * outcome for the whole plan.
  */
 public final class PlanBuilder {
   /** The last step that writes an entry, and what it leaves there. */
-  private record Written(StepDraft step, @Nullable TableEntry entry) {}
+  private record LastWrite(UpdateStepBuilder step, @Nullable TableEntry entry) {}
 
-  private final Situation situation;
+  private final PlanningSnapshot snapshot;
   private final Network network;
-  private final List<StepDraft> drafts = new ArrayList<>();
-  private final List<Map<String, Written>> written = new ArrayList<>();
+  private final List<UpdateStepBuilder> drafts = new ArrayList<>();
+  private final List<Map<String, LastWrite>> written = new ArrayList<>();
 
-  /** The images' expected entries, hashed: identities share long beginnings, and compare slowly. */
+  /**
+   * Each switch's expected entries. They are copied into hash maps because identities share long
+   * prefixes, which makes sorted maps slow.
+   */
   private final List<Map<String, HeldEntry>> expected = new ArrayList<>();
 
   private final long[] held;
@@ -51,54 +57,58 @@ public final class PlanBuilder {
   private final long[] slots;
 
   /** With {@code adoptsStrays}, entries that nobody wrote count as this owner's. */
-  public PlanBuilder(Situation situation, boolean adoptsStrays) {
-    this.situation = situation;
-    this.network = situation.network();
-    held = new long[Resources.count(network)];
+  public PlanBuilder(PlanningSnapshot snapshot, boolean adoptsStrays) {
+    this.snapshot = snapshot;
+    this.network = snapshot.network();
+    held = new long[LinkAndTableResources.count(network)];
     limit = new long[held.length];
     slots = new long[network.switchCount()];
     for (int link = 0; link < network.linkCount(); link++) {
-      limit[link] = Resources.units(network.capacityMbps(link));
+      limit[link] = LinkAndTableResources.units(network.capacityMbps(link));
     }
     for (int node = 0; node < network.switchCount(); node++) {
-      int table = Resources.table(network, node);
+      int table = LinkAndTableResources.table(network, node);
       limit[table] =
-          network.node(node).getRuleCapacity().map(Long::valueOf).orElse(Resources.UNLIMITED);
-      for (HeldEntry entry : situation.images().get(node).acknowledged().values()) {
-        boolean stray = entry.getOwner().equals(SwitchImage.NOBODY);
-        if (stray ? adoptsStrays : entry.getOwner().equals(situation.owner())) {
-          held[table] += Resources.takesSlot(entry.entry()) ? 1 : 0;
+          network
+              .node(node)
+              .getRuleCapacity()
+              .map(Long::valueOf)
+              .orElse(LinkAndTableResources.UNLIMITED);
+      for (HeldEntry entry : snapshot.switchTables().get(node).acknowledged().values()) {
+        boolean stray = entry.getOwner().equals(OwnerNames.NOBODY);
+        if (stray ? adoptsStrays : entry.getOwner().equals(snapshot.owner())) {
+          held[table] += LinkAndTableResources.takesSlot(entry.entry()) ? 1 : 0;
         }
       }
       slots[node] = held[table];
       written.add(new HashMap<>());
-      expected.add(new HashMap<>(situation.images().get(node).expected()));
-      for (Operation operation : situation.images().get(node).inFlight()) {
-        if (operation.getPurpose().getOwner().equals(situation.owner())) {
-          await(node, operation);
+      expected.add(new HashMap<>(snapshot.switchTables().get(node).expected()));
+      for (Operation operation : snapshot.switchTables().get(node).inFlight()) {
+        if (operation.getPurpose().getOwner().equals(snapshot.owner())) {
+          awaitInFlight(node, operation);
         }
       }
     }
   }
 
   /** What the switch holds under this identity after the steps so far, whoever owns it. */
-  public @Nullable TableEntry entry(int node, String identity) {
-    Written last = written.get(node).get(identity);
+  public @Nullable TableEntry plannedEntry(int node, String identity) {
+    LastWrite last = written.get(node).get(identity);
     if (last != null) {
       return last.entry();
     }
-    HeldEntry entry = found(node, identity);
+    HeldEntry entry = expectedEntry(node, identity);
     return entry == null ? null : entry.entry();
   }
 
   /** What the switch holds under this identity once the operations in flight have ended. */
-  public @Nullable HeldEntry found(int node, String identity) {
+  public @Nullable HeldEntry expectedEntry(int node, String identity) {
     return expected.get(node).get(identity);
   }
 
   /** The last step so far that writes this entry. */
-  public @Nullable StepDraft lastWriter(int node, String identity) {
-    Written last = written.get(node).get(identity);
+  public @Nullable UpdateStepBuilder lastWriter(int node, String identity) {
+    LastWrite last = written.get(node).get(identity);
     return last == null ? null : last.step();
   }
 
@@ -108,42 +118,43 @@ public final class PlanBuilder {
   }
 
   /** Adds an operation. */
-  public StepDraft operation(int node, OperationKind kind, String action, List<Write> writes) {
+  public UpdateStepBuilder operation(
+      int node, OperationKind kind, String action, List<Write> writes) {
     Switch target = network.node(node);
-    StepDraft step = add(target.getId(), kind, writes, action);
-    step.micros = Timing.micros(durationMs(target, kind));
+    UpdateStepBuilder step = add(target.getId(), kind, writes, action);
+    step.micros = Microseconds.fromMs(durationMs(target, kind));
     int growth = 0;
     for (Write write : writes) {
       String identity = Entries.identity(write.entry());
-      if (Resources.takesSlot(write.entry())) {
-        growth += (write.getDelete() ? 0 : 1) - (entry(node, identity) == null ? 0 : 1);
+      if (LinkAndTableResources.takesSlot(write.entry())) {
+        growth += (write.getDelete() ? 0 : 1) - (plannedEntry(node, identity) == null ? 0 : 1);
       }
-      Written last = note(node, identity, step, write);
+      LastWrite last = recordWrite(node, identity, step, write);
       if (last != null && last.step().number != step.number) {
         step.follow(last.step());
       }
     }
-    step.claim(Resources.table(network, node), growth);
+    step.claim(LinkAndTableResources.table(network, node), growth);
     slots[node] += growth;
     return step;
   }
 
   /** Adds a step that only waits: for these steps, and then for this long. */
-  public StepDraft pause(String action, long pauseMs, Collection<StepDraft> after) {
-    StepDraft step = add(null, OperationKind.MODIFY, List.of(), action);
+  public UpdateStepBuilder pause(String action, long pauseMs, Collection<UpdateStepBuilder> after) {
+    UpdateStepBuilder step = add(null, OperationKind.MODIFY, List.of(), action);
     step.pauseMs = pauseMs;
-    step.micros = Timing.micros((double) pauseMs);
+    step.micros = Microseconds.fromMs((double) pauseMs);
     step.follow(after);
     return step;
   }
 
   /** The steps so far. */
-  public List<StepDraft> steps() {
+  public List<UpdateStepBuilder> steps() {
     return List.copyOf(drafts);
   }
 
   /** States what the owner puts on a link before the first step, and how full the link may get. */
-  public void link(int link, long heldUnits, long limitUnits) {
+  public void setLinkUse(int link, long heldUnits, long limitUnits) {
     held[link] = heldUnits;
     limit[link] = limitUnits;
   }
@@ -154,7 +165,7 @@ public final class PlanBuilder {
 
   /** What the owner may use of a resource. */
   public long available(int resource) {
-    return limit[resource] - situation.othersUse().get(resource);
+    return limit[resource] - snapshot.othersUse().get(resource);
   }
 
   /** Orders the steps for speed. The caller may add a shortfall and figures to the result. */
@@ -163,16 +174,18 @@ public final class PlanBuilder {
     drafts.forEach(draft -> steps.add(draft.build(discipline != Discipline.ALL_AT_ONCE)));
     List<Resource> resources = new ArrayList<>();
     for (int resource = 0; resource < held.length; resource++) {
-      List<String> key = Resources.key(network, resource);
-      long most = discipline == Discipline.ALL_AT_ONCE ? Resources.UNLIMITED : limit[resource];
+      List<String> key = LinkAndTableResources.key(network, resource);
+      long enforcedLimit =
+          discipline == Discipline.ALL_AT_ONCE ? LinkAndTableResources.UNLIMITED : limit[resource];
       resources.add(
-          new Resource(key.get(0), key.size() > 1 ? key.get(1) : null, most, held[resource]));
+          new Resource(
+              key.get(0), key.size() > 1 ? key.get(1) : null, enforcedLimit, held[resource]));
     }
     List<Integer> inOrder = IntStream.range(0, steps.size()).boxed().toList();
     Plan.Builder plan =
         Plan.newBuilder()
-            .setOwner(situation.owner())
-            .setBasisOffset(situation.basisOffset())
+            .setOwner(snapshot.owner())
+            .setBasisOffset(snapshot.basisOffset())
             .setSteps(steps)
             .setRanks(inOrder)
             .setPriorities(inOrder)
@@ -182,7 +195,7 @@ public final class PlanBuilder {
             .setFlowsMoved(0)
             .setUtilizationBefore(0);
     if (discipline == Discipline.GUARDED) {
-      Timing timing = time(Graph.of(steps, resources));
+      StepPrioritySearch timing = searchPriorities(UpdateDependencyGraph.of(steps, resources));
       plan.setRanks(Arrays.stream(timing.ranks()).boxed().toList());
       plan.setPriorities(Arrays.stream(timing.priorities()).boxed().toList());
     }
@@ -198,52 +211,56 @@ public final class PlanBuilder {
     };
   }
 
-  private Timing time(Graph graph) {
+  private StepPrioritySearch searchPriorities(UpdateDependencyGraph graph) {
 
-    return new Timing(
+    return new StepPrioritySearch(
         graph,
-        situation.othersUse().stream().mapToLong(Long::longValue).toArray(),
+        snapshot.othersUse().stream().mapToLong(Long::longValue).toArray(),
         drafts.stream().mapToLong(draft -> draft.micros).toArray(),
-        drafts.stream().mapToDouble(draft -> draft.worth).toArray(),
-        situation.settings().getSearchSteps());
+        drafts.stream().mapToDouble(draft -> draft.urgency).toArray(),
+        snapshot.settings().getSearchSteps());
   }
 
-  /** An operation in flight holds the slots of both outcomes until it ends. */
-  private void await(int node, Operation operation) {
-    int table = Resources.table(network, node);
+  /**
+   * Adds a step that waits for an operation in flight. Until it ends, the operation counts against
+   * the table as both applied and not applied.
+   */
+  private void awaitInFlight(int node, Operation operation) {
+    int table = LinkAndTableResources.table(network, node);
     int freed = 0;
     for (Write write : operation.getWrites()) {
-      if (Resources.takesSlot(write.entry())) {
+      if (LinkAndTableResources.takesSlot(write.entry())) {
         String identity = Entries.identity(write.entry());
-        boolean there = situation.images().get(node).acknowledged().containsKey(identity);
+        boolean there = snapshot.switchTables().get(node).acknowledged().containsKey(identity);
         freed += write.getDelete() && there ? 1 : 0;
         held[table] += write.getDelete() || there ? 0 : 1;
         slots[node] += write.getDelete() || there ? 0 : 1;
       }
     }
-    if (situation.reaches(node)) {
+    if (snapshot.isReachable(node)) {
       String action = operation.getPurpose().getAction();
-      StepDraft step = add(operation.getSwitchId(), operation.getKind(), List.of(), action);
+      UpdateStepBuilder step = add(operation.getSwitchId(), operation.getKind(), List.of(), action);
       step.awaits = operation.getSequence();
-      step.micros = Timing.micros(durationMs(network.node(node), operation.getKind()));
-      step.concern(
+      step.micros = Microseconds.fromMs(durationMs(network.node(node), operation.getKind()));
+      step.describe(
           operation.getPurpose().getFlow().orElse(null), operation.getPurpose().getPaths());
       step.claim(table, -freed);
       slots[node] -= freed;
       for (Write write : operation.getWrites()) {
-        note(node, Entries.identity(write.entry()), step, write);
+        recordWrite(node, Entries.identity(write.entry()), step, write);
       }
     }
   }
 
-  private @Nullable Written note(int node, String identity, StepDraft step, Write write) {
+  private @Nullable LastWrite recordWrite(
+      int node, String identity, UpdateStepBuilder step, Write write) {
     TableEntry left = write.getDelete() ? null : write.entry();
-    return written.get(node).put(identity, new Written(step, left));
+    return written.get(node).put(identity, new LastWrite(step, left));
   }
 
-  private StepDraft add(
+  private UpdateStepBuilder add(
       @Nullable String switchId, OperationKind kind, List<Write> writes, String action) {
-    StepDraft step = new StepDraft(drafts.size(), switchId, kind, writes, action);
+    UpdateStepBuilder step = new UpdateStepBuilder(drafts.size(), switchId, kind, writes, action);
     drafts.add(step);
     return step;
   }

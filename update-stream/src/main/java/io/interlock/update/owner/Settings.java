@@ -1,10 +1,10 @@
 package io.interlock.update.owner;
 
-import io.interlock.records.SchedulerKind;
 import io.interlock.records.UpdateSettings;
 import io.interlock.schemas.BadInputException;
+import io.interlock.update.ordering.UpdateOrdering;
 
-/** The values that {@link UpdateSettings} may take. */
+/** Checks that {@link UpdateSettings} are in range, and whether they are safe for real traffic. */
 public final class Settings {
   private static final long DAY_MS = 86_400_000;
 
@@ -34,8 +34,7 @@ public final class Settings {
 
   /** Whether the scheduler is one that may lose packets, and so is only for comparison. */
   public static boolean isUnsafe(UpdateSettings settings) {
-    return settings.getScheduler() == SchedulerKind.ONE_SHOT
-        || settings.getScheduler() == SchedulerKind.OPPORTUNISTIC;
+    return !UpdateOrdering.of(settings.getScheduler()).isSafe();
   }
 
   private static void requireTime(String name, long ms, long leastMs) {

@@ -1,4 +1,7 @@
-/** What an owner of entries is given, and what it hands back, to have its targets applied. */
+/**
+ * The contract for turning a target into a plan of steps, and the snapshot and builder that
+ * planners work with.
+ */
 @NullMarked
 package io.interlock.update.owner;
 

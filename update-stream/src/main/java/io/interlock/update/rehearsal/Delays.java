@@ -4,10 +4,12 @@ import io.interlock.records.Operation;
 import io.interlock.records.Switch;
 import io.interlock.update.owner.PlanBuilder;
 
-/** How long modelled switches take. */
+/** How long the modelled switches of a rehearsal take over operations. */
 @FunctionalInterface
 public interface Delays {
-  /** Each switch takes the time that its topology states, and is no distance away. */
+  /**
+   * Each switch takes the time that the topology states for it, and the control channel adds none.
+   */
   Delays AS_STATED = (node, operation) -> PlanBuilder.durationMs(node, operation.getKind());
 
   /** How long the switch works on the operation. It is asked once for each, as it is sent. */
@@ -18,7 +20,7 @@ public interface Delays {
     return 0;
   }
 
-  /** The same work, with the switches this far from the controller. */
+  /** The same operation times, with this one-way delay on the control channel. */
   default Delays withChannelMs(double oneWayMs) {
     Delays work = this;
     return new Delays() {

@@ -21,8 +21,8 @@ import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.decider.Entry;
 import io.interlock.update.SchedulerStage;
 import io.interlock.update.dispatch.Inspector;
-import io.interlock.update.dispatch.Scheduler;
-import io.interlock.update.graph.Timing;
+import io.interlock.update.dispatch.UpdateScheduler;
+import io.interlock.update.graph.Microseconds;
 import io.interlock.update.owner.Settings;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -36,28 +36,30 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One update, made by the pipeline's own decider on switches that exist only as delays. Each does
- * one operation at a time and refuses none. Time is virtual, and planning takes none of it.
+ * A dry run of one update, made by the pipeline's own scheduler on switches that are modelled only
+ * as delays. Each switch does one operation at a time and refuses none. Time is virtual, and
+ * planning takes none of it.
  */
 public final class Rehearsal {
-  /** Search steps for a rehearsal that nobody waits on: a hundred times the pipeline's. */
+  /** The search budget for a rehearsal that is in no hurry: a hundred times the pipeline's. */
   public static final long THOROUGH_SEARCH = 2_000_000;
 
   private static final long NEVER_MS = 86_400_000;
 
   /** An acknowledgement on its way. */
-  private record Answer(long atMicros, int number, Operation operation, double tookMs) {}
+  private record PendingAck(long atMicros, int number, Operation operation, double tookMs) {}
 
-  private final Scheduler scheduler = new Scheduler(SchedulerStage.PLANNERS, new TreeMap<>());
+  private final UpdateScheduler scheduler =
+      new UpdateScheduler(SchedulerStage.PLANNERS, new TreeMap<>());
   private final Map<String, Switch> switches = new HashMap<>();
   private final Map<String, Long> busyUntilMicros = new HashMap<>();
   private final Map<String, Double> workedMs = new HashMap<>();
-  private final PriorityQueue<Answer> answers =
+  private final PriorityQueue<PendingAck> pendingAcks =
       new PriorityQueue<>(
-          Comparator.comparingLong(Answer::atMicros).thenComparingInt(Answer::number));
+          Comparator.comparingLong(PendingAck::atMicros).thenComparingInt(PendingAck::number));
   private final List<Transcript.Event> events = new ArrayList<>();
   private final List<Conditions> conditions = new ArrayList<>();
-  private final Endpoints endpoints;
+  private final RehearsalScenario scenario;
   private final UpdateSettings settings;
   private final List<Operation> setUp;
 
@@ -78,7 +80,7 @@ public final class Rehearsal {
   public Rehearsal(
       Topology topology, List<FlowRoute> from, List<FlowRoute> to, UpdateSettings chosen) {
     Settings.check(chosen);
-    endpoints = new Endpoints(topology, from, to);
+    scenario = new RehearsalScenario(topology, from, to);
     settings =
         UpdateSettings.newBuilder(chosen)
             .setTimeoutMs(NEVER_MS)
@@ -96,8 +98,8 @@ public final class Rehearsal {
           new SwitchConnected(
               node.getId(), 1L, new Tables(List.of(), List.of(), List.of()), false));
     }
-    feed(new NetworkView(1L, endpoints.before()));
-    offer(1, endpoints.source(), "the source routing");
+    feed(new NetworkView(1L, scenario.before()));
+    submitTarget(1, scenario.source(), "the source routing");
     UpdateReport placed = runUntil(Double.POSITIVE_INFINITY);
     if (placed == null || placed.getOutcome() != Outcome.COMPLETED) {
       throw new IllegalStateException("the source routing was not placed: " + placed);
@@ -129,8 +131,8 @@ public final class Rehearsal {
     workedMs.clear();
     conditions.clear();
     feed(settings);
-    feed(new NetworkView(2L, endpoints.after()));
-    offer(2, endpoints.target(), "the target routing");
+    feed(new NetworkView(2L, scenario.after()));
+    submitTarget(2, scenario.target(), "the target routing");
   }
 
   /** Runs the update up to and including this time. */
@@ -152,14 +154,14 @@ public final class Rehearsal {
     return scheduler.inspector();
   }
 
-  private void offer(long number, List<FlowRoute> routes, String what) {
+  private void submitTarget(long number, List<FlowRoute> routes, String what) {
     feed(new RoutingTarget(number, number, 0L, number, "rehearsal", routes));
-    if (doWork() instanceof TargetRefused refused) {
+    if (runPlanner() instanceof TargetRefused refused) {
       throw new BadInputException(what + " does not fit: " + refused.getReason());
     }
   }
 
-  private @Nullable SpecificRecord doWork() {
+  private @Nullable SpecificRecord runPlanner() {
     Decision.Work asked = work;
     work = null;
     SpecificRecord result = asked == null ? null : asked.task().get();
@@ -170,16 +172,16 @@ public final class Rehearsal {
   }
 
   private @Nullable UpdateReport runUntil(double untilMs) {
-    while (report == null || !answers.isEmpty()) {
-      long answerMicros = answers.isEmpty() ? Long.MAX_VALUE : answers.element().atMicros();
-      long nextMicros = Math.min(answerMicros, wakeMs == Long.MAX_VALUE ? wakeMs : 1000 * wakeMs);
+    while (report == null || !pendingAcks.isEmpty()) {
+      long ackMicros = pendingAcks.isEmpty() ? Long.MAX_VALUE : pendingAcks.element().atMicros();
+      long nextMicros = Math.min(ackMicros, wakeMs == Long.MAX_VALUE ? wakeMs : 1000 * wakeMs);
       if (work != null) {
-        doWork();
+        runPlanner();
       } else if (nextMicros == Long.MAX_VALUE || nextMicros - startMicros > 1000 * untilMs) {
         break;
-      } else if (nextMicros == answerMicros) {
+      } else if (nextMicros == ackMicros) {
         nowMicros = nextMicros;
-        acknowledge(answers.remove());
+        acknowledge(pendingAcks.remove());
       } else {
         nowMicros = Math.max(nowMicros, nextMicros);
         feed(new Tick(wakeMs));
@@ -188,12 +190,12 @@ public final class Rehearsal {
     return report;
   }
 
-  private void acknowledge(Answer answer) {
-    Operation operation = answer.operation();
-    events.add(new Transcript.Event(elapsedMs(), true, answer.number(), operation));
+  private void acknowledge(PendingAck ack) {
+    Operation operation = ack.operation();
+    events.add(new Transcript.Event(elapsedMs(), true, ack.number(), operation));
     feed(
         new Acknowledgement(
-            operation.getSwitchId(), 1L, operation.getSequence(), answer.tookMs(), null));
+            operation.getSwitchId(), 1L, operation.getSequence(), ack.tookMs(), null));
   }
 
   private void feed(SpecificRecord event) {
@@ -214,13 +216,13 @@ public final class Rehearsal {
   private void send(Operation operation) {
     String switchId = operation.getSwitchId();
     double workMs = delays.workMs(Objects.requireNonNull(switches.get(switchId)), operation);
-    long channelMicros = Timing.micros(delays.channelMs());
+    long channelMicros = Microseconds.fromMs(delays.channelMs());
     long doneMicros =
         Math.max(nowMicros + channelMicros, busyUntilMicros.getOrDefault(switchId, 0L))
-            + Timing.micros(workMs);
+            + Microseconds.fromMs(workMs);
     busyUntilMicros.put(switchId, doneMicros);
     workedMs.merge(switchId, workMs, Double::sum);
-    answers.add(new Answer(doneMicros + channelMicros, ++sent, operation, workMs));
+    pendingAcks.add(new PendingAck(doneMicros + channelMicros, ++sent, operation, workMs));
     events.add(new Transcript.Event(elapsedMs(), false, sent, operation));
   }
 

@@ -1,4 +1,4 @@
-/** Runs the decider against modelled switches, in virtual time. */
+/** Dry runs of an update: the real scheduler against modelled switches, in virtual time. */
 @NullMarked
 package io.interlock.update.rehearsal;
 

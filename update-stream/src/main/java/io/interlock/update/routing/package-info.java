@@ -1,4 +1,4 @@
-/** Routing as an owner: from a target's flows to operations on tunnels, groups and meters. */
+/** Plans routing updates: from a target's flows to operations on tunnels, groups and meters. */
 @NullMarked
 package io.interlock.update.routing;
 

@@ -1,0 +1,91 @@
+package io.interlock.update.forwarding;
+
+import io.interlock.update.owner.LinkAndTableResources;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.function.LongBinaryOperator;
+
+/**
+ * The load on each of a few links, as an immutable sparse vector in the units of {@link
+ * LinkAndTableResources}. Links with no load are left out.
+ */
+public final class LinkLoadVector {
+  public static final LinkLoadVector NONE = new LinkLoadVector(new int[0], new long[0]);
+
+  private final int[] resources;
+  private final long[] amounts;
+
+  private LinkLoadVector(int[] resources, long[] amounts) {
+    this.resources = resources;
+    this.amounts = amounts;
+  }
+
+  /** What a rate puts on links that carry these shares of it. */
+  static LinkLoadVector of(SortedMap<Integer, Double> shares, double rateMbps) {
+    int[] links = new int[shares.size()];
+    long[] amounts = new long[links.length];
+    int size = 0;
+    for (Map.Entry<Integer, Double> share : shares.entrySet()) {
+      links[size] = share.getKey();
+      amounts[size] = LinkAndTableResources.units(share.getValue() * rateMbps);
+      size += amounts[size] == 0 ? 0 : 1;
+    }
+    return new LinkLoadVector(Arrays.copyOf(links, size), Arrays.copyOf(amounts, size));
+  }
+
+  public int size() {
+    return resources.length;
+  }
+
+  public int resource(int at) {
+    return resources[at];
+  }
+
+  public long amount(int at) {
+    return amounts[at];
+  }
+
+  public long on(int resource) {
+    int at = Arrays.binarySearch(resources, resource);
+    return at < 0 ? 0 : amounts[at];
+  }
+
+  public LinkLoadVector plus(LinkLoadVector other) {
+    return combine(other, Long::sum);
+  }
+
+  public LinkLoadVector minus(LinkLoadVector other) {
+    return combine(other, (a, b) -> a - b);
+  }
+
+  public LinkLoadVector max(LinkLoadVector other) {
+    return combine(other, Math::max);
+  }
+
+  public LinkLoadVector min(LinkLoadVector other) {
+    return combine(other, Math::min);
+  }
+
+  public void addTo(long[] totals) {
+    for (int at = 0; at < resources.length; at++) {
+      totals[resources[at]] += amounts[at];
+    }
+  }
+
+  private LinkLoadVector combine(LinkLoadVector other, LongBinaryOperator operator) {
+    int[] merged = new int[size() + other.size()];
+    long[] results = new long[merged.length];
+    int size = 0;
+    for (int mine = 0, theirs = 0; mine < size() || theirs < other.size(); ) {
+      int left = mine < size() ? resources[mine] : Integer.MAX_VALUE;
+      int right = theirs < other.size() ? other.resources[theirs] : Integer.MAX_VALUE;
+      merged[size] = Math.min(left, right);
+      results[size] =
+          operator.applyAsLong(
+              left <= right ? amounts[mine++] : 0, right <= left ? other.amounts[theirs++] : 0);
+      size += results[size] == 0 ? 0 : 1;
+    }
+    return new LinkLoadVector(Arrays.copyOf(merged, size), Arrays.copyOf(results, size));
+  }
+}

@@ -1,0 +1,229 @@
+package io.interlock.update.routing;
+
+import io.interlock.records.FlowRoute;
+import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.network.Network;
+import io.interlock.update.forwarding.FlowPlacement;
+import io.interlock.update.forwarding.Tunnel;
+import io.interlock.update.ordering.FlowMove;
+import io.interlock.update.ordering.LinkAndTableUsage;
+import io.interlock.update.ordering.MoveOrderingProblem;
+import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.update.owner.PlanBuilder;
+import io.interlock.update.owner.PlanningSnapshot;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/**
+ * Decides how full each link may get during an update, and which flows this plan moves. A flow is
+ * held back if a switch or link that it needs is unavailable, or if it would not fit beside the
+ * other flows that are held back.
+ */
+final class MoveAdmission {
+  /**
+   * Extra room above a link's limit, as a share of it, to allow for the rounding of rates and
+   * weights.
+   */
+  private static final double ROUNDING_SLACK = 2e-7;
+
+  private final PlanningSnapshot snapshot;
+  private final Network network;
+  private final PlanBuilder builder;
+  private final List<FlowDiff> diffs;
+  private final SortedMap<Integer, String> heldBack = new TreeMap<>();
+
+  /** The room on each link and in each table once the operations in flight have ended. */
+  private final long[] free;
+
+  /** The part of each link's limit that is allowed only because the link starts overloaded. */
+  private final long[] overloadAllowance;
+
+  MoveAdmission(
+      PlanningSnapshot snapshot, PlanBuilder builder, List<FlowDiff> diffs, List<Tunnel> tunnels) {
+    this.snapshot = snapshot;
+    this.network = snapshot.network();
+    this.builder = builder;
+    this.diffs = diffs;
+    overloadAllowance = new long[network.linkCount()];
+    setLinkLimits();
+    free = new long[LinkAndTableResources.count(network)];
+    for (int resource = 0; resource < free.length; resource++) {
+      int node = resource - network.linkCount();
+      free[resource] = builder.available(resource) - (node < 0 ? 0 : builder.slotsUsed(node));
+    }
+    holdBackFlowsThatDoNotFit(new PostUpdateHeadroom(free.clone(), tunnels));
+    long[] load = new long[network.linkCount()];
+    diffs.forEach(diff -> diff.from().load().addTo(load));
+    IntStream.range(0, load.length).forEach(link -> free[link] -= load[link]);
+  }
+
+  long[] free() {
+    return free;
+  }
+
+  /**
+   * Takes the overload allowance away if the moves still fit without a search, so that no flow
+   * moves onto an overloaded link until it is relieved. It must be called before any step has added
+   * load to a link.
+   */
+  void dropOverloadAllowanceIfEasy(MoveOrderingProblem problem) {
+    if (Arrays.stream(overloadAllowance).allMatch(amount -> amount == 0)) {
+      return;
+    }
+    LinkAndTableUsage strict = problem.start().copy();
+    strict.lowerLimits(overloadAllowance);
+    if (new MoveOrderingProblem(problem.moves(), strict, problem.placer(), problem.settings())
+        .isEasy()) {
+      problem.start().lowerLimits(overloadAllowance);
+      IntStream.range(0, overloadAllowance.length)
+          .forEach(link -> builder.lowerLimit(link, overloadAllowance[link]));
+    }
+  }
+
+  /**
+   * A move for each flow that gets operations. A move's flow number is its index among the diffs.
+   */
+  List<FlowMove> moves() {
+    List<FlowMove> moves = new ArrayList<>();
+    for (int flow = 0; flow < diffs.size(); flow++) {
+      FlowDiff diff = diffs.get(flow);
+      if (heldBack.containsKey(flow) ? needsRulesFirst(diff) : diff.needsWork()) {
+        FlowPlacement to = heldBack.containsKey(flow) ? FlowPlacement.UNROUTED : diff.to();
+        moves.add(
+            new FlowMove(
+                flow,
+                weight(diff),
+                diff.from(),
+                to,
+                Math.min(diff.guaranteedMbps(), to.rateMbps())));
+      }
+    }
+    return moves;
+  }
+
+  /**
+   * Whether a wider flow's rules are carrying this flow's packets, and its ingress can be written.
+   * It then needs its own rules before the wider flow moves.
+   */
+  boolean needsRulesFirst(FlowDiff diff) {
+    IngressFlowState flow = diff.flow();
+    return flow.fallsToWiderFlow(flow.expected) && snapshot.isReachable(flow.ingress);
+  }
+
+  void holdBack(FlowMove move, String reason) {
+    heldBack.putIfAbsent(move.flow(), reason);
+  }
+
+  /**
+   * Which flows are held back, and why. A flow that only has entries left on a switch that is down
+   * does not count.
+   */
+  Optional<String> shortfall() {
+    List<Integer> flows =
+        heldBack.keySet().stream()
+            .filter(
+                flow ->
+                    network.node(diffs.get(flow).flow().ingress).getUp()
+                        || diffs.get(flow).flow().targetMbps() > 0)
+            .toList();
+    return flows.stream()
+        .findFirst()
+        .map(
+            first ->
+                "flow "
+                    + diffs.get(first).flow().note.getId()
+                    + (flows.size() > 1 ? " and " + (flows.size() - 1) + " more" : "")
+                    + " could not move: "
+                    + heldBack.get(first));
+  }
+
+  /**
+   * Sets each link's limit to the largest of its capacity, its starting load and, if overload is
+   * allowed, its target load.
+   */
+  private void setLinkLimits() {
+    long[] maxLoad = new long[network.linkCount()];
+    long[] start = new long[maxLoad.length];
+    long[] target = new long[maxLoad.length];
+    for (FlowDiff diff : diffs) {
+      diff.maxLoad().addTo(maxLoad);
+      diff.minLoad().addTo(start);
+      if (diff.flow()
+          .route()
+          .flatMap(route -> RoutingTargetValidator.obstacle(network, route))
+          .isEmpty()) {
+        diff.to().load().addTo(target);
+      }
+    }
+    for (int link = 0; link < maxLoad.length; link++) {
+      long capacity = LinkAndTableResources.units(network.capacityMbps(link));
+      long strict = Math.max(capacity, snapshot.settings().getAllowOverload() ? target[link] : 0);
+      long bound = Math.max(strict, start[link] + snapshot.othersUse().get(link));
+      overloadAllowance[link] = bound - strict;
+      builder.setLinkUse(
+          link, maxLoad[link], bound + (long) (strict * ROUNDING_SLACK) + diffs.size());
+    }
+  }
+
+  /**
+   * Holds back flows, lowest weight first, until the final state fits. A new target that overfills
+   * a table is refused instead, unless some flow is held back already.
+   */
+  private void holdBackFlowsThatDoNotFit(PostUpdateHeadroom headroom) {
+    List<Integer> movers = new ArrayList<>();
+    for (int flow = 0; flow < diffs.size(); flow++) {
+      FlowDiff diff = diffs.get(flow);
+      if (diff.obstacle().isPresent()) {
+        heldBack.put(flow, diff.obstacle().get());
+      } else if (diff.needsWork()) {
+        movers.add(flow);
+      }
+      boolean moves = diff.obstacle().isEmpty() && diff.needsWork();
+      headroom.add(moves ? diff.to() : diff.from(), moves, 1);
+    }
+    boolean refusable = snapshot.newTarget() && heldBack.isEmpty();
+    movers.sort(
+        Comparator.<Integer>comparingDouble(flow -> weight(diffs.get(flow)))
+            .thenComparing(Comparator.reverseOrder()));
+    for (boolean changed = true; changed; ) {
+      changed = false;
+      for (int flow : movers) {
+        FlowDiff diff = diffs.get(flow);
+        int resource =
+            heldBack.containsKey(flow) ? -1 : headroom.overfilledBy(diff.from(), diff.to());
+        if (resource >= network.linkCount() && refusable && heldBack.isEmpty()) {
+          throw tableTooSmall(resource, headroom);
+        } else if (resource >= 0) {
+          heldBack.put(
+              flow,
+              "there is no room "
+                  + (resource < network.linkCount() ? "on " : "in ")
+                  + LinkAndTableResources.name(LinkAndTableResources.key(network, resource)));
+          headroom.add(diff.to(), true, -1);
+          headroom.add(diff.from(), false, 1);
+          changed = true;
+        }
+      }
+    }
+  }
+
+  private BadInputException tableTooSmall(int table, PostUpdateHeadroom headroom) {
+    long room = builder.available(table);
+    return new BadInputException(
+        LinkAndTableResources.name(LinkAndTableResources.key(network, table))
+            + " has room for "
+            + room
+            + " entries, and the routing needs "
+            + (room - headroom.free(table)));
+  }
+
+  private static double weight(FlowDiff diff) {
+    return diff.flow().route().map(FlowRoute::getWeight).orElse(0.0);
+  }
+}

@@ -1,0 +1,203 @@
+package io.interlock.update.routing;
+
+import io.interlock.records.Conditions;
+import io.interlock.records.FlowRoute;
+import io.interlock.records.OfferedFlow;
+import io.interlock.records.RoutingTarget;
+import io.interlock.records.update.FlowNote;
+import io.interlock.records.update.Plan;
+import io.interlock.records.update.RoutingMemo;
+import io.interlock.schemas.network.Network;
+import io.interlock.update.forwarding.FallbackRoutePlanner;
+import io.interlock.update.forwarding.FlowPlacement;
+import io.interlock.update.forwarding.FlowPlacer;
+import io.interlock.update.forwarding.TunnelRegistry;
+import io.interlock.update.ordering.FlowMove;
+import io.interlock.update.ordering.FlowMoveSchedule;
+import io.interlock.update.ordering.LinkAndTableUsage;
+import io.interlock.update.ordering.MoveOrderingProblem;
+import io.interlock.update.ordering.TrafficShift;
+import io.interlock.update.ordering.UpdateOrdering;
+import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.update.owner.PlanBuilder;
+import io.interlock.update.owner.PlanningSnapshot;
+import io.interlock.update.owner.UpdateStepBuilder;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+
+/**
+ * Builds one routing update plan. In order, it plans the fallback routes, deletes stray entries,
+ * compares each flow with its target, admits the moves that fit, relieves overload, orders the
+ * moves, and turns them into steps.
+ */
+final class RoutingUpdateBuilder {
+  private static final RoutingMemo EMPTY_MEMO = new RoutingMemo(List.of(), List.of());
+
+  private final PlanningSnapshot snapshot;
+  private final Network network;
+  private final TunnelRegistry tunnels;
+  private final FlowPlacer placer;
+  private final UpdateOrdering ordering;
+  private final List<IngressFlowState> flows;
+
+  RoutingUpdateBuilder(PlanningSnapshot snapshot, RoutingTarget target) {
+    this.snapshot = snapshot;
+    this.network = snapshot.network();
+    RoutingMemo memo = snapshot.memo(RoutingMemo.class).orElse(EMPTY_MEMO);
+    tunnels = new TunnelRegistry(snapshot, memo.getTags());
+    placer = new FlowPlacer(snapshot, tunnels);
+    ordering = UpdateOrdering.of(snapshot.settings().getScheduler());
+    flows = InstalledFlowMatcher.match(snapshot, memo.getFlows(), target.getFlows());
+  }
+
+  /** The listed flows as their ingresses have acknowledged them, carrying the target's demands. */
+  List<FlowRoute> acknowledgedRoutes() {
+    List<FlowRoute> routes = new ArrayList<>();
+    for (IngressFlowState flow : flows) {
+      double rateMbps = flow.acknowledged.carriedMbps(flow.note.getOfferedMbps());
+      flow.route()
+          .map(
+              route ->
+                  FlowRoute.newBuilder(route)
+                      .setPaths(flow.split(flow.acknowledged, tunnels).paths(rateMbps))
+                      .build())
+          .ifPresent(routes::add);
+    }
+    return routes;
+  }
+
+  Plan plan() {
+    PlanBuilder builder = new PlanBuilder(snapshot, true);
+    FallbackRoutePlanner fallback = new FallbackRoutePlanner(snapshot, builder);
+    UpdateStepBuilder fallbackInPlace = builder.pause("fallback-in-place", 0, fallback.plan());
+    StrayEntryCleanup.remove(snapshot, builder, flows, tunnels, fallback, fallbackInPlace);
+
+    List<FlowDiff> diffs =
+        flows.stream().map(flow -> FlowDiff.of(flow, snapshot, tunnels, placer)).toList();
+    MoveAdmission admission = new MoveAdmission(snapshot, builder, diffs, tunnels.all());
+    List<FlowMove> moves = admission.moves();
+    LinkAndTableUsage usage = new LinkAndTableUsage(admission.free());
+    diffs.forEach(diff -> usage.use(diff.from().tunnels()));
+    moves.forEach(move -> usage.use(move.to().tunnels()));
+
+    MakeBeforeBreakSteps writer =
+        new MakeBeforeBreakSteps(snapshot, builder, tunnels, placer.tunnelNoun(), diffs, usage);
+    writer.removeIdleTunnels();
+    List<FlowMove> needingRules = new ArrayList<>();
+    List<FlowMove> others = new ArrayList<>();
+    for (FlowMove move : moves) {
+      (admission.needsRulesFirst(diffs.get(move.flow())) ? needingRules : others).add(move);
+    }
+    List<FlowMove> rest = separateFromWiderFlows(needingRules, usage, writer);
+    for (FlowMove move : relieve(others, diffs, usage, writer)) {
+      // A flow with no target path takes no room, so it goes as soon as the fallback is in place.
+      if (move.to().tunnels().isEmpty()) {
+        writer.write(move.asOneShift(), fallbackInPlace);
+      } else {
+        rest.add(move);
+      }
+    }
+    MoveOrderingProblem problem = new MoveOrderingProblem(rest, usage, placer, snapshot.settings());
+    if (ordering.isSafe() && needingRules.isEmpty()) {
+      admission.dropOverloadAllowanceIfEasy(problem);
+    }
+    FlowMoveSchedule schedule = ordering.order(problem);
+    schedule
+        .unfinished()
+        .forEach(
+            move ->
+                admission.holdBack(
+                    move,
+                    "it is in a deadlock that slowing the allowed number of flows does not break"));
+    writer.write(schedule);
+    if (admission.shortfall().isEmpty()) {
+      fallback.removeIfDisabled();
+    }
+
+    List<FlowNote> notes = flows.stream().map(flow -> flow.note).toList();
+    return builder
+        .finish(ordering.discipline(), new RoutingMemo(tunnels.notes(), notes))
+        .setShortfall(admission.shortfall().orElse(null))
+        .setConditions(conditions(diffs))
+        .setFlowsMoved((int) diffs.stream().filter(diff -> !diff.ingressUpToDate()).count())
+        .setUtilizationBefore(utilization(diffs))
+        .build();
+  }
+
+  /**
+   * Writes rules first for flows whose packets a wider flow is carrying, since those packets would
+   * otherwise move with the wider flow. A flow that does not fit yet gets rules that carry nothing.
+   * Returns the moves that remain.
+   */
+  private List<FlowMove> separateFromWiderFlows(
+      List<FlowMove> moves, LinkAndTableUsage usage, MakeBeforeBreakSteps writer) {
+    List<FlowMove> narrowestFirst = new ArrayList<>(moves);
+    narrowestFirst.sort(
+        Comparator.comparing(
+            move -> FlowClassifiers.specificity(flows.get(move.flow()).note),
+            Comparator.reverseOrder()));
+    List<FlowMove> rest = new ArrayList<>();
+    for (FlowMove move : narrowestFirst) {
+      if (usage.fits(move.asOneShift())) {
+        writer.write(move.asOneShift(), null);
+      } else {
+        writer.write(TrafficShift.of(move, move.from(), FlowPlacement.UNROUTED), null);
+        rest.add(new FlowMove(move.flow(), move.weight(), FlowPlacement.UNROUTED, move.to(), 0));
+      }
+    }
+    return rest;
+  }
+
+  /** Puts the relief of overload and loss first, and returns the moves that remain. */
+  private List<FlowMove> relieve(
+      List<FlowMove> moves,
+      List<FlowDiff> diffs,
+      LinkAndTableUsage usage,
+      MakeBeforeBreakSteps writer) {
+    CongestionRelief relief = new CongestionRelief(placer, diffs);
+    List<FlowMove> left =
+        ordering.lowersRateLimitsFirst() ? relief.lowerLimits(moves, usage, writer) : moves;
+    relief.markUrgentMoves(left, writer);
+    return left;
+  }
+
+  /**
+   * What the checker is told about this plan. Target rates are given as the weights will round
+   * them, so that the checker computes the same link limits as the plan.
+   */
+  private Conditions conditions(List<FlowDiff> diffs) {
+    List<OfferedFlow> offered = new ArrayList<>();
+    for (FlowDiff diff : diffs) {
+      FlowNote note = diff.flow().note;
+      if (diff.flow().route().isPresent() && network.switchNumber(note.getDst()) != Network.NONE) {
+        offered.add(
+            new OfferedFlow(
+                note.getId(),
+                note.getSrc(),
+                note.getDst(),
+                note.getOfferedMbps(),
+                FlowClassifiers.headers(note),
+                diff.to().split().paths(diff.to().rateMbps())));
+      }
+    }
+    return snapshot
+        .lastConditions()
+        .filter(last -> last.getView().getVersion() == snapshot.view().getVersion())
+        .filter(last -> last.getFlows().equals(offered))
+        .orElseGet(() -> new Conditions(snapshot.nextConditions(), snapshot.view(), offered));
+  }
+
+  private double utilization(List<FlowDiff> diffs) {
+    long[] load = new long[network.linkCount()];
+    diffs.forEach(diff -> diff.from().load().addTo(load));
+    double worst = 0;
+    for (int link = 0; link < load.length; link++) {
+      if (network.capacityMbps(link) > 0) {
+        worst =
+            Math.max(worst, LinkAndTableResources.mbps(load[link]) / network.capacityMbps(link));
+      }
+    }
+    return worst;
+  }
+}

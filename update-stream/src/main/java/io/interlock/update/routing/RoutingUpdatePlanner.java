@@ -1,0 +1,116 @@
+package io.interlock.update.routing;
+
+import io.interlock.records.FlowRoute;
+import io.interlock.records.Outcome;
+import io.interlock.records.RoutingApplied;
+import io.interlock.records.RoutingTarget;
+import io.interlock.records.Switch;
+import io.interlock.records.UpdateReport;
+import io.interlock.records.update.Plan;
+import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.decider.Decision;
+import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.Network;
+import io.interlock.schemas.wire.Topic;
+import io.interlock.update.owner.OwnerNames;
+import io.interlock.update.owner.PlanningSnapshot;
+import io.interlock.update.owner.UpdatePlanner;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Plans the update to a {@link RoutingTarget}. It owns the tunnels, WCMP versions, ingress entries
+ * and fallback routes.
+ */
+public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> {
+  private static final RoutingTarget NO_FLOWS =
+      new RoutingTarget(0L, 0L, 0L, 0L, "start", List.of());
+
+  @Override
+  public Class<RoutingTarget> targetType() {
+    return RoutingTarget.class;
+  }
+
+  @Override
+  public TargetHeader header(RoutingTarget target) {
+    return new TargetHeader(
+        OwnerNames.ROUTING, target.getPlan(), target.getCause(), target.getView());
+  }
+
+  /**
+   * An empty routing, so that fallback routes are installed before there is any traffic to plan
+   * for.
+   */
+  @Override
+  public Optional<RoutingTarget> initialTarget() {
+    return Optional.of(NO_FLOWS);
+  }
+
+  /**
+   * Refuses a target that does not fit the network view that it was made for. If a later view has
+   * outdated the target, it is followed as far as possible until the next target arrives.
+   */
+  @Override
+  public Plan plan(PlanningSnapshot snapshot, RoutingTarget target) {
+    if (snapshot.newTarget()) {
+      RoutingTargetValidator.requireWellFormed(target.getFlows());
+    }
+    if (snapshot.newTarget() && target.getView() == snapshot.view().getVersion()) {
+      for (FlowRoute route : target.getFlows()) {
+        Optional<String> obstacle = RoutingTargetValidator.obstacle(snapshot.network(), route);
+        if (obstacle.isPresent()) {
+          throw new BadInputException("flow " + route.getId() + ": " + obstacle.get());
+        }
+      }
+    }
+    return new RoutingUpdateBuilder(snapshot, target).plan();
+  }
+
+  @Override
+  public void onUpdateEnded(
+      RoutingTarget target,
+      Optional<PlanningSnapshot> now,
+      UpdateReport.Builder report,
+      Decision decision) {
+    report.setInterval(target.getInterval()).setIntervalTimeMs(target.getIntervalTimeMs());
+    report.setUnrouted(
+        target.getFlows().stream()
+            .filter(route -> route.getDemandMbps().orElse(0.0) > 0 && route.getPaths().isEmpty())
+            .map(FlowRoute::getId)
+            .toList());
+    if (now.isEmpty() || target.equals(NO_FLOWS)) {
+      return;
+    }
+    PlanningSnapshot snapshot = now.get();
+    List<FlowRoute> routes =
+        report.getOutcome() == Outcome.COMPLETED
+            ? target.getFlows()
+            : acknowledgedRoutes(snapshot, target);
+    List<FlowRoute> judged = report.getOutcome() == Outcome.SHADOWED ? target.getFlows() : routes;
+    report.setUtilizationAfter(Flows.maxUtilization(snapshot.network(), judged));
+    decision.emit(
+        Topic.TE_JOURNAL,
+        new RoutingApplied(target.getPlan(), report.getOutcome(), routes, switches(snapshot)));
+  }
+
+  /** The routes that the switches have acknowledged; none if the target is malformed. */
+  private static List<FlowRoute> acknowledgedRoutes(
+      PlanningSnapshot snapshot, RoutingTarget target) {
+    try {
+      RoutingTargetValidator.requireWellFormed(target.getFlows());
+      return new RoutingUpdateBuilder(snapshot, target).acknowledgedRoutes();
+    } catch (BadInputException malformed) {
+      return List.of();
+    }
+  }
+
+  private static List<Switch> switches(PlanningSnapshot snapshot) {
+    Network network = snapshot.network();
+    List<Switch> switches = new ArrayList<>();
+    for (int node = 0; node < network.switchCount(); node++) {
+      switches.add(Switch.newBuilder(network.node(node)).setUp(snapshot.isReachable(node)).build());
+    }
+    return switches;
+  }
+}

@@ -1,0 +1,94 @@
+package io.interlock.update.routing;
+
+import io.interlock.records.OperationKind;
+import io.interlock.records.TableEntry;
+import io.interlock.records.Write;
+import io.interlock.schemas.table.Entries;
+import io.interlock.update.forwarding.FallbackRoutePlanner;
+import io.interlock.update.forwarding.RoutingEntryFormat;
+import io.interlock.update.forwarding.TunnelRegistry;
+import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.update.owner.PhasedTablePlanner;
+import io.interlock.update.owner.PlanBuilder;
+import io.interlock.update.owner.PlanningSnapshot;
+import io.interlock.update.owner.UpdateStepBuilder;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/**
+ * Deletes the entries that belong to no known flow, tunnel or fallback route, such as those of an
+ * earlier controller. Rules that admit packets go first, then after a drain the transit rules, then
+ * groups, then meters.
+ */
+final class StrayEntryCleanup {
+  private static final int TRANSIT_WAVE = 1;
+
+  private record Stray(int node, TableEntry entry) {}
+
+  private StrayEntryCleanup() {}
+
+  /**
+   * Adds the deletes. They wait for {@code first}, which ends once the fallback routes are in place
+   * to carry their traffic.
+   */
+  static void remove(
+      PlanningSnapshot snapshot,
+      PlanBuilder builder,
+      List<IngressFlowState> flows,
+      TunnelRegistry tunnels,
+      FallbackRoutePlanner fallback,
+      UpdateStepBuilder first) {
+    List<Set<String>> flowEntries = new ArrayList<>();
+    snapshot.switchTables().forEach(unused -> flowEntries.add(new HashSet<>()));
+    for (IngressFlowState flow : flows) {
+      flow.expected
+          .entries()
+          .forEach(entry -> flowEntries.get(flow.ingress).add(Entries.identity(entry)));
+    }
+    SortedMap<Integer, List<Stray>> waves = new TreeMap<>();
+    for (int at = 0; at < flowEntries.size(); at++) {
+      int node = at;
+      snapshot
+          .switchTables()
+          .get(node)
+          .expected()
+          .forEach(
+              (identity, held) -> {
+                TableEntry entry = held.entry();
+                if (snapshot.isReachable(node)
+                    && RoutingEntryFormat.isManagedByRouting(held)
+                    && !flowEntries.get(node).contains(identity)
+                    && !fallback.accountsFor(identity, entry)
+                    && !tunnels.accountsFor(node, identity, entry)) {
+                  waves
+                      .computeIfAbsent(wave(entry), unused -> new ArrayList<>())
+                      .add(new Stray(node, entry));
+                }
+              });
+    }
+    List<UpdateStepBuilder> previous = new ArrayList<>(List.of(first));
+    waves.forEach(
+        (wave, strays) -> {
+          long pauseMs = wave == TRANSIT_WAVE ? snapshot.settings().getDrainMs() : 0;
+          UpdateStepBuilder waveStart = builder.pause("drain", pauseMs, previous);
+          previous.clear();
+          for (Stray stray : strays) {
+            List<Write> delete = List.of(new Write(true, stray.entry()));
+            UpdateStepBuilder step =
+                builder.operation(stray.node(), OperationKind.DELETE, "delete-stray", delete);
+            step.follow(waveStart);
+            previous.add(step);
+          }
+        });
+  }
+
+  private static int wave(TableEntry entry) {
+    return LinkAndTableResources.takesSlot(entry)
+        ? TRANSIT_WAVE
+        : 2 * (2 - PhasedTablePlanner.writeOrder(entry));
+  }
+}
