@@ -19,7 +19,10 @@ import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the network's view, and hands each entry to the parts that it concerns. */
+/**
+ * Keeps the newest network view, and passes each journal entry to the policy handlers that it
+ * concerns.
+ */
 final class PolicyDecider implements Decider {
   private static final String VIEW_ROW = "view";
   private static final List<Class<?>> FOR_EVERY_PART =

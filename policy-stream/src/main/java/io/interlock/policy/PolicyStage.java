@@ -9,7 +9,7 @@ import io.interlock.schemas.wire.Topic;
 import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
 
-/** The policy decider's place in the pipeline, and the list of its parts. */
+/** Registers the policy decider as a stage of the pipeline, and lists its handlers. */
 public final class PolicyStage {
   private static final List<PartKind> PARTS =
       List.of(AccessPart.KIND, ProgramPart.KIND, SubscriptionPart.KIND);

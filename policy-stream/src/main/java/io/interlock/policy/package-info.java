@@ -1,4 +1,6 @@
-/** The policy stage: one journal, shared by independent parts that each own some rules. */
+/**
+ * The policy stage: one journal, shared by independent handlers that each own one kind of rules.
+ */
 @NullMarked
 package io.interlock.policy;
 

@@ -17,8 +17,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Turns an access list into a target for each of its switches, or for none if one cannot take it.
- * It needs no rows, since the scheduler keeps the targets.
+ * Turns an access list into a target for each of its switches. If any switch cannot take the list,
+ * none gets it. It stores no rows, since the scheduler keeps the targets.
  */
 public final class AccessPart implements PolicyPart {
   public static final PartKind KIND =

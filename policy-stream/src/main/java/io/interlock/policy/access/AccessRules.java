@@ -120,7 +120,10 @@ public final class AccessRules {
     return matches;
   }
 
-  /** OpenFlow tests a port only beside an exact protocol. */
+  /**
+   * OpenFlow can match a port only together with an exact protocol, so "any protocol" with ports
+   * becomes TCP and UDP.
+   */
   private static List<FieldMatch> protocols(AccessRule rule) {
     if (rule.getProtocol().isEmpty() && !testsPorts(rule)) {
       return List.of(Matches.masked(Field.PROTOCOL, 0, 0));

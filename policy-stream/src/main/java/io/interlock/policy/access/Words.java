@@ -5,7 +5,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.regex.Pattern;
 
-/** The words of one rule, to be taken in order. */
+/** Splits one line of an access list into words, and hands them out in order. */
 final class Words {
   private static final Pattern WORD = Pattern.compile("\\S+");
   private static final Pattern NUMBER = Pattern.compile("\\d{1,9}");

@@ -8,7 +8,9 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
 
-/** The subscribers that have come or moved since the switches last held a whole target. */
+/**
+ * The subscribers that have joined or moved, and whose rules no completed update has installed yet.
+ */
 final class Newcomers {
   private static final String ROW = "newcomer/";
 
@@ -33,7 +35,7 @@ final class Newcomers {
     }
   }
 
-  /** Those whose rules this target has, or an earlier one had. */
+  /** The subscribers whose rules were first sent in this target or an earlier one. */
   List<String> in(long target) {
     return firstTargets.entrySet().stream()
         .filter(first -> first.getValue() <= target)

@@ -12,9 +12,10 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
- * Finds where a subscriber is, and predicts where it will be, taking links for streets. The method
- * is SDIV's PathFind: set off within a right angle of the heading, and then always go to the
- * neighbour that makes the least detour. At a dead end, the shortest path is taken instead.
+ * Finds a subscriber's access point and predicts the next ones, treating links as streets. The
+ * method is SDIV's PathFind: start within 90 degrees of the heading, and then always go to the
+ * neighbour that makes the smallest detour on the way to the destination. If that reaches a dead
+ * end, the shortest path is used instead.
  */
 public final class Prediction {
   private static final int MOST_LOOKAHEAD = 64;
@@ -53,7 +54,10 @@ public final class Prediction {
         .getId();
   }
 
-  /** The places after the access point, in order; none without a heading. */
+  /**
+   * The switches that the subscriber is expected to pass after its access point, in order; empty if
+   * it gives no heading.
+   */
   public List<String> route(Whereabouts where, String defaultDestination) {
     int start = network.switchNumber(accessPoint(where));
     int goal = known(where.getDestination().orElse(defaultDestination), "destination");
@@ -72,7 +76,10 @@ public final class Prediction {
         .toList();
   }
 
-  /** The number of a switch that a request names in this role. */
+  /**
+   * The number of a switch that a request names. The role, such as "source", goes into the error
+   * for an unknown one.
+   */
   public int known(String id, String role) {
     int node = network.switchNumber(id);
     if (node == Network.NONE) {
@@ -104,7 +111,10 @@ public final class Prediction {
     return Optional.of(route);
   }
 
-  /** A street stays open while its link is down. */
+  /**
+   * The neighbours that have coordinates. Links that are down count too, since a subscriber can
+   * still travel that way.
+   */
   private IntStream streets(int from) {
     return Arrays.stream(network.leaving(from))
         .map(network::to)
@@ -127,7 +137,10 @@ public final class Prediction {
         origin.getLatitude().orElseThrow(), origin.getLongitude().orElseThrow(), network.node(to));
   }
 
-  /** In degrees of latitude, on a map that is flat around the origin. */
+  /**
+   * The offset from a point to a switch, in degrees of latitude, treating the map as flat around
+   * that point.
+   */
   private static Offset offset(double latitude, double longitude, Switch to) {
     double east = Math.IEEEremainder(to.getLongitude().orElseThrow() - longitude, 360);
     return new Offset(

@@ -20,16 +20,18 @@ import java.util.function.IntFunction;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
- * Hands the rules to the scheduler, one target at a time. Whatever happens meanwhile goes into the
- * next, so a crowd of moving subscribers cannot keep superseding an update before it has ended.
+ * Sends the multicast rules to the scheduler, one target at a time. Changes that come during an
+ * update go into the next target, so that many moving subscribers cannot keep superseding an update
+ * before it ends.
  *
- * <p>No receiver misses a packet. New rules come first, and see no traffic until rules that were
- * there already send them some. Those may change in any order, since the old and the new form of a
- * stop's rule both serve every place below it that stays. When the topology changes, so may the
- * trees. The rules then get a new generation of addresses, and each stream flips at its source.
+ * <p>The phases of a target ensure that no receiver misses a packet. New rules are installed first,
+ * and get no traffic until existing rules are changed to send them some. Existing rules may change
+ * in any order, since both the old and the new form of a stop's rule serve every receiver
+ * downstream that remains. A change of topology can change the trees themselves. The rules then get
+ * a new generation of addresses, and each stream switches over at its source.
  *
- * <p>After a failed update, its new rules may be missing or may carry traffic. So they keep a phase
- * of their own: after the rules that are newer, and before those that are older.
+ * <p>After a failed update, each of its new rules may be missing or may already carry traffic. So
+ * those keep a phase of their own, after the rules that are newer and before those that are older.
  */
 final class Publishing {
   private static final String PROGRESS_ROW = "publication";
@@ -57,7 +59,10 @@ final class Publishing {
     keep(Publication.newBuilder(progress).setStale(true), turn);
   }
 
-  /** Returns whether the rule is one of the last target's. If so, there will be another target. */
+  /**
+   * Notes that a rule has expired. Returns whether the last target had it, in which case another
+   * target will be sent.
+   */
   boolean noteExpiry(RuleKey key, Turn turn) {
     boolean wanted = sent.containsKey(key);
     if (wanted) {
@@ -71,7 +76,7 @@ final class Publishing {
     return progress.getNumber() + 1;
   }
 
-  /** Returns whether the report is that of the last target. */
+  /** Notes the end of an update. Returns whether the report is about the last target. */
   boolean noteReport(UpdateReport report, Turn turn) {
     boolean awaited =
         report.getOwner().equals(SubscriptionPart.OWNER)
@@ -83,7 +88,10 @@ final class Publishing {
     return awaited;
   }
 
-  /** Sends a target, if one is owed and the last has ended. The compiler takes a generation. */
+  /**
+   * Sends a target if the rules have changed or expired and the last update has ended. The compiler
+   * is given the generation of addresses to use.
+   */
   void catchUp(IntFunction<StreamRules> compiler, long view, int subscribers, Turn turn) {
     if (progress.getAwaited() || !progress.getStale()) {
       return;

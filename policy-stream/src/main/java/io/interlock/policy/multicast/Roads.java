@@ -10,8 +10,9 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Shortest paths over the live links of one view: by latency, then by hops, then through the
- * earliest switch. Each tree is computed when first needed.
+ * The shortest paths that multicast streams take over the links that are up: least latency, then
+ * fewest hops, then through the switch that is listed first. Each tree is computed when first
+ * needed.
  */
 public final class Roads {
   /** Weights are whole numbers, so that equal paths compare equal: microseconds, then hops. */
@@ -32,7 +33,7 @@ public final class Roads {
     Arrays.setAll(weights, this::weight);
   }
 
-  /** Whether a stream can get from its source to a place. */
+  /** Whether a stream can get from its source to a switch. */
   public boolean lead(String source, String place) {
     return lead(network.switchNumber(source), network.switchNumber(place));
   }
@@ -57,7 +58,7 @@ public final class Roads {
                 .compute(root, weights));
   }
 
-  /** The switches after the first on the way between two; none if there is no way. */
+  /** The switches on the shortest path, without the first; empty if there is no path. */
   List<Integer> path(int from, int to) {
     return Arrays.stream(toward(to).path(from)).map(network::to).boxed().toList();
   }

@@ -24,15 +24,18 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * The rules for a set of subscribers, after the destination-driven model of SDIV.
+ * Compiles the multicast rules for a set of subscribers, following the destination-driven model of
+ * SDIV.
  *
- * <p>A stream follows the shortest-path tree from its source. Its stops are the source, the places
- * that get it, and the switches where it branches. Each stop has a rule of the stream's own, which
- * addresses one copy to each next stop. Between stops, rules match that stop alone, so all streams
- * on their way to it share them. A switch on a tree thus has at most one rule for it.
+ * <p>A stream follows the shortest-path tree from its source. Its stops are the source, the
+ * switches that deliver it, and the switches where it branches. At each stop the stream has its own
+ * rule, which sends one copy addressed to each next stop. Between stops, rules match only the next
+ * stop's address, so all streams heading there share them. A switch on a tree thus has at most one
+ * rule for that stream.
  *
- * <p>SDIV matches a branch by source, which can catch a copy that is meant for elsewhere. Here a
- * stop's rule matches only copies addressed to it, so each place gets exactly one.
+ * <p>SDIV matches by source where a tree branches, which can catch a copy that is meant for another
+ * stop. Here a stop's rule matches only copies addressed to it, so each switch delivers exactly
+ * one.
  */
 final class StreamRules {
   /** The idle timeout at the far edge of the network. It grows with each hop toward the source. */
@@ -42,7 +45,7 @@ final class StreamRules {
   private static final int SHARED_PRIORITY = 1;
   private static final int STOP_PRIORITY = 2;
 
-  /** What a switch knows a rule by. */
+  /** Identifies a rule by its switch and the destination address that it matches. */
   record RuleKey(String switchId, long address) {
     static RuleKey of(String switchId, Rule rule) {
       List<FieldMatch> match = rule.getMatch();
@@ -50,6 +53,10 @@ final class StreamRules {
     }
   }
 
+  /**
+   * The switches where a stream has subscribers, and those plus the switches on their predicted
+   * routes.
+   */
   private record Audience(BitSet subscribed, BitSet served) {}
 
   private final Roads roads;
@@ -60,7 +67,10 @@ final class StreamRules {
   private final List<StreamTree> trees = new ArrayList<>();
   private int baselineRules;
 
-  /** Every switch that a subscriber names is in the network, and every switch has a number. */
+  /**
+   * Compiles the rules. Every switch that a subscriber names must be in the network, and every
+   * switch must have an address number.
+   */
   StreamRules(
       Roads roads,
       Map<String, Integer> numbers,
@@ -113,7 +123,7 @@ final class StreamRules {
     return new Action(ActionKind.OUTPUT, port, null);
   }
 
-  /** The compiling of one stream. */
+  /** Builds the tree and the rules of one stream. */
   private final class Stream {
     private final int source;
     private final Audience audience;
@@ -186,7 +196,11 @@ final class StreamRules {
       write(stop, STOP_PRIORITY, match, actions);
     }
 
-    /** It follows the stop's own tree, whose paths are as long, so that all streams agree. */
+    /**
+     * Writes the shared rules that lead to a stop. They follow the shortest-path tree toward that
+     * stop and not the stream's own tree, so that all streams agree on them. The paths are equally
+     * long.
+     */
     private void writeWay(int first, int stop) {
       long locator = StreamAddresses.locator(generation, number(stop), 0);
       FieldMatch match = Matches.masked(Field.IPV4_DST, locator, StreamAddresses.PLACE_MASK);
@@ -202,7 +216,7 @@ final class StreamRules {
       return output(network.link(link).getFromPort().orElseThrow());
     }
 
-    /** A shared rule takes the longest timeout of its streams. */
+    /** Adds a rule. One that several streams share gets the longest of their idle timeouts. */
     private void write(int node, int priority, List<FieldMatch> match, List<Action> actions) {
       int idle = LEAST_IDLE_SECONDS + IDLE_SECONDS_PER_HOP * (tree.depth() - tree.hops(node));
       Rule rule = new Rule(TableLayout.SUBSCRIPTIONS, priority, match, actions, idle);

@@ -39,7 +39,10 @@ import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the subscribers, and the rules that serve them. */
+/**
+ * Tracks who subscribes to which multicast stream and where they are, and keeps the switches' rules
+ * in step.
+ */
 public final class SubscriptionPart implements PolicyPart {
   public static final String OWNER = PolicyRules.STREAM_OWNER;
 
@@ -147,7 +150,10 @@ public final class SubscriptionPart implements PolicyPart {
     admit(id, Stream.concat(others, Stream.of(source)).distinct().toList(), where, turn);
   }
 
-  /** If the tables cannot hold the predicted route, the subscriber is served without it. */
+  /**
+   * Adds or moves a subscriber. If the tables cannot hold its predicted route, it is served only
+   * where it is now.
+   */
   private void admit(String id, List<String> sources, Whereabouts where, Turn turn) {
     Prediction prediction = new Prediction(roads(turn));
     String at = prediction.accessPoint(where);
@@ -167,7 +173,10 @@ public final class SubscriptionPart implements PolicyPart {
     keep(wanted, turn);
   }
 
-  /** Those that need a switch which takes no rules would hold up everyone else's changes. */
+  /**
+   * Confirms the new subscribers of a completed update. After a failed one, ends the subscriptions
+   * of those that need an unreachable switch, since they would hold up everyone else's changes.
+   */
   private void settleNewcomers(UpdateReport report, Turn turn) {
     for (String id : newcomers.in(report.getTarget())) {
       Subscriber subscriber = Objects.requireNonNull(subscribers.get(id));
@@ -180,7 +189,7 @@ public final class SubscriptionPart implements PolicyPart {
     }
   }
 
-  /** A switch that this would take over its capacity, or further over it. */
+  /** A switch that this subscriber's rules would take over its capacity, or further over it. */
   private Optional<Switch> fullSwitch(Subscriber wanted, Turn turn) {
     List<Switch> limited =
         roads(turn).network.topology().getSwitches().stream()
@@ -212,6 +221,10 @@ public final class SubscriptionPart implements PolicyPart {
     return counts;
   }
 
+  /**
+   * Handles a host's request to join or leave a group. A leave is ignored if the host has since
+   * joined at another switch.
+   */
   private void hear(GroupRequest request, Turn turn) {
     String source =
         Optional.of(request.getGroup())
@@ -232,8 +245,9 @@ public final class SubscriptionPart implements PolicyPart {
   }
 
   /**
-   * A stream has not reached a stop for its whole timeout, so nobody there is getting it. A shared
-   * rule names no source: the stops behind it speak for themselves.
+   * Handles a rule's idle timeout: the stream has not reached that switch for the whole timeout, so
+   * nobody there is receiving it. The expiry of a shared rule ends no subscription, because it
+   * names no source and the per-stream rules downstream expire by themselves.
    */
   private void expire(RuleKey key, Turn turn) {
     Optional<String> source = sourceOf(key.address());

@@ -1,4 +1,6 @@
-/** Delivers streams to subscribers that move, with rules that streams share. */
+/**
+ * Delivers multicast streams to subscribers that move, using rules that several streams can share.
+ */
 @NullMarked
 package io.interlock.policy.multicast;
 

@@ -6,12 +6,13 @@ import java.util.function.Function;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
- * A part's place in the policy stage.
+ * Registers a handler with the policy stage: which events it gets, and how it is restored.
  *
- * @param name keeps its rows apart from other parts'
+ * @param name keeps its stored rows apart from those of other handlers
  * @param publicEvents the records that anyone may publish for it on the policy topic
- * @param ownEvents other journal records that only it gets, such as the results of its work
- * @param restorer makes the part from its rows, under the keys that it gave them
+ * @param ownEvents other journal records that only it gets, such as the results of its background
+ *     work
+ * @param restorer builds the handler from its rows, whose keys have the prefix removed
  */
 public record PartKind(
     String name,

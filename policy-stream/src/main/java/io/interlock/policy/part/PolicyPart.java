@@ -1,16 +1,17 @@
 package io.interlock.policy.part;
 
 /**
- * One kind of policy, for one network. The rules of a {@code Decider} hold for it: all that it
- * knows follows from its own rows and the turn's view.
+ * Handles one kind of policy for one network. Like a {@code Decider} it must be deterministic: all
+ * that it knows comes from its own stored rows and the network view that it is given.
  */
 public interface PolicyPart {
   /**
-   * Handles one of the part's own events, or one that every part gets: a newer {@code NetworkView},
-   * an {@code UpdateReport} of any owner but routing, a {@code Tick}, a {@code Resumed} or a {@code
-   * WorkFailed}. It ignores those of the latter that are not its business.
+   * Handles one of the handler's own events, or one that every handler gets: a newer {@code
+   * NetworkView}, an {@code UpdateReport} of any owner but routing, a {@code Tick}, a {@code
+   * Resumed} or a {@code WorkFailed}. It must ignore shared events that are meant for another
+   * handler.
    *
-   * @throws io.interlock.schemas.BadInputException to set the entry aside, before changing anything
+   * @throws io.interlock.schemas.BadInputException to reject the entry, before changing anything
    */
   void handle(Turn turn);
 }

@@ -7,12 +7,13 @@ import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
- * One part's turn at one journal entry.
+ * What one policy handler gets for one journal entry: the event, the network view, and where to put
+ * its results.
  *
- * @param kind whose turn it is
+ * @param kind the handler that is being called
  * @param view the newest view, this entry included; absent until the network has a topology
- * @param decision takes outputs, wake-ups and work; rows go through {@link #put} and {@link
- *     #remove}
+ * @param decision takes outputs, wake-ups and background work; stored rows go through {@link #put}
+ *     and {@link #remove}, which add the handler's key prefix
  */
 public record Turn(PartKind kind, Entry entry, Optional<NetworkView> view, Decision decision) {
 

@@ -1,4 +1,4 @@
-/** What a part of the policy stage is told, and where it keeps its rows. */
+/** The interface between the policy stage and the handler for each kind of policy. */
 @NullMarked
 package io.interlock.policy.part;
 

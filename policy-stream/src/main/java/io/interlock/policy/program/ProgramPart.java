@@ -37,15 +37,17 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rolls packet programs out. A new program is a candidate until the switches hold it, and if it
- * cannot be compiled or installed, the running one is compiled again in its place. So is whichever
- * is newest whenever the topology changes. Verdicts that come during an update share the next one.
+ * Rolls packet programs out to the switches. A new program is a candidate until the switches hold
+ * it. If it cannot be compiled or installed, the running program is compiled again to replace it. A
+ * change of topology recompiles the candidate if there is one, and otherwise the running program.
+ * Verdicts that arrive during an update are sent together in the next.
  *
- * <p>A program that an earlier controller left on the switches has no text to compile again. Going
- * back to no program would admit what it drops, so whatever has begun to replace it is carried on.
+ * <p>A program that an earlier controller left on the switches has no source text, so there is no
+ * rolling back to it. Rolling back to no program would admit the packets that it drops. So once a
+ * new program has begun to replace it, that rollout continues even after a failure.
  */
 public final class ProgramPart implements PolicyPart {
-  /** The owner of a program's rules, and the name of its work. */
+  /** The owner of a program's rules, and the name of the background work that compiles it. */
   public static final String OWNER = PolicyRules.PROGRAM_OWNER;
 
   public static final PartKind KIND =
@@ -118,7 +120,10 @@ public final class ProgramPart implements PolicyPart {
     return now().getCompilingFrom().equals(Optional.of(basisOffset));
   }
 
-  /** Once a program runs, the scheduler replaces whatever else it finds. */
+  /**
+   * Notes the rules that an earlier controller left on a switch. They are ignored once a program
+   * runs, because the scheduler then replaces whatever else it finds.
+   */
   private void inherit(Turn turn, TableSnapshot found) {
     if (running.get().flatMap(held -> held.getProgram().getText()).isEmpty()) {
       versions.find(turn, found.getTables().getRules());
@@ -248,7 +253,10 @@ public final class ProgramPart implements PolicyPart {
     }
   }
 
-  /** Nothing that is due interrupts an update; its report brings the matter up again. */
+  /**
+   * Retires the old version or retries the update if either is due, and otherwise asks to be woken.
+   * It does nothing during an update, and is called again when that update's report arrives.
+   */
   private void keepTime(Turn turn) {
     Predicate<Long> isDue = timeMs -> timeMs <= turn.entry().timeMs();
     if (now().getInFlight()) {
@@ -272,7 +280,10 @@ public final class ProgramPart implements PolicyPart {
     versions.send(turn, verdicts, number, cause);
   }
 
-  /** Only the running program is reported on, whatever the update of another does. */
+  /**
+   * Records an outcome unless it is the last one recorded. A report is published only if the
+   * submission is the running program.
+   */
   private void reportOnce(
       Turn turn, Submission submission, ProgramOutcome outcome, @Nullable String reason) {
     if (!now().getReported().equals(Optional.of(outcome)) && !submission.equals(NO_PROGRAM)) {

@@ -6,7 +6,10 @@ import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** A value that is kept in one row of the store. */
+/**
+ * One value of a policy handler's state, cached in memory and written to its row of the store when
+ * it changes.
+ */
 final class Row<T extends SpecificRecord> {
   private final String key;
   private @Nullable T value;

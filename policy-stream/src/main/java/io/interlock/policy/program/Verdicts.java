@@ -21,7 +21,10 @@ import org.apache.avro.specific.SpecificRecord;
 
 /** The verdicts that middleboxes have given, and which of them the switches have confirmed. */
 final class Verdicts {
-  /** Past this many, the oldest goes, and its flow meets the middlebox again. */
+  /**
+   * Beyond this many verdicts the oldest is withdrawn, and its flow goes through the middlebox
+   * again.
+   */
   static final int MAX_HELD = 10_000;
 
   private static final int MAX_NAME_LENGTH = 200;
@@ -30,7 +33,9 @@ final class Verdicts {
   private final SortedMap<String, HeldVerdict> held = new TreeMap<>();
   private final SortedSet<String> unconfirmed = new TreeSet<>();
 
-  /** The keys of those that have a word, by the offset that they came at. */
+  /**
+   * The keys of the verdicts that are not withdrawn, by the journal offset at which they arrived.
+   */
   private final SortedMap<Long, String> byAge = new TreeMap<>();
 
   Verdicts(Map<String, SpecificRecord> rows) {
@@ -42,7 +47,10 @@ final class Verdicts {
         });
   }
 
-  /** Takes a verdict, which the target with this number will be the first to reflect. */
+  /**
+   * Stores a verdict, or withdraws one if it has no word. The target with the given number will be
+   * the first to include the change.
+   */
   void offer(Turn turn, Verdict given, long target) {
     String middlebox = given.getMiddlebox();
     if (Math.max(middlebox.length(), given.getWord().orElse("").length()) > MAX_NAME_LENGTH) {
@@ -59,7 +67,7 @@ final class Verdicts {
     }
   }
 
-  /** Tells the middleboxes of each verdict that a completed target reflects. */
+  /** Reports to the middleboxes each verdict that a completed target has put into effect. */
   void confirm(Turn turn, long target) {
     for (String key : List.copyOf(unconfirmed)) {
       HeldVerdict row = rowOf(key);

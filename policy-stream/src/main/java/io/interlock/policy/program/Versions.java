@@ -27,17 +27,26 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 
-/** The compiled versions that switches hold or are about to, and the tags that those have taken. */
+/**
+ * The compiled versions of a program that switches hold or are about to, and the tags that those
+ * versions use.
+ */
 final class Versions {
   private final Row<ProgramCompiled> present;
 
-  /** The version before. A middlebox may still hold packets that carry its tags. */
+  /**
+   * The previous version, kept for a while because a middlebox may still hold packets that carry
+   * its tags.
+   */
   private final Row<CompiledProgram> retiring;
 
   private final Row<TagBook> tags;
   private final Row<TableTarget> sent;
 
-  /** Present while switches may hold a program of an earlier controller. These are its tags. */
+  /**
+   * The tags of a program that an earlier controller installed. Present for as long as switches may
+   * hold it.
+   */
   private final Row<TagBook> found;
 
   Versions(Map<String, SpecificRecord> rows) {
@@ -61,7 +70,7 @@ final class Versions {
     return Stream.concat(labels(tags).stream(), labels(found).stream()).toList();
   }
 
-  /** Notes rules that an earlier controller's program has on a switch. */
+  /** Reserves the tags in rules that an earlier controller's program left on a switch. */
   void find(Turn turn, List<Rule> rules) {
     Set<Label> all = new LinkedHashSet<>(labels(found));
     for (Rule rule : rules) {
@@ -84,7 +93,7 @@ final class Versions {
   }
 
   /**
-   * Makes a compilation the present version.
+   * Makes a compilation the current version.
    *
    * @param servedPackets whether the version that it replaces ever took effect
    */
@@ -130,7 +139,8 @@ final class Versions {
     Network network = networkOf(turn);
     Set<Label> used = new HashSet<>(compiled().orElseThrow().getLabels());
     retiring.get().ifPresent(old -> used.addAll(old.getLabels()));
-    // A switch that comes back pushes its old tags for a moment. They must then mean nothing.
+    // A switch that comes back up pushes its old tags for a moment, so no other version may reuse
+    // them.
     Set<Long> pushed =
         stranded(network).stream()
             .flatMap(entry -> PolicyRules.tagsGiven(entry.rule()).boxed())
@@ -144,7 +154,10 @@ final class Versions {
     tags.set(turn, new TagBook(kept));
   }
 
-  /** A switch that is down keeps what it has, so that no update waits for it. */
+  /**
+   * The entries last sent for switches that are now down. They stay in the target unchanged, so
+   * that no update waits for those switches.
+   */
   private List<WantedEntry> stranded(Network network) {
     return sent.get().map(TableTarget::getEntries).orElse(List.of()).stream()
         .filter(entry -> is(network, entry.getSwitchId(), false))

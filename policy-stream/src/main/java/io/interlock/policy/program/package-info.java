@@ -1,4 +1,4 @@
-/** Keeps a network's packet program, and its middleboxes' verdicts, on the switches. */
+/** Rolls a network's packet program out to the switches, along with its middleboxes' verdicts. */
 @NullMarked
 package io.interlock.policy.program;
 

@@ -37,7 +37,7 @@ import org.junit.jupiter.api.Test;
 
 /**
  * Every entry also goes to a decider that was just restored from the rows, which must decide the
- * same. The streets:
+ * same. The topology:
  *
  * <pre>
  *     B - D

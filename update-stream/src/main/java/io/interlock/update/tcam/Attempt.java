@@ -14,8 +14,10 @@ import java.util.Queue;
 import java.util.stream.IntStream;
 
 /**
- * One try at a batch. Rules depart as soon as they may. Arrivals take holes as in scheduling by
- * earliest deadline, and only when none can is a hole brought to one.
+ * One attempt at planning a TCAM batch. Each delete runs as soon as its dependencies allow.
+ * Installs take free slots as in earliest-deadline-first scheduling, where the deadline is the slot
+ * that a rule must stay above. Rules are moved to free a slot only when no install can use the
+ * existing ones.
  */
 final class Attempt {
   private static final int MOST_SINKINGS = 3;
@@ -29,10 +31,16 @@ final class Attempt {
   private final BitSet arrived = new BitSet();
   private final List<Integer> pending;
 
-  /** Each arrival's range when last looked at. Only a hint, since rules move. */
+  /**
+   * For each install, the slot that it had to stay below when last checked. It is only a hint,
+   * since rules move.
+   */
   private final int[] above;
 
-  /** Likewise the slot that it should stay above, to leave room for the arrivals below it. */
+  /**
+   * For each install, the slot that it should stay above, so as to leave room for the installs that
+   * go below it. Also only a hint.
+   */
   private final int[] deadline;
 
   private int sinkings;
@@ -53,9 +61,11 @@ final class Attempt {
   }
 
   /**
-   * Spends holes freely. Empty if the table fills up, or if it cannot cost less than the bound.
+   * Plans for few writes, using as many free slots as that takes. Returns empty if the table fills
+   * up, or if the plan cannot take fewer writes than the bound.
    *
-   * @param depth how many rules a {@link Sinking} takes for the tail; 0 for no sinking
+   * @param depth how many of the lowest rules a {@link Sinking} treats as the tail; 0 never
+   *     relocates the tail
    */
   Optional<Batch> cheaply(int depth, int writeBound) {
     survey();
@@ -75,7 +85,10 @@ final class Attempt {
     return board.writes() < writeBound ? Optional.of(board.batch()) : Optional.empty();
   }
 
-  /** Holds as few entries at once as it can. Empty if the table fills up all the same. */
+  /**
+   * Plans so that the table holds as few entries at once as it can, whatever that costs in writes.
+   * Returns empty if the table still fills up.
+   */
   Optional<Batch> frugally() {
     for (int task : waits.arrivalsByNeed()) {
       int rule = waits.rule(task);
@@ -96,6 +109,7 @@ final class Attempt {
     return waiting[task] == 0 && !arrived.get(task);
   }
 
+  /** Recomputes the hints of all pending installs, and sorts them by deadline. */
   private void survey() {
     pending.sort(Comparator.reverseOrder());
     for (int task : pending) {
@@ -134,7 +148,9 @@ final class Attempt {
     return board.holeBeyond(above[task], DOWN) < deadline[task];
   }
 
-  /** Brings an arrival's hints up to date, and returns whether they leave it a range. */
+  /**
+   * Updates one install's hints, and returns whether its upper bound is still above its deadline.
+   */
   private boolean look(int task) {
     Range range = board.rangeOf(waits.rule(task));
     above[task] = range.above();
@@ -142,6 +158,10 @@ final class Attempt {
     return above[task] < deadline[task];
   }
 
+  /**
+   * Installs a rule that has no free slot in its range. If a chain of moves for every pending
+   * install looks dearer than relocating the tail, and there is room, the tail is relocated first.
+   */
   private void force(int task, int depth) {
     Chain chain = chainFor(task);
     int mostSunk = depth + pending.size();
@@ -170,7 +190,9 @@ final class Attempt {
   }
 
   /**
-   * Sinks the arrivals that can go straight down, and leaves holes for as many as will lack one.
+   * Relocates the tail. New rules that are ready and need only stay above the tail are written
+   * along with it. Other rules move down too, to free a slot for each remaining insert that would
+   * lack one.
    */
   private void sink(int depth) {
     sinkings++;
@@ -196,7 +218,10 @@ final class Attempt {
     survey();
   }
 
-  /** Rehearses an arrival on a copy of the counts, and returns how many slots it would free. */
+  /**
+   * Counts the deletes that finishing an install would unblock. It updates the given counts, which
+   * should be a copy.
+   */
   private int departuresAfter(int arrival, int[] counts) {
     Queue<Integer> done = new ArrayDeque<>();
     release(arrival, counts, done);

@@ -14,10 +14,12 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /**
- * The methods that never move a rule themselves. An insert takes its partner's priority if it has
- * one, and otherwise a new priority at its place in the list, so that the switch shifts entries.
+ * Plans a TCAM update in the ways that serve as baselines, none of which moves a rule itself. An
+ * insert that is paired with a delete takes that rule's priority. Any other gets a new priority at
+ * its place in the list, which makes the switch shift entries.
  *
- * <p>Priorities are numbered last, so these methods never pay for running out of them.
+ * <p>The priorities of the installed rules are chosen after the batch is known, so these baselines
+ * never pay for running out of priorities between two rules.
  */
 final class Baseline {
   private final Change change;
@@ -76,7 +78,10 @@ final class Baseline {
     return brus.slotOf(insert) != NONE;
   }
 
-  /** Numbers the installed rules and the unpaired inserts between them, evenly from the top. */
+  /**
+   * Gives evenly spaced priorities to the installed rules and the unpaired inserts between them. A
+   * paired insert gets the priority of the rule that it replaces.
+   */
   private int[] priorities() {
     int[] gaps = new int[change.ruleCount()];
     List<Integer> column = new ArrayList<>();
@@ -105,7 +110,7 @@ final class Baseline {
     int[] priorities = new int[change.ruleCount()];
     int step = AccessTables.MOST_ENTRIES / Math.max(1, column.size());
     for (int place = 0; place < column.size(); place++) {
-      priorities[column.get(place)] = Board.mirror(place * step);
+      priorities[column.get(place)] = Board.priorityOfSlot(place * step);
     }
     inserts()
         .filter(this::isPaired)
@@ -114,8 +119,9 @@ final class Baseline {
   }
 
   /**
-   * Hitless: inserts from the top down, and each delete as early as it may. Otherwise the paper's
-   * order: deletes, paired inserts, and the rest.
+   * The rules to insert or delete, in order. A hitless batch inserts from the top down, and deletes
+   * each rule as early as is safe. Any other follows the BRUS paper: deletes, then paired inserts,
+   * then the rest.
    */
   private List<Integer> order(int[] priorities) {
     int[] turns = new int[change.ruleCount()];
@@ -126,7 +132,8 @@ final class Baseline {
     }
     for (int insert = 0; insert < waits.arrivals; insert++) {
       int rule = waits.rule(insert);
-      int papersTurn = isPaired(insert) ? Board.mirror(priorities[rule]) : Integer.MAX_VALUE;
+      int papersTurn =
+          isPaired(insert) ? Board.slotOfPriority(priorities[rule]) : Integer.MAX_VALUE;
       turns[rule] = hitless ? 2 * insert : papersTurn;
       rules.add(rule);
     }

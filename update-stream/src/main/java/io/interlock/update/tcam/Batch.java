@@ -4,13 +4,15 @@ import io.interlock.records.OperationKind;
 import java.util.List;
 
 /**
- * What takes a table from one list to another. A rule is moved by an insert and then a delete.
+ * The operations that change a TCAM from one rule list to another. A rule is moved by an insert
+ * followed by a delete.
  *
- * @param operations to be made one at a time, in this order
- * @param writes what they cost a table that is kept sorted by priority; deletes are free
+ * @param operations to be applied one at a time, in this order
+ * @param writes the slot writes that they cost in a table that is kept sorted by priority; deletes
+ *     are free
  */
 public record Batch(List<Operation> operations, int writes) {
 
-  /** A change to the entry with this box and priority. */
+  /** An insert, modify or delete of the entry with this rule's match and this priority. */
   public record Operation(OperationKind kind, TcamRule rule, int priority) {}
 }

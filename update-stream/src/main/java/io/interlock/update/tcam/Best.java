@@ -9,18 +9,19 @@ import java.util.SortedMap;
 import java.util.stream.IntStream;
 
 /**
- * Plans batches that never make a switch shift an entry. It extends BRUS (see {@link Brus}) by
- * moving rules: an insert that finds no hole in its range has one brought there. It keeps no state,
- * since a table's priorities show where its holes are.
+ * Plans a batch of TCAM updates that never makes the switch shift an entry. It extends BRUS (see
+ * {@link Brus}) by moving rules: when an insert has no free slot in its range, other rules are
+ * moved to free one. It keeps no state between batches, since a table's priorities show where its
+ * free slots are.
  */
 public final class Best {
   /**
-   * The depths of tail that are tried, as multiples of the arrivals; see {@link Sinking}. The best
-   * depends on the list, and these are in the order of their merit on ClassBench.
+   * The tail lengths to try, as multiples of the number of installs; see {@link Sinking}. Which is
+   * best depends on the list, so they are ordered by how well they did on ClassBench.
    */
   private static final List<Double> DEPTHS = List.of(1.0, 0.0, 3.0, 0.25, 2.0, 0.5, 1.5, 4.0, 0.1);
 
-  /** A batch with more inserts and deletes than this gets fewer tries, to be planned in time. */
+  /** A batch with more tasks than this tries fewer tail lengths, to keep planning quick. */
   private static final int SMALL_BATCH = 250;
 
   private static final int TRIES_IF_LARGE = 4;
@@ -44,9 +45,10 @@ public final class Best {
    * Plans one batch.
    *
    * @param table the installed rules by priority, highest first
-   * @param target first match first, each with a box of its own
+   * @param target the wanted rules in first-match order, no two with the same match
    * @param hitless whether each packet must get its old verdict or its new one at every step
-   * @throws BadInputException if the target does not fit, or not without a gap
+   * @throws BadInputException if the target does not fit, or the table is too full for a hitless
+   *     order
    */
   public static Batch plan(
       SortedMap<Integer, TcamRule> table, List<TcamRule> target, int capacity, boolean hitless) {
@@ -59,7 +61,7 @@ public final class Best {
 
   /** The priority of a rule in a list that is loaded into an empty table. */
   public static int firstPriority(int index) {
-    return Board.mirror(index);
+    return Board.priorityOfSlot(index);
   }
 
   private static Batch load(List<TcamRule> list) {
@@ -71,6 +73,10 @@ public final class Best {
         list.size());
   }
 
+  /**
+   * Keeps the cheapest of several attempts. If all overflow the table, tries the order that needs
+   * the least room.
+   */
   private Batch search() {
     Optional<Batch> best = Optional.empty();
     int tries = waits.size() > SMALL_BATCH ? TRIES_IF_LARGE : DEPTHS.size();

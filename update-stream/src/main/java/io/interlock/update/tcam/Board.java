@@ -13,14 +13,18 @@ import java.util.List;
 import java.util.function.IntConsumer;
 
 /**
- * A table's slots while a batch is planned, with the operations made so far.
+ * The slots of a TCAM while a batch is being planned, and the operations planned so far.
  *
- * <p>A priority is a slot's number, counted down from the highest. Entries are written only into
- * holes, so the switch never shifts one, and the priorities that it holds show where its holes are.
- * Of several holes in a row a switch fills the highest, and so does this.
+ * <p>Slot 0 has the highest priority, and each later slot the next lower one. Rules are written
+ * only into holes (free slots), so the switch never has to shift an entry, and the priorities that
+ * it holds show where its holes are. A switch fills the highest of several adjacent holes, so this
+ * class does too.
  */
 final class Board {
-  /** A rule may go strictly between two slots. Each is taken, or just outside the table. */
+  /**
+   * The slots strictly between two bounds. Each bound is an occupied slot, or just outside the
+   * table. The range is inverted if the upper bound lies below the lower one.
+   */
   record Range(int above, int below) {
     boolean isInverted() {
       return above > below;
@@ -46,22 +50,25 @@ final class Board {
     this.change = change;
     this.capacity = capacity;
     held = priorities.length;
-    int end = held == 0 ? 0 : mirror(priorities[held - 1]) + 1;
+    int end = held == 0 ? 0 : slotOfPriority(priorities[held - 1]) + 1;
     int[] rules = new int[Math.max(end, Math.min(capacity, end + growth))];
     Arrays.fill(rules, NONE);
     slots = new int[change.ruleCount()];
     Arrays.fill(slots, NONE);
     for (int rule = 0; rule < held; rule++) {
-      slots[rule] = mirror(priorities[rule]);
+      slots[rule] = slotOfPriority(priorities[rule]);
       rules[slots[rule]] = rule;
       taken.set(slots[rule]);
     }
     index = new OverlapIndex(change.shapes, rules);
   }
 
-  /** The priority of a slot, or the slot of a priority. */
-  static int mirror(int number) {
-    return AccessTables.MOST_ENTRIES - number;
+  static int priorityOfSlot(int slot) {
+    return AccessTables.MOST_ENTRIES - slot;
+  }
+
+  static int slotOfPriority(int priority) {
+    return AccessTables.MOST_ENTRIES - priority;
   }
 
   int size() {
@@ -87,7 +94,7 @@ final class Board {
     return index.ruleAt(slot);
   }
 
-  /** {@code NONE} if the table does not hold the rule. */
+  /** The slot of a rule, or {@code NONE} if the table does not hold it. */
   int slotOf(int rule) {
     return slots[rule];
   }
@@ -96,12 +103,17 @@ final class Board {
     return slot >= 0 && slot < size();
   }
 
-  /** The first hole beyond a slot, or else a slot that the table does not contain. */
+  /**
+   * The first hole past a slot in a direction. If there is none, the result is outside the table.
+   */
   int holeBeyond(int slot, int direction) {
     return direction == DOWN ? taken.nextClearBit(slot + 1) : taken.previousClearBit(slot - 1);
   }
 
-  /** The nearest slot whose rule this one cannot pass, or else one just outside the table. */
+  /**
+   * The nearest slot whose rule overlaps this one and must stay in order with it, or else the slot
+   * just outside the table.
+   */
   int barrier(int rule, int from, int direction) {
     return index.nearest(rule, from, direction, other -> change.binds(rule, other));
   }
@@ -110,7 +122,10 @@ final class Board {
     index.forEach(rule, from, direction, other -> change.binds(rule, other), visit);
   }
 
-  /** Where a fresh rule may go. */
+  /**
+   * Where a new rule may go: below the overlapping rules that rank before it, and above those that
+   * rank after it. Rules that are being deleted do not count.
+   */
   Range rangeOf(int rule) {
     int rank = change.rank(rule);
     return new Range(
@@ -118,7 +133,10 @@ final class Board {
         index.nearest(rule, -1, DOWN, o -> change.rank(o) > rank && !change.isDoomed(o)));
   }
 
-  /** Writes a rule into a hole. If the table held it already, the old copy is now to be erased. */
+  /**
+   * Writes a rule into the highest of the holes that adjoin the given one. If the table already
+   * held the rule, the caller has to erase the old copy.
+   */
   void write(int rule, int hole) {
     int slot = taken.previousSetBit(hole) + 1;
     slots[rule] = slot;
@@ -138,7 +156,7 @@ final class Board {
     held--;
   }
 
-  /** Puts a rule, held or not, into a hole. */
+  /** Writes a rule into a hole, and erases its old copy if it has one. */
   void place(int rule, int hole) {
     int old = slots[rule];
     write(rule, hole);
@@ -163,7 +181,7 @@ final class Board {
   private void log(OperationKind kind, int slot) {
     int rule = ruleAt(slot);
     TcamRule content = modified.get(rule) ? change.wanted(rule) : change.rule(rule);
-    operations.add(new Batch.Operation(kind, content, mirror(slot)));
+    operations.add(new Batch.Operation(kind, content, priorityOfSlot(slot)));
     writes += kind == OperationKind.DELETE ? 0 : 1;
   }
 }

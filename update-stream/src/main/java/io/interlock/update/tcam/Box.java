@@ -7,7 +7,10 @@ import io.interlock.schemas.table.Matches;
 import java.util.Arrays;
 import java.util.List;
 
-/** The packets that a rule matches: one range, ends included, in each of five fields. Immutable. */
+/**
+ * The packets that a rule matches, as one inclusive range in each field of the five-tuple.
+ * Immutable.
+ */
 public final class Box {
   /** The fields, in the order of their ranges. */
   public static final List<Field> FIELDS =
@@ -18,7 +21,10 @@ public final class Box {
   /** Matches every packet. */
   public static final Box ALL = all();
 
-  /** Each field's low end and then its negated high end, so that a smaller bound is a wider one. */
+  /**
+   * For each field, its low end and then its negated high end. With the negation, a smaller bound
+   * always means a wider range.
+   */
   private final long[] bounds;
 
   private Box(long[] bounds) {
@@ -34,9 +40,9 @@ public final class Box {
   }
 
   /**
-   * The box of a match.
+   * The ranges that a rule's match covers.
    *
-   * @throws BadInputException unless it tests prefixes of the five fields, in their order
+   * @throws BadInputException unless it matches only prefixes of the five fields, in their order
    */
   public static Box of(List<FieldMatch> match) {
     long[] bounds = ALL.bounds.clone();
@@ -56,7 +62,7 @@ public final class Box {
     return new Box(bounds);
   }
 
-  /** This box with another range in one field. */
+  /** A copy with another range in one field. */
   public Box with(Field field, long low, long high) {
     long[] changed = bounds.clone();
     changed[2 * FIELDS.indexOf(field)] = low;
@@ -85,7 +91,7 @@ public final class Box {
     return bounds[bound];
   }
 
-  /** The most that this bound can be in a box that overlaps this one. */
+  /** The largest value that this bound can have in any match that overlaps this one. */
   long limit(int bound) {
     return -bounds[bound ^ 1];
   }

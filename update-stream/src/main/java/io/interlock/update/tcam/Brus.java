@@ -12,12 +12,13 @@ import java.util.Random;
 import java.util.function.IntPredicate;
 
 /**
- * Pairs inserts with deletes whose priority, and so whose slot, they can take. After Ding, Yu, Li
- * and Bi, who publish it as BRUS, the batch rule update scheme based on priority replacement.
+ * Pairs inserts with deletes, so that a new rule reuses the priority and the slot of a deleted one.
+ * This is BRUS, the batch rule update scheme based on priority replacement, by Ding, Yu, Li and Bi.
  *
- * <p>Two departures from the paper. Its conflict edges join only inserts that overlap, which can
- * leave no priority for an unpaired insert between two paired ones; here they follow chains of
- * overlaps. And in a hitless batch, an insert takes only a slot that is free by its turn.
+ * <p>It departs from the paper in two ways. The paper orders only inserts that overlap directly,
+ * which can leave no priority for an unpaired insert between two paired ones; here the order also
+ * follows chains of overlaps. And in a hitless batch, an insert may take only a slot whose delete
+ * can run before it.
  */
 final class Brus {
   /** Keeps the search for an augmenting path within the stack. */
@@ -30,14 +31,14 @@ final class Brus {
   private final int[] above;
   private final int[] below;
 
-  /** For each insert, all those that must end up below it. */
+  /** For each insert, all the inserts that must end up below it. */
   private final BitSet[] lower;
 
   private final int[] slots;
   private final int[] takers;
 
   /**
-   * Slots are the numbers of the installed rules.
+   * Starts with no pairs. A slot is identified by the number of the installed rule in it.
    *
    * @param freedAfter for each slot that is freed, the last insert that its delete waits for, or -1
    */
@@ -77,18 +78,21 @@ final class Brus {
     Arrays.fill(takers, NONE);
   }
 
-  /** BRUS-MM: each insert looks for an augmenting path. */
+  /** BRUS-MM (maximum matching): looks for an augmenting path from each insert. */
   void matchMost() {
     BitSet visited = new BitSet();
     for (int insert = 0; insert < slots.length; insert++) {
-      // What led nowhere still does, until the matching changes.
+      // A slot that led to no augmenting path need not be tried again until the matching changes.
       if (augment(insert, visited, 0)) {
         visited.clear();
       }
     }
   }
 
-  /** BRUS-RM: each insert takes any free slot in its range, and never gives it back. */
+  /**
+   * BRUS-RM (random matching): gives each insert a random unclaimed slot in its range, and never
+   * reassigns one.
+   */
   void matchAtRandom() {
     Random random = new Random(SEED);
     for (int insert = 0; insert < slots.length; insert++) {
@@ -99,7 +103,7 @@ final class Brus {
     }
   }
 
-  /** {@code NONE} for an insert that has no partner. */
+  /** The slot that an insert reuses, or {@code NONE} if it is not paired with a delete. */
   int slotOf(int insert) {
     return slots[insert];
   }

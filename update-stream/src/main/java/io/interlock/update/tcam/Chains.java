@@ -15,20 +15,30 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Brings a hole to where a rule needs it, by the shortest chain of moves in one direction. Each
- * mover takes the slot of the next and the last takes the hole, so each costs one write, however
- * far it goes. None passes a rule that it overlaps, so no verdict changes.
+ * Frees a TCAM slot where a rule needs one, by the shortest chain of moves in one direction. Each
+ * moved rule takes the slot of the next, and the last takes a hole (a free slot). So a move costs
+ * one write, however far it goes. No rule passes one that it overlaps and must stay in order with,
+ * so no verdict changes.
  */
 final class Chains {
   private static final int NO_PIVOT = -1;
 
-  /** The slots of the movers, from the one that makes way to the one that takes the hole. */
+  /**
+   * A chain of moves.
+   *
+   * @param movers the slots of the rules to move, from the one that makes way for the new rule to
+   *     the one that moves into the hole
+   * @param hole the free slot that the chain uses up
+   */
   record Chain(List<Integer> movers, int hole) {}
 
   private final Board board;
   private final Change change;
 
-  /** For each rule, one that it cannot pass: a bound on its reach that saves most searches. */
+  /**
+   * For each rule, the rule that last blocked its way up, or down in the second array. That bounds
+   * how far it can move, which saves most searches of the index.
+   */
   private final int[] barriersAbove;
 
   private final int[] barriersBelow;
@@ -41,11 +51,15 @@ final class Chains {
     barriersBelow = barriersAbove.clone();
   }
 
-  /** The cheapest way to a hole in a range that is not inverted. The table must have room. */
+  /**
+   * The shortest chain that frees a slot in a range. The range must not be inverted, and the table
+   * must have room.
+   */
   Chain into(Range range) {
     return into(range, NO_PIVOT);
   }
 
+  /** Makes the chain's moves, last first, and puts the rule into the slot that they free. */
   void place(int rule, Chain chain) {
     int hole = chain.hole();
     for (int link = chain.movers().size() - 1; link >= 0; link--) {
@@ -57,8 +71,10 @@ final class Chains {
   }
 
   /**
-   * Returns where a fresh rule may go, once all that belongs above it is above all that belongs
-   * below. Rules that overlap nothing in common may stand in any order, so this can take moves.
+   * Returns the range of slots where a new rule may go, after moving rules if that range is
+   * inverted. Two rules that do not overlap may be in either order, so one that belongs above the
+   * new rule can be below one that belongs below it. They are put right in the direction that moves
+   * fewer rules.
    */
   Range untangle(int rule) {
     Range range = board.rangeOf(rule);
@@ -80,7 +96,9 @@ final class Chains {
     return range;
   }
 
-  /** Whether a held rule could move down to this slot. */
+  /**
+   * Whether the rule in a slot could move down to the goal without passing a rule that blocks it.
+   */
   boolean reaches(int slot, int goal) {
     return mostReach(slot, DOWN) >= goal && reach(slot, DOWN) >= goal;
   }
@@ -110,8 +128,9 @@ final class Chains {
   }
 
   /**
-   * With a pivot, a rule may pass others only away from that rank. So untangling never undoes its
-   * own work, and always ends.
+   * The shorter of the chains down and up. If the pivot is a rank, only rules ranked after it may
+   * pass others going down, and only rules ranked before it going up. That way the repair of an
+   * inverted range never undoes its own moves, and always ends.
    */
   private Chain into(Range range, int pivot) {
     int hole = board.holeBeyond(range.above(), DOWN);
@@ -121,7 +140,8 @@ final class Chains {
     Chain down = search(range.above(), range.below(), DOWN, pivot, Integer.MAX_VALUE);
     int most = Integer.MAX_VALUE;
     if (down != null) {
-      // On a tie a hole among the rules is better than a new slot, which would make the table grow.
+      // On a tie, prefer a hole among the rules to a slot below them, which would make the table
+      // longer.
       most = down.movers().size() - (down.hole() < board.end() ? 1 : 0);
     }
     Chain up = search(range.below(), range.above(), UP, pivot, most);
@@ -131,7 +151,11 @@ final class Chains {
     return up != null ? up : Objects.requireNonNull(down);
   }
 
-  /** Breadth first: the slots that n moves can free form a run, which the best mover extends. */
+  /**
+   * Searches breadth first in one direction. The slots that n moves can free are contiguous, and
+   * the rule among them that can move furthest gives those for n + 1. Returns null if there is no
+   * hole that way, or if the chain would need too many moves.
+   */
   private @Nullable Chain search(int near, int far, int direction, int pivot, int mostMovers) {
     int hole = board.contains(far) ? board.holeBeyond(far, direction) : NONE;
     if (!board.contains(hole)) {
@@ -165,6 +189,10 @@ final class Chains {
     return null;
   }
 
+  /**
+   * The slot of the nearest rule that blocks this slot's rule in a direction, or the slot just
+   * outside the table.
+   */
   private int reach(int slot, int direction) {
     int rule = board.ruleAt(slot);
     int barrier = board.barrier(rule, slot, direction);
@@ -172,6 +200,7 @@ final class Chains {
     return barrier;
   }
 
+  /** A cheap bound on how far this slot's rule can move, from the rule that last blocked it. */
   private int mostReach(int slot, int direction) {
     int barrier = barriers(direction)[board.ruleAt(slot)];
     int at = barrier == NONE ? NONE : board.slotOf(barrier);

@@ -14,10 +14,12 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
- * The difference between two lists. Rules are numbered: the installed ones from the top, and then
- * the target's. An installed rule is kept or doomed, and a target rule that no kept rule stands for
- * is fresh. A rule that has to pass one that it overlaps is both: doomed where it is, and fresh
- * where it belongs.
+ * The difference between the installed rule list and the target list.
+ *
+ * <p>Rules are numbered: first the installed ones from the top, then the target's. An installed
+ * rule is either kept or deleted. A target rule is inserted unless a kept rule has its match. A
+ * rule that has to change places with one that it overlaps is both deleted from its old place and
+ * inserted at its new one.
  */
 final class Change {
   final Shapes shapes;
@@ -25,10 +27,16 @@ final class Change {
   private final List<TcamRule> rules;
   private final BitSet doomed = new BitSet();
 
-  /** For an installed rule, the target rule with its box. */
+  /**
+   * For each installed rule, the number of the target rule with the same match, or {@code NONE}.
+   */
   private final int[] twins;
 
-  /** An order that all pairs which {@link #binds} obey. Kept and fresh rules have odd ranks. */
+  /**
+   * Each rule's rank. Of two overlapping rules whose order matters (see {@link #binds}), the one
+   * with the lower rank belongs higher in the table. Kept and inserted rules have odd ranks in the
+   * target's order, which leaves the even ranks between them for deleted rules.
+   */
   private final int[] ranks;
 
   private Change(List<TcamRule> installed, List<TcamRule> target) {
@@ -53,7 +61,10 @@ final class Change {
     }
   }
 
-  /** Keeps what it can: rules may stand in any order, so long as those that overlap are right. */
+  /**
+   * Keeps as many installed rules as it can. They may be in any order, provided that each
+   * overlapping pair is in the target's order.
+   */
   static Change byOverlap(List<TcamRule> installed, List<TcamRule> target, boolean hitless) {
     Change change = new Change(installed, target);
     OverlapIndex index =
@@ -65,7 +76,9 @@ final class Change {
     return change;
   }
 
-  /** Keeps the longest run of rules that stand in the target's order. */
+  /**
+   * Keeps only the longest subsequence of installed rules that is already in the target's order.
+   */
   static Change byOrder(List<TcamRule> installed, List<TcamRule> target) {
     Change change = new Change(installed, target);
     change.keepLongestRun();
@@ -80,7 +93,7 @@ final class Change {
     return rules.get(rule);
   }
 
-  /** A kept rule as the target has it. */
+  /** The target's version of a kept rule, whose actions may differ. */
   TcamRule wanted(int kept) {
     return rules.get(twins[kept]);
   }
@@ -98,14 +111,17 @@ final class Change {
   }
 
   /**
-   * Whether the order of two rules matters, if they overlap. A packet that matches a fresh and a
-   * doomed rule gets its new verdict or its old one, whichever wins.
+   * Whether the order of two rules matters, if they overlap. It does not between an inserted and a
+   * deleted rule: whichever wins, the packet gets its new verdict or its old one.
    */
   boolean binds(int rule, int other) {
     return isFresh(rule) ? !isDoomed(other) : !(isFresh(other) && isDoomed(rule));
   }
 
-  /** The fresh rules, and the kept ones whose actions change, in the target's order. */
+  /**
+   * The rules to write, in the target's order: the inserted ones, and the kept ones whose actions
+   * change.
+   */
   int[] arrivals() {
     int[] arrivals = IntStream.range(installedCount, rules.size()).toArray();
     for (int rule = 0; rule < installedCount; rule++) {
@@ -117,14 +133,17 @@ final class Change {
     return Arrays.stream(arrivals).filter(rule -> rule != NONE).toArray();
   }
 
-  /** The doomed rules, from the bottom up. */
+  /** The deleted rules, from the bottom up. */
   int[] departures() {
     return IntStream.iterate(
             doomed.length() - 1, rule -> rule >= 0, rule -> doomed.previousSetBit(rule - 1))
         .toArray();
   }
 
-  /** Of overlapping kept rules in the wrong order, dooms first those that cross the most. */
+  /**
+   * Marks kept rules to be deleted and inserted again until no overlapping pair is in the wrong
+   * order. It starts with the rules that are in the most such pairs.
+   */
   private void doomCrossings(OverlapIndex index) {
     int[] crossings = new int[installedCount];
     int latest = 0;
@@ -152,6 +171,7 @@ final class Change {
             rule -> doomed.set(rule, crosses(index, rule, UP) || crosses(index, rule, DOWN)));
   }
 
+  /** Whether a kept rule in this direction overlaps the given one and belongs on its other side. */
   private boolean crosses(OverlapIndex index, int rule, int direction) {
     int found =
         index.nearest(
@@ -163,8 +183,10 @@ final class Change {
   }
 
   /**
-   * A doomed rule holds its neighbours apart until it goes, which may be last. So it ranks after
-   * the rules above it, and a kept rule below that belongs before those is doomed too.
+   * Ranks the deleted rules of a hitless batch. A deleted rule may stay until the very end, and
+   * until then the rules that overlap it cannot move past it. So it ranks after the overlapping
+   * rules above it. An overlapping kept rule below it that ranks earlier would have to pass it, and
+   * is deleted and inserted again instead.
    */
   private void rankDoomed(OverlapIndex index) {
     for (int next = doomed.nextSetBit(0); next >= 0; next = doomed.nextSetBit(next + 1)) {
@@ -180,7 +202,10 @@ final class Change {
     }
   }
 
-  /** Patience sorting: {@code ends[n]} is the best last rule of a rising run of n + 1 rules. */
+  /**
+   * Finds the longest increasing subsequence of ranks by patience sorting. Among the subsequences
+   * of n + 1 rules so far, {@code ends[n]} is the last rule with the lowest rank.
+   */
   private void keepLongestRun() {
     int[] ends = new int[installedCount];
     int[] endRanks = new int[installedCount];

@@ -4,17 +4,19 @@ import java.util.function.IntConsumer;
 import java.util.function.IntPredicate;
 
 /**
- * Finds the rules that overlap a given one, in the order of their places in a row.
+ * Holds rules in a row of positions, such as TCAM slots, and finds those that overlap a given rule,
+ * nearest first.
  *
  * <p>It follows "High-Speed Policy-based Packet Forwarding Using Efficient Multi-dimensional Range
- * Matching" (Lakshman and Stiliadis): each bound has bit vectors over the places, and their
- * intersection rules out 64 places a step. Unlike theirs, vectors are kept for a few grades and not
- * for every value. That keeps the index small enough to change, and leaves few candidates to test.
+ * Matching" (Lakshman and Stiliadis): each bound has bit vectors over the positions, and
+ * intersecting them rules out 64 positions at a time. Unlike the paper, it keeps a vector for each
+ * of a few buckets of values and not for every value. That makes the index small enough to update,
+ * and still leaves few candidates to test exactly.
  */
 final class OverlapIndex {
   static final int NONE = -1;
 
-  /** The direction toward place 0, where priorities are high. */
+  /** The direction toward position 0, where priorities are highest. */
   static final int UP = -1;
 
   static final int DOWN = 1;
@@ -22,10 +24,13 @@ final class OverlapIndex {
   private final Shapes shapes;
   private final int[] rules;
 
-  /** By bound and grade: the places whose rule has that grade or a lower one. */
+  /**
+   * For each bound and bucket, the positions whose rule has that bound in that bucket or a lower
+   * one.
+   */
   private final long[][][] vectors;
 
-  /** Takes over the array, which holds a rule or {@link #NONE} for each place. */
+  /** Keeps and changes the given array, which holds a rule or {@link #NONE} for each position. */
   OverlapIndex(Shapes shapes, int[] rules) {
     this.shapes = shapes;
     this.rules = rules;
@@ -64,14 +69,17 @@ final class OverlapIndex {
   }
 
   /**
-   * The first place beyond {@code from} whose rule is wanted and overlaps this one. If there is
-   * none, it is the place just past that end of the row.
+   * The first position past {@code from} whose rule passes the filter and overlaps the given rule.
+   * If there is none, returns the position just outside that end of the row.
    */
   int nearest(int rule, int from, int direction, IntPredicate wantedRule) {
     return scan(rule, from, direction, wantedRule, place -> true);
   }
 
-  /** Visits every such place, nearest first. */
+  /**
+   * Visits every position past {@code from} whose rule passes the filter and overlaps the given
+   * rule, nearest first.
+   */
   void forEach(int rule, int from, int direction, IntPredicate wantedRule, IntConsumer visit) {
     scan(
         rule,
@@ -96,7 +104,7 @@ final class OverlapIndex {
     }
     long bits = direction == DOWN ? -1L << first : -1L >>> ~first;
     for (int word = first / Long.SIZE; word >= 0 && word < rows[0].length; word += direction) {
-      // The addresses alone rule out most words.
+      // The first four bounds are those of the two addresses, which alone rule out most words.
       bits &= rows[0][word] & rows[1][word] & rows[2][word] & rows[3][word];
       for (int bound = 4; bits != 0 && bound < Box.BOUNDS; bound++) {
         bits &= rows[bound][word];

@@ -3,14 +3,21 @@ package io.interlock.update.tcam;
 import java.util.Arrays;
 import java.util.List;
 
-/** The boxes of numbered rules, with each bound sorted into one of a few grades of equal size. */
+/**
+ * The match ranges of numbered rules, laid out for fast overlap tests. Each end of a range (a
+ * bound) is also put into one of at most 64 buckets that hold about equally many rules, which
+ * {@link OverlapIndex} uses to rule out candidates.
+ */
 final class Shapes {
   static final int GRADES = 64;
   private static final int SAMPLE = 16 * GRADES;
 
   private final Box[] boxes;
 
-  /** Each box's low and high ends, shifted to fit an int. Side by side they stay in the cache. */
+  /**
+   * The low and high ends of each rule's ranges, offset to fit an int. One flat array keeps them in
+   * the CPU cache.
+   */
   private final int[] bounds;
 
   private final byte[] boundGrades;
@@ -46,12 +53,12 @@ final class Shapes {
     return boundGrades[rule * Box.BOUNDS + bound];
   }
 
-  /** No rule that overlaps this one has a higher grade in this bound. */
+  /** The highest bucket that this bound can be in, for any rule that overlaps the given one. */
   int limitGrade(int rule, int bound) {
     return limitGrades[rule * Box.BOUNDS + bound];
   }
 
-  /** The least value of each grade but the first. */
+  /** The smallest value of each bucket but the first, estimated from a sample of the rules. */
   private long[] cuts(int bound) {
     long[] sample = new long[Math.min(SAMPLE, boxes.length)];
     Arrays.setAll(sample, at -> boxes[at * boxes.length / sample.length].bound(bound));

@@ -10,12 +10,13 @@ import java.util.Deque;
 import java.util.List;
 
 /**
- * Takes many free slots from below the table at once.
+ * Frees many slots in the middle of a TCAM at once, by rewriting the end of the list further down.
  *
- * <p>A list ends in broad rules that overlap nearly everything, and a chain to a free slot moves
- * them all, each time. Here many rules are written beneath that tail, where it hides them, and the
- * tail is then written beneath those, once. The old copies go from the bottom up, which is the safe
- * order of {@link Waits}.
+ * <p>A list usually ends in broad rules, its tail, that overlap nearly everything. Every chain of
+ * moves to the free space below the table has to move them all again. This class pays that cost
+ * once: it copies many rules into the free space, where the tail still hides them, and then copies
+ * the tail below those. The old copies are deleted from the bottom up, which is the safe order of
+ * {@link Waits}.
  */
 final class Sinking {
   /** The first slot of the tail. */
@@ -38,18 +39,24 @@ final class Sinking {
     cut = slot;
   }
 
-  /** Adds a fresh rule that has to stay above no rule outside the tail. */
+  /**
+   * Adds a new rule to write below the table. Every rule that must stay below it has to be in the
+   * tail.
+   */
   void add(int rule) {
     sinking.add(rule);
     drag(rule);
   }
 
-  /** How many holes it will leave. */
+  /** How many slots the relocation will free. */
   int holes() {
     return leaving.cardinality();
   }
 
-  /** Leaves one more hole, as high as it can below this slot, if a rule there can sink. */
+  /**
+   * Frees one more slot, the highest below the given one whose rule can move down as far as the
+   * tail. Does nothing if there is no such rule.
+   */
   void vacateBelow(int above) {
     for (int slot = considered.nextClearBit(above + 1);
         slot < cut;
@@ -64,6 +71,7 @@ final class Sinking {
     }
   }
 
+  /** Writes the chosen rules below the table in rank order, and then deletes their old copies. */
   void finish() {
     leaving.stream().forEach(slot -> sinking.add(board.ruleAt(slot)));
     sinking.sort(Comparator.comparingInt(board.change::rank));
@@ -73,7 +81,7 @@ final class Sinking {
     }
   }
 
-  /** The part of the tail that must stay below a sinking rule sinks too. */
+  /** Also relocates the tail rules that must stay below this rule, directly or through others. */
   private void drag(int first) {
     Deque<Integer> open = new ArrayDeque<>(List.of(first));
     while (!open.isEmpty()) {

@@ -7,20 +7,26 @@ import java.util.Locale;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
-/** The ways to plan a batch, for comparison on a table that has just been loaded. */
+/**
+ * The algorithms that can plan a TCAM update, for comparison on a table that has just been loaded.
+ */
 public enum TcamMethod {
-  /** What the pipeline uses. */
+  /** Moves rules so that the switch never shifts an entry. The controller uses this one. */
   BEST,
+  /** Reuses the priorities of deleted rules, paired with inserts by maximum matching. */
   BRUS_MM,
+  /** Reuses the priorities of deleted rules, paired with inserts at random. */
   BRUS_RM,
-  /** Each insert takes a priority at its place in the list. */
+  /**
+   * Gives each insert a new priority at its place in the list, and lets the switch shift entries.
+   */
   PRIORITY;
 
   /**
    * A planned batch.
    *
-   * @param installed the priority that each installed rule starts at
-   * @param pairs the inserts that BRUS gave a deleted rule's priority
+   * @param installed the priority that each installed rule has before the batch
+   * @param pairs how many inserts reuse the priority of a deleted rule
    */
   public record Result(List<Integer> installed, Batch batch, int pairs) {}
 
@@ -29,7 +35,10 @@ public enum TcamMethod {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
-  /** Both lists are first match first, and neither repeats a box. */
+  /**
+   * Plans the change from one list to the other. Each is in first-match order, and repeats no
+   * match.
+   */
   public Result plan(List<Box> installedBoxes, List<Box> targetBoxes, boolean hitless) {
     List<TcamRule> installed = withoutActions(installedBoxes);
     List<TcamRule> target = withoutActions(targetBoxes);
@@ -49,7 +58,7 @@ public enum TcamMethod {
     if (hitless || installed.size() + target.size() > AccessTables.MOST_ENTRIES) {
       return moved;
     }
-    // Both are greedy, so on a few small lists pairing and shifting happens to be cheaper.
+    // Both algorithms are greedy, so on a few small lists BRUS happens to need fewer writes.
     Result paired = new Baseline(installed, target, false).plan(Brus::matchMost);
     return paired.batch().writes() < batch.writes() ? paired : moved;
   }

@@ -3,5 +3,8 @@ package io.interlock.update.tcam;
 import io.interlock.records.Action;
 import java.util.List;
 
-/** A rule of an ordered list. It is known by its box, so other actions make it a changed rule. */
+/**
+ * A rule of an ordered list. Its match ranges identify it: the same ranges with other actions are
+ * the same rule, modified.
+ */
 public record TcamRule(Box box, List<Action> actions) {}

@@ -14,15 +14,18 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /**
- * What must wait for what, so that every packet keeps its old verdict until it gets its new one.
+ * The dependencies between the tasks of a TCAM batch, which make every packet keep its old verdict
+ * until it gets its new one. A task is an install (an insert, or a change of a rule's actions) or a
+ * delete.
  *
- * <p>One safe order is: arrivals from the top down, then departures from the bottom up. Whichever
- * rule then wins a packet is the best of the new list or of the old. Only rules that overlap can
- * affect each other, so each task waits just for the earlier ones that it overlaps. Tasks are
- * numbered in that order.
+ * <p>One safe order is all installs from the highest priority down, then all deletes from the
+ * lowest up. At every step a packet then matches the rule that wins it in the new list or in the
+ * old one. Tasks are numbered in that order. Only rules that overlap can affect each other, so a
+ * task depends only on the earlier tasks that it overlaps. A batch that need not be hitless has no
+ * delete tasks, because its deletes wait for nothing.
  */
 final class Waits {
-  /** Tasks before this number are arrivals, and the rest are departures. */
+  /** Tasks numbered below this are installs, and the rest are deletes. */
   final int arrivals;
 
   private final OverlapIndex tasks;
@@ -50,7 +53,7 @@ final class Waits {
     return tasks.ruleAt(task);
   }
 
-  /** For each task, how many it waits for at the start. */
+  /** For each task, how many tasks it depends on. The caller may change the array. */
   int[] counts() {
     return counts.clone();
   }
@@ -59,7 +62,10 @@ final class Waits {
     tasks.forEach(rule(task), task, DOWN, rule -> true, visit);
   }
 
-  /** The arrivals in an order that frees slots early: first those that easy departures wait for. */
+  /**
+   * The installs in an order that frees slots early. Deletes are taken by how few tasks they depend
+   * on, and the installs that each one needs are listed next.
+   */
   List<Integer> arrivalsByNeed() {
     List<Integer> order = new ArrayList<>();
     BitSet listed = new BitSet();
@@ -71,6 +77,10 @@ final class Waits {
     return order;
   }
 
+  /**
+   * The installs that a delete depends on, directly or not, and that are not listed yet. Marks them
+   * as listed.
+   */
   private List<Integer> listAwaited(int departure, BitSet listed) {
     List<Integer> found = new ArrayList<>();
     Deque<Integer> open = new ArrayDeque<>(List.of(departure));

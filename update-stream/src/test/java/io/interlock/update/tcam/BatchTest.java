@@ -147,7 +147,7 @@ class BatchTest {
       assertThat(found)
           .isEqualTo(
               IntStream.range(0, 700)
-                  .filter(r -> rules.get(r).box().overlaps(box))
+                  .filter(r -> SmallWorld.overlap(rules.get(r).box(), box))
                   .boxed()
                   .toList());
     }

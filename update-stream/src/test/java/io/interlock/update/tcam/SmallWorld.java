@@ -16,7 +16,10 @@ import java.util.Random;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
-/** A table over so few packets that every one of them is tried after every operation. */
+/**
+ * A simulated TCAM whose rules cover only 64 distinct packets, so that every packet can be checked
+ * after every operation.
+ */
 final class SmallWorld {
   private static final int SIDE = 8;
   private static final List<Box> PACKETS = packets();
@@ -57,6 +60,16 @@ final class SmallWorld {
     return list;
   }
 
+  /** Whether some packet is in both. It shares no code with the index that it checks. */
+  static boolean overlap(Box one, Box other) {
+    for (Field field : Box.FIELDS) {
+      if (one.low(field) > other.high(field) || other.low(field) > one.high(field)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   static TcamRule randomRule(Random random) {
     int left = random.nextInt(SIDE);
     int top = random.nextInt(SIDE);
@@ -74,7 +87,10 @@ final class SmallWorld {
     slots.insert(priority, capacity);
   }
 
-  /** Makes the operations, checks each, and returns the writes that a sorted table needs. */
+  /**
+   * Applies and checks each operation, and returns the writes that a priority-sorted table needs
+   * for them.
+   */
   int apply(List<Batch.Operation> operations, List<TcamRule> target, boolean hitless) {
     List<Object> before = verdicts(table.values());
     List<Object> after = verdicts(target);
@@ -114,13 +130,13 @@ final class SmallWorld {
     return 0;
   }
 
-  /** Each rule counts as having a verdict of its own. */
+  /** The rule that each packet matches first. Every rule counts as a different verdict. */
   private static List<Object> verdicts(Collection<TcamRule> rules) {
     List<Object> verdicts = new ArrayList<>();
     for (Box packet : PACKETS) {
       Object verdict = "none";
       for (TcamRule rule : rules) {
-        if (rule.box().overlaps(packet)) {
+        if (overlap(rule.box(), packet)) {
           verdict = rule;
           break;
         }

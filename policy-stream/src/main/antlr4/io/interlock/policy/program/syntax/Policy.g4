@@ -1,4 +1,4 @@
-/** The syntax of packet programs. INDENT and DEDENT come from the class Indentation. */
+/** The syntax of packet programs. INDENT and DEDENT come from the class ProgramIndentationLexer. */
 grammar Policy;
 
 tokens { INDENT, DEDENT }

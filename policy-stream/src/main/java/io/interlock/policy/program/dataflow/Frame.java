@@ -20,14 +20,17 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 
 /**
- * The variables of a run on all packets at once. Both sides of a branch are run, and each variable
- * that they leave different becomes a selection between the two.
+ * The variables of a program while it is executed for all packets at once. Both sides of a branch
+ * are run, and each variable that differs between them becomes a selection between the two values.
  */
 final class Frame {
-  /** True for packets whose fate is still open. Names in brackets are none of the program's. */
+  /**
+   * True for packets that have no result yet. Names in parentheses are hidden variables, which no
+   * program can use.
+   */
   static final String PENDING = "(pending)";
 
-  /** The fate of the other packets. */
+  /** The result for the packets that are no longer pending. */
   static final String ENDING = "(result)";
 
   /** The list of middleboxes that were called. */
@@ -67,12 +70,12 @@ final class Frame {
     variables.put(variable, value);
   }
 
-  /** The term of a variable that has served its purpose. */
+  /** Removes a temporary variable, and returns its term. */
   Term take(String variable) {
     return Objects.requireNonNull(variables.remove(variable));
   }
 
-  /** Sets a variable that does not lend its name to the term. */
+  /** Sets a variable without naming the term after it. */
   void hold(String variable, Term value) {
     variables.put(variable, value);
   }
@@ -85,7 +88,10 @@ final class Frame {
     return derived(diagrams.leaf(value), List.of());
   }
 
-  /** A term that is computed from others, unless it turns out constant or equal to one of them. */
+  /**
+   * A term computed from others. If it turns out constant, or equal to an operand, the existing
+   * term is returned.
+   */
   Term derived(Diagram<Value> diagram, List<Term> operands) {
     return term(diagram, operands, false);
   }
@@ -100,7 +106,7 @@ final class Frame {
     return term;
   }
 
-  /** True for the packets that get here. */
+  /** True for the packets that reach this point of the program and have no result yet. */
   Diagram<Value> live() {
     return where(reached, get(PENDING).diagram(), true);
   }
@@ -116,7 +122,10 @@ final class Frame {
     set(PENDING, select(condition, constant(Truth.FALSE), pending));
   }
 
-  /** Runs one round of a loop. Within an outer loop, it is the outer round that counts. */
+  /**
+   * Runs one iteration of a loop. Terms in nested loops are labelled with the iteration of the
+   * outermost.
+   */
   boolean inRound(int round, BooleanSupplier body) {
     Term.Context outer = context;
     context = new Term.Context(outer.guard(), outer.round() == 0 ? round + 1 : outer.round());

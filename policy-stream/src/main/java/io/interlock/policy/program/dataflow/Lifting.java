@@ -25,14 +25,18 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Applies one operator to operands that may stand for header fields. It cuts a field into ranges
- * within which the result cannot change, and tries one value from each. A comparison or a lookup is
- * cut where its constants lie. Anything else is tried for every value that can get there.
+ * Applies one operator to operands that may be symbolic header fields. It splits a field into
+ * ranges within which the result cannot change, and evaluates one value from each. For a comparison
+ * or a lookup, the ranges end at its constants. Any other operator is evaluated for every value of
+ * the field that can reach this point of the program.
  */
 final class Lifting {
   private static final int MAX_VALUES_TRIED = 1 << 17;
 
-  /** The result for values that cannot get here. No packet ever meets it. */
+  /**
+   * A placeholder result for field values that cannot reach this point of the program. No packet
+   * ever gets it.
+   */
   private static final Fault UNREACHED =
       new Fault(new Position(1, 1), Fault.Reason.MISSING_KEY, "no packet gets here");
 
@@ -70,7 +74,10 @@ final class Lifting {
     return starts != null ? byRanges(field, starts, operands) : byValues(field, operands);
   }
 
-  /** A field that the operator looks into, and does not merely pass along in a tuple. */
+  /**
+   * A symbolic field whose value the result depends on, or null. A field that is only passed along
+   * inside a tuple does not count.
+   */
   private @Nullable PacketField fieldThatMatters(List<Value> operands) {
     boolean passesFirstAlong =
         switch (operator) {
@@ -88,6 +95,10 @@ final class Lifting {
     return null;
   }
 
+  /**
+   * The starts of the ranges for a comparison or lookup against a constant; empty for any other
+   * operation.
+   */
   private Optional<long[]> constantCuts(PacketField field, List<Value> operands) {
     List<Value> open = operands.stream().filter(value -> value.openField() != null).toList();
     boolean compares =
@@ -115,7 +126,10 @@ final class Lifting {
         cuts.build().filter(cut -> cut >= 0 && cut < field.size()).sorted().distinct().toArray());
   }
 
-  /** False if the key differs from the probe in a part that is settled already. */
+  /**
+   * False if a table key cannot match the value looked up, judging by the parts that are already
+   * concrete.
+   */
   private static boolean mayMatch(Value key, Value probe) {
     List<Value> parts = Table.partsOf(key);
     List<Value> probed = Table.partsOf(probe);
@@ -186,7 +200,10 @@ final class Lifting {
     return diagrams.branch(field.level(), starts.build().toArray(), results);
   }
 
-  /** A diagram over this field alone, true where some packet with that value is live. */
+  /**
+   * A diagram over this field alone, which is true for the values that some packet reaching this
+   * point has.
+   */
   private Diagram<Value> valuesThatGetHere(PacketField field) {
     Diagram<Value> yes = diagrams.leaf(Truth.TRUE);
     Map<Diagram<Value>, Diagram<Value>> projected = new HashMap<>();
@@ -207,6 +224,7 @@ final class Lifting {
     return Objects.requireNonNull(projected.get(live));
   }
 
+  /** The values with a symbolic field replaced by a concrete value, inside tuples too. */
   private List<Value> with(List<Value> values, PacketField field, long bits) {
     budget.spend(values.size());
     List<Value> settled = new ArrayList<>(values);

@@ -27,17 +27,20 @@ import java.util.function.Supplier;
 import java.util.stream.LongStream;
 
 /**
- * Puts a program into single-assignment form, and works out each variable for all packets. A loop
- * becomes its condition and body, repeated until no packet is left in it.
+ * Executes a program symbolically: puts it into single-assignment form, and computes each variable
+ * for all packets at once. A loop is unrolled until no packet is still in it.
  */
 final class Lowering {
-  /** Each adds a level to every diagram. */
+  /** Limited because each middlebox adds a level to the decision diagrams. */
   private static final int MAX_MIDDLEBOXES = 16;
 
-  /** False for packets that skip the rest of this round. */
+  /**
+   * A hidden variable that is false for packets that skip the rest of this iteration, after {@code
+   * continue} or {@code break}.
+   */
   private static final String GOING = "(going)";
 
-  /** False for packets that have broken out of this loop. */
+  /** A hidden variable that is false for packets that have left this loop by {@code break}. */
   private static final String LOOPING = "(looping)";
 
   private static final String CHOSEN = "(chosen)";
@@ -137,7 +140,10 @@ final class Lowering {
         });
   }
 
-  /** A packet that has left the loop changes nothing more, so its condition stays false. */
+  /**
+   * Unrolls a loop. A packet that has left it changes no more variables, so the condition stays
+   * false for that packet.
+   */
   private void repeat(Position loop, IntFunction<Term> condition, IntConsumer body) {
     boolean ran = true;
     for (int count = 0; ran; count++) {
@@ -222,6 +228,7 @@ final class Lowering {
     return lifting.hasFaulted() ? endAtFaults(term) : term;
   }
 
+  /** Ends the run for the packets for which the term is a fault, and returns the term. */
   private Term endAtFaults(Term term) {
     Diagram<Value> faulty = diagrams.map(term.diagram(), value -> Truth.of(value instanceof Fault));
     Term condition = frame.derived(faulty, List.of(term));

@@ -8,12 +8,13 @@ import io.interlock.policy.program.language.Value.Middlebox;
 import java.util.List;
 
 /**
- * What a program does with every packet.
+ * The result of analysing a program: what it does with every possible packet.
  *
- * @param ending the end of its dataflow graph
- * @param rulings its decision graph, which tests header fields and then verdicts
- * @param middleboxes those that it calls, in the order of their levels
- * @param verdicts the values of a middlebox's level; the last stands for all others
+ * @param ending the last term of its dataflow graph, which is the value that it returns
+ * @param rulings its decision graph, which tests header fields and then middlebox verdicts
+ * @param middleboxes those that it calls, in the order of their levels in the decision graph
+ * @param verdicts the verdicts that a middlebox's level can test for; the last stands for all
+ *     others
  */
 public record Meaning(
     Program program,
@@ -22,7 +23,7 @@ public record Meaning(
     List<Middlebox> middleboxes,
     List<String> verdicts) {
 
-  /** The level of the first middlebox. */
+  /** The level of the decision graph that tests the first middlebox's verdict. */
   public static final int VERDICT_LEVEL = PacketField.ALL.size();
 
   /**
@@ -39,7 +40,7 @@ public record Meaning(
     return verdicts.get(verdicts.size() - 1);
   }
 
-  /** The tests in the decision graph. */
+  /** The number of tests (inner nodes) in the decision graph. */
   public int testCount() {
     return (int) rulings.nodes().stream().filter(node -> !node.isLeaf()).count();
   }

@@ -6,7 +6,10 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A variable of the program in single-assignment form, with its value for every packet. */
+/**
+ * One value that a program computes, in static single-assignment form: what it is for every packet,
+ * and the terms that it is computed from.
+ */
 public final class Term {
   /**
    * Where in the program a term is computed.
@@ -46,7 +49,10 @@ public final class Term {
     return operands;
   }
 
-  /** Whether it is its second operand where its first is true, and else its third. */
+  /**
+   * Whether the term is a selection: its second operand where the first is true, and otherwise its
+   * third.
+   */
   public boolean selects() {
     return selects;
   }
@@ -55,7 +61,7 @@ public final class Term {
     return context;
   }
 
-  /** The first variable that was set to it, if any. */
+  /** The name of the first program variable that was assigned this term, if any. */
   public Optional<String> name() {
     return Optional.ofNullable(name);
   }

@@ -1,4 +1,7 @@
-/** Runs a program on all packets at once, which gives its dataflow graph and its decision graph. */
+/**
+ * Executes a program symbolically, for all packets at once, which gives its dataflow graph and its
+ * decision graph.
+ */
 @NullMarked
 package io.interlock.policy.program.dataflow;
 

@@ -51,7 +51,7 @@ public final class Diagram<T> {
     return constant.equals(value);
   }
 
-  /** Where each range leads. Neighbours differ. */
+  /** The child for each range. Adjacent ranges have different children. */
   public List<Diagram<T>> children() {
     return children;
   }
@@ -104,7 +104,10 @@ public final class Diagram<T> {
     return this == other;
   }
 
-  /** Spread out, since lists of diagrams are keys and their numbers count up in step. */
+  /**
+   * Mixes the bits, because lists of diagrams are used as keys, and consecutive numbers would make
+   * their hashes collide.
+   */
   @Override
   public int hashCode() {
     int mixed = number * 0x9E3779B1;

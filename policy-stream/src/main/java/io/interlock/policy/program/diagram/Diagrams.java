@@ -11,8 +11,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes diagrams, each distinct one once. Operations walk their operands in step and remember what
- * they have seen, as in "Graph-Based Algorithms for Boolean Function Manipulation" (Bryant).
+ * Builds and combines decision diagrams, creating each distinct one only once. Operations descend
+ * through their operands together and memoize results, as in "Graph-Based Algorithms for Boolean
+ * Function Manipulation" (Bryant).
  *
  * @param <T> the values at the leaves
  */
@@ -22,7 +23,10 @@ public final class Diagrams<T> {
 
   private static final long[] NO_RANGES = {};
 
-  /** Gives the result for some operands if it is plain already, as it must be for leaves alone. */
+  /**
+   * The base case of a walk: returns the result for some operands, or null to descend further. It
+   * must return a result when all operands are leaves.
+   */
   @FunctionalInterface
   public interface Shortcut<S, T> {
     @Nullable Diagram<T> resultFor(List<Diagram<S>> operands);
@@ -41,7 +45,10 @@ public final class Diagrams<T> {
         value, unused -> new Diagram<>(nextNumber(), Diagram.LEAF, NO_RANGES, List.of(), value));
   }
 
-  /** Follows one child for each range of a level. The children may test any levels themselves. */
+  /**
+   * A diagram that tests a level and follows one child for each range. The children may test any
+   * levels; the result is put back in level order.
+   */
   public Diagram<T> branch(int level, long[] starts, List<Diagram<T>> children) {
     budget.spend(children.size());
     int top = topLevel(children);
@@ -99,7 +106,7 @@ public final class Diagrams<T> {
         parts -> parts.get(0).level() < level ? null : below(parts.get(0), level, point));
   }
 
-  /** Goes down through all operands together, as far as the shortcut needs. */
+  /** Descends through all operands together until the base case gives a result. */
   public <S> Diagram<T> walk(List<Diagram<S>> operands, Shortcut<S, T> shortcut) {
     return walk(operands, shortcut, new HashMap<>());
   }

@@ -11,17 +11,20 @@ import java.util.Map;
 import java.util.function.Function;
 
 /**
- * Writes ranges of a field as the fewest prefixes, of which the longest that matches wins. The
- * method is from "Constructing Optimal IP Routing Tables" (Draves, King, Venkatachary and Zill).
+ * Encodes ranges of a header field as the fewest longest-prefix-match rules. The method is from
+ * "Constructing Optimal IP Routing Tables" (Draves, King, Venkatachary and Zill).
  */
 public final class PrefixCover {
-  /** The values of a field that begin with the first {@code length} bits of {@code bits}. */
+  /**
+   * A rule that gives an outcome to the values of a field that begin with the first {@code length}
+   * bits of {@code bits}.
+   */
   public record Cover<T>(PacketField field, long bits, int length, T outcome) {
     public <U> Cover<U> map(Function<T, U> change) {
       return new Cover<>(field, bits, length, change.apply(outcome));
     }
 
-    /** The first value after it. */
+    /** The first value after the prefix's range. */
     public long end() {
       return bits + (field.size() >> length);
     }
@@ -32,9 +35,11 @@ public final class PrefixCover {
   }
 
   /**
-   * A block of values, split in halves unless it has one outcome.
+   * A node of the binary trie over a field's values. It is split in halves unless all its values
+   * have one outcome.
    *
-   * @param cheapest the outcomes, by number, that it can inherit at the least cost
+   * @param cheapest the numbers of the outcomes that leave it needing the fewest rules, if a
+   *     shorter prefix supplies them
    */
   private record Block(BitSet cheapest, List<Block> halves) {}
 
@@ -50,8 +55,9 @@ public final class PrefixCover {
   }
 
   /**
-   * The prefixes, shorter before longer. A packet without ports matches no test of a port, and
-   * counts as having port 0. So for a port, the prefix of length 0 has the outcome of port 0.
+   * The rules for the given ranges, each before the longer prefixes within it. A packet without
+   * ports matches no test of a port, and counts as having port 0. So for a port field, the prefix
+   * of length 0 has the outcome of port 0.
    */
   public static <T> List<Cover<T>> of(PacketField field, long[] starts, List<T> outcomes) {
     Map<T, Integer> numbers = new LinkedHashMap<>();

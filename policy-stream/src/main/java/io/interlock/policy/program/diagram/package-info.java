@@ -1,4 +1,7 @@
-/** Decision diagrams: functions from packets to values, held so that equal ones are one object. */
+/**
+ * Decision diagrams: functions from packets to values, stored so that equal functions are the same
+ * object.
+ */
 @NullMarked
 package io.interlock.policy.program.diagram;
 

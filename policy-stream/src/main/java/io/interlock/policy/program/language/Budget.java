@@ -5,19 +5,25 @@ import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bounds the work spent on one program. It counts steps and not time, so the same program is
- * refused at the same place on every machine.
+ * Limits the work spent on compiling one program. It counts steps and not time, so the same program
+ * is refused at the same place on every machine.
  */
 public final class Budget {
   public static final long MAX_STEPS = 60_000_000;
 
-  /** What looking up or storing a result costs, beside following one edge of a diagram. */
+  /**
+   * The steps charged for looking up or storing a result. Following one edge of a diagram is one
+   * step.
+   */
   public static final int LOOKUP_STEPS = 10;
 
   private long spent;
   private @Nullable Position place;
 
-  /** Names the part of the program that the next steps are for, if any. */
+  /**
+   * Sets the source position that an error about the next steps will name, and stops the work if
+   * the thread was interrupted.
+   */
   public void workingOn(@Nullable Position position) {
     place = position;
     if (Thread.currentThread().isInterrupted()) {
@@ -32,7 +38,9 @@ public final class Budget {
     }
   }
 
-  /** Whether a search should stop, to leave enough for writing down what it found. */
+  /**
+   * Whether a search should stop, to leave enough steps for generating the rules of what it found.
+   */
   public boolean isRunningLow() {
     return spent > MAX_STEPS / 3;
   }

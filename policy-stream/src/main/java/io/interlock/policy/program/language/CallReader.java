@@ -9,9 +9,11 @@ import java.util.Map;
 import java.util.TreeSet;
 import org.antlr.v4.runtime.Token;
 
-/** Reads calls of the built-in functions and methods. */
+/** Parses calls of the built-in functions and methods. */
 final class CallReader {
-  /** A built-in. A parameter after the required ones is optional. */
+  /**
+   * The parameters of a built-in function or method. Those after the required ones are optional.
+   */
   private record Signature(Operator operator, int required, List<String> parameters) {
     Signature(Operator operator, int required, String... parameters) {
       this(operator, required, List.of(parameters));

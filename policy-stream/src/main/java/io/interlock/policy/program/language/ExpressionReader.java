@@ -116,7 +116,10 @@ final class ExpressionReader extends PolicyBaseVisitor<Expression> {
         : apply(binary.sign, operator, read(binary.expr(0)), read(binary.expr(1)));
   }
 
-  /** In a route, a name that is no variable's is a switch's. */
+  /**
+   * Parses one stop of a route. A bare name that is not a variable is taken as the name of a
+   * switch.
+   */
   private Expression stop(PolicyParser.ExprContext stop) {
     String word = stop.getStart().getText();
     boolean bare = stop instanceof PolicyParser.NameContext name && name.arguments() == null;

@@ -14,7 +14,10 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 
-/** Runs a program on one packet. This is the meaning that every compiled form has to keep. */
+/**
+ * Runs a program on one packet. This defines the language: every compiled form has to behave the
+ * same.
+ */
 public final class Interpreter {
   /** How a statement ended. */
   private enum Exit {
@@ -39,7 +42,7 @@ public final class Interpreter {
   }
 
   /**
-   * Decides a packet's fate. A missing key, or the end of the function, drops it.
+   * Decides what happens to a packet. A missing key, or reaching the end of the function, drops it.
    *
    * @param verdicts what each middlebox, by name, says of the packet
    * @throws BadInputException if the packet meets an error in the program
@@ -51,7 +54,10 @@ public final class Interpreter {
     return new Ruling(List.copyOf(run.called), ending);
   }
 
-  /** Runs the assignments outside the function, where there is no packet to drop. */
+  /**
+   * Evaluates the assignments outside the function. There is no packet to drop, so even a missing
+   * key is an error.
+   */
   static Map<String, Value> constants(List<Statement> assignments) {
     Interpreter run = new Interpreter(Map.of(), new Headers(Map.of()), name -> "");
     run.block(assignments);

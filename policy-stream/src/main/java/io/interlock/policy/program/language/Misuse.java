@@ -10,7 +10,8 @@ final class Misuse extends RuntimeException {
   private final String explanation;
 
   private Misuse(Fault.Reason reason, String explanation) {
-    // The compiler meets these for whole classes of packets, so they carry no stack trace.
+    // The compiler can throw these for many classes of packets, so they skip the cost of a stack
+    // trace.
     super(explanation, null, false, false);
     this.reason = reason;
     this.explanation = explanation;

@@ -14,7 +14,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Everything that a program can do with values. Each is a pure function of its operands. */
+/**
+ * The operators and built-in functions of packet programs. Each is a pure function of its operands.
+ */
 public enum Operator {
   ADD,
   SUBTRACT,
@@ -27,11 +29,11 @@ public enum Operator {
   LESS,
   IN,
   NOT,
-  /** Lets only a truth value through. */
+  /** Checks that its operand is true or false, and returns it. */
   CONDITION,
   LIST,
   SET,
-  /** Its operands are keys and values in turn. */
+  /** Builds a table. Its operands are keys and values, alternating. */
   TABLE,
   RANGE,
   INDEX,
@@ -41,16 +43,16 @@ public enum Operator {
   ITEMS,
   VALUES,
   PAIRS,
-  /** Lets only a list of the given length through. */
+  /** Checks that its operand is a list of the given length, and returns it. */
   UNPACK,
   THEN,
   OPT,
   ANY,
   FORWARD,
   MIDDLEBOX,
-  /** Lets only a middlebox through. */
+  /** Checks that its operand is a middlebox, and returns it. */
   HANDLER,
-  /** Lets only what {@code onPacket} may return through. */
+  /** Checks that its operand is something that {@code onPacket} may return, and returns it. */
   ENDING;
 
   private static final int MAX_STOPS = 32;

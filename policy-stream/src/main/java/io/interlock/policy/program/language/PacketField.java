@@ -34,7 +34,7 @@ public enum PacketField {
         .findFirst();
   }
 
-  /** The cause to give for a name that is no field's. */
+  /** The error message for a name that is not a field's. */
   public static String unknown(String name) {
     return "a packet has no field \"" + name + "\"; its fields are " + ALL;
   }
@@ -43,7 +43,7 @@ public enum PacketField {
     return onSwitch;
   }
 
-  /** Its place in {@link #ALL}. */
+  /** Its index in {@link #ALL}, which is the level that tests it in a decision diagram. */
   public int level() {
     return ALL.indexOf(this);
   }

@@ -7,25 +7,26 @@ import java.util.SortedMap;
 import java.util.regex.Pattern;
 
 /**
- * A packet program whose syntax and names are sound. Types are checked when it is compiled, for
- * every packet at once.
+ * A parsed packet program, whose syntax and names have been checked. Types are checked when it is
+ * compiled, for every packet at once.
  *
  * @param constants the values of the assignments outside {@code onPacket}
  * @param body the statements of {@code onPacket}
- * @param words each string in the text, and where it first stands; a program can make no others
+ * @param words each string in the text, and where it first appears; a program cannot build any
+ *     others
  */
 public record Program(
     Map<String, Value> constants, List<Statement> body, SortedMap<String, Position> words) {
 
   public static final int MAX_CHARACTERS = 1_000_000;
 
-  /** The most rounds of one loop. Beyond it, a loop counts as unbounded. */
+  /** The most iterations of one loop. A loop that needs more counts as unbounded. */
   public static final int MAX_ROUNDS = 1024;
 
   private static final Pattern FUNCTION =
       Pattern.compile("^\\h*def\\h|^[^#\\n]*\\bonPacket\\b", Pattern.MULTILINE);
 
-  /** Whether the text is meant as a program, sound or not. */
+  /** Whether the text looks like a program, valid or not. */
   public static boolean recognises(String text) {
     return FUNCTION.matcher(text).find();
   }

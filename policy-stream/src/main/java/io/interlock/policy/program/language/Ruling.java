@@ -4,9 +4,11 @@ import io.interlock.policy.program.language.Value.Middlebox;
 import java.util.List;
 
 /**
- * What a program says of one packet.
+ * What a program decides for one packet.
  *
- * @param middleboxes those that it called, in order and each once; the packet has to pass them
- * @param ending a route, a {@code Forward}, {@code DROP} or {@code NORMAL}
+ * @param middleboxes those that it called, in order and each once; the packet has to pass through
+ *     them
+ * @param ending the value that it returned: a route, a {@code Forward}, {@code DROP} or {@code
+ *     NORMAL}
  */
 public record Ruling(List<Middlebox> middleboxes, Value ending) {}

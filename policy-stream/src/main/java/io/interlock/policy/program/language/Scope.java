@@ -9,7 +9,10 @@ import java.util.function.Supplier;
 import org.antlr.v4.runtime.ParserRuleContext;
 import org.antlr.v4.runtime.Token;
 
-/** What the readers of statements and expressions know of the text around them. */
+/**
+ * What the parsers of statements and expressions share: the declared names, the strings seen, and
+ * the nesting depth.
+ */
 final class Scope {
   /** How deep a syntax tree may be. Each {@code elif}, and each link of a chain, is one level. */
   private static final int MAX_DEPTH = 500;
@@ -24,7 +27,7 @@ final class Scope {
     this.hasMiddlebox = hasMiddlebox;
   }
 
-  /** Reads a part of the tree that is some levels further down. */
+  /** Parses a subtree that is some levels deeper, and refuses it if that exceeds the limit. */
   <T> T within(ParserRuleContext part, int levels, Supplier<T> reader) {
     depth += levels;
     if (depth > MAX_DEPTH) {

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** A list or a tuple: the language does not tell them apart. */
+/** A list or a tuple in a packet program. The language does not tell them apart. */
 public final class Sequence implements Value {
   private final List<Value> items;
   private final int hash;

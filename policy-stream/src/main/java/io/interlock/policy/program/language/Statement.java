@@ -2,7 +2,7 @@ package io.interlock.policy.program.language;
 
 import java.util.List;
 
-/** A step of {@code onPacket}. */
+/** A statement in a packet program's syntax tree. */
 public sealed interface Statement {
   /** Sets a variable. */
   record Assign(String variable, Expression value) implements Statement {}
@@ -19,10 +19,10 @@ public sealed interface Statement {
   record For(Position position, String variable, Expression items, List<Statement> body)
       implements Statement {}
 
-  /** Decides the packet's fate. */
+  /** Returns what to do with the packet. */
   record Return(Expression ending) implements Statement {}
 
-  /** Cuts the innermost loop, or its present round, short. */
+  /** Leaves the innermost loop, or skips the rest of its current iteration. */
   enum Jump implements Statement {
     BREAK,
     CONTINUE

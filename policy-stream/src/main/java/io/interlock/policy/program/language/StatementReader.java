@@ -17,7 +17,8 @@ import org.antlr.v4.runtime.tree.Trees;
 /** Turns a parse tree into a {@link Program}. */
 final class StatementReader {
   /**
-   * Holds a tuple that is being unpacked, or a verdict that nothing uses. No program can name it.
+   * A hidden variable for a tuple that is being unpacked, or a verdict that nothing uses. No
+   * program can name it.
    */
   private static final String SCRATCH = "(tuple)";
 

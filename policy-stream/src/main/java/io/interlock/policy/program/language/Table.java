@@ -16,8 +16,9 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 
 /**
- * A table, or a set, which is a table whose values do not matter. An address finds the key with its
- * longest prefix; among tuples, the earlier parts decide first.
+ * A lookup table in a packet program, or a set, which is a table whose values do not matter.
+ * Addresses are looked up by longest prefix match. With tuples as keys, the prefix lengths of
+ * earlier items take precedence.
  */
 public final class Table implements Value {
   private static final int NO_PREFIX = -1;
@@ -28,7 +29,10 @@ public final class Table implements Value {
   private final Sequence values;
   private final Set<String> keyForms = new LinkedHashSet<>();
 
-  /** The prefix lengths that keys have, longest first. A lookup probes once for each. */
+  /**
+   * Each combination of prefix lengths that the keys have, longest first. A lookup probes once for
+   * each.
+   */
   private final SortedSet<int[]> shapes = new TreeSet<>((one, other) -> Arrays.compare(other, one));
 
   Table(Map<Value, Value> entries, boolean isSet) {
@@ -129,7 +133,7 @@ public final class Table implements Value {
     return Math.max(keys.depth(), values.depth());
   }
 
-  /** Order counts, since a loop can see it. */
+  /** The order of the entries counts, since a loop over the table can observe it. */
   @Override
   public boolean equals(Object other) {
     return other == this

@@ -1,16 +1,12 @@
 package io.interlock.policy.program.language;
 
-import io.interlock.records.Field;
-import io.interlock.records.FieldMatch;
-import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.network.IpPrefix;
 import java.util.List;
 import java.util.Optional;
-import java.util.StringJoiner;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** What an expression yields. Values are immutable, and print as a program would write them. */
+/** A value in a packet program. Values are immutable, and print as a program would write them. */
 public sealed interface Value
     permits Sequence,
         Table,
@@ -39,12 +35,12 @@ public sealed interface Value
     return 0;
   }
 
-  /** The first header that stands in it for a packet's field, if any. */
+  /** The first symbolic packet field that this value is or contains, if any. */
   default @Nullable PacketField openField() {
     return null;
   }
 
-  /** The values that are single words. */
+  /** The values that are written as keywords. */
   enum Constant implements Value {
     NONE,
     DROP,
@@ -108,37 +104,44 @@ public sealed interface Value
     }
   }
 
-  /** An IPv4 prefix. One of the full length is an address. */
-  record Prefix(long address, int length) implements Value {
+  /** An IPv4 prefix as a program's value. One of full length is an address. */
+  record Prefix(IpPrefix range) implements Value {
     public static final int HOST = 32;
 
-    private static final Pattern FORM =
-        Pattern.compile("(\\d{1,3})\\.(\\d{1,3})\\.(\\d{1,3})\\.(\\d{1,3})(?:/(\\d{1,2}))?");
+    /** {@link IpPrefix} reads IPv6 and any number of leading zeros. The language allows neither. */
+    private static final Pattern NOT_IN_LANGUAGE = Pattern.compile(":|\\d{4}|/\\d{3}");
 
-    /** Reads dotted text. Bits past the length are cleared. */
-    public static Optional<Prefix> parse(String text) {
-      if (!FORM.matcher(text).matches()) {
-        return Optional.empty();
-      }
-      try {
-        FieldMatch match = Matches.prefix(Field.IPV4_DST, text);
-        return Optional.of(new Prefix(match.getValue(), Long.bitCount(match.getMask())));
-      } catch (BadInputException outOfRange) {
-        return Optional.empty();
-      }
+    public Prefix(long address, int length) {
+      this(IpPrefix.ipv4(address, length));
     }
 
-    /** The first address after it. */
+    /** Reads an IPv4 address or CIDR prefix. Bits past the length are cleared. */
+    public static Optional<Prefix> parse(String text) {
+      return NOT_IN_LANGUAGE.matcher(text).find()
+          ? Optional.empty()
+          : IpPrefix.parse(text).map(Prefix::new);
+    }
+
+    /** The first address in the prefix, as an unsigned 32-bit number. */
+    public long address() {
+      return range.ipv4Address();
+    }
+
+    public int length() {
+      return range.ipv4Length();
+    }
+
+    /** The first address after the prefix. */
     public long end() {
-      return address + (1L << (HOST - length));
+      return address() + (1L << (HOST - length()));
     }
 
     public boolean contains(Prefix other) {
-      return address <= other.address && other.end() <= end();
+      return range.contains(other.range);
     }
 
     Prefix shortenedTo(int bits) {
-      return new Prefix(address & (-1L << (HOST - bits)), bits);
+      return new Prefix(address(), bits);
     }
 
     @Override
@@ -148,11 +151,8 @@ public sealed interface Value
 
     @Override
     public String toString() {
-      StringJoiner text = new StringJoiner(".", "", length == HOST ? "" : "/" + length);
-      for (int shift = 24; shift >= 0; shift -= 8) {
-        text.add(Long.toString(address >> shift & 0xFF));
-      }
-      return text.toString();
+      String cidr = range.toString();
+      return length() == HOST ? cidr.substring(0, cidr.indexOf('/')) : cidr;
     }
   }
 
@@ -213,7 +213,10 @@ public sealed interface Value
     }
   }
 
-  /** Stands for a field of whatever packet comes. Only the compiler makes these. */
+  /**
+   * A symbolic header field, which stands for that field of any packet. Only the compiler creates
+   * these.
+   */
   record Header(PacketField field) implements Value {
     @Override
     public String kind() {
@@ -239,7 +242,10 @@ public sealed interface Value
       return new Fault(position, Reason.WRONG_VALUE, variable + " has no value yet");
     }
 
-    /** What becomes of a packet that meets it. */
+    /**
+     * The result for a packet that meets this fault: a drop for a missing key. Any other fault is
+     * thrown as an error in the program.
+     */
     public Value ending() {
       if (reason != Reason.MISSING_KEY) {
         throw position.error(cause);

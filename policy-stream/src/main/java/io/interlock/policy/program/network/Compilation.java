@@ -5,7 +5,7 @@ import io.interlock.records.program.CompiledProgram;
 import java.util.List;
 
 /**
- * A compiled program, with what a person would like to know of it.
+ * A compiled program, with details for reports.
  *
  * @param paths where each route goes once every stateless verdict is known
  * @param placedTests the tests on all switches, after those that make no difference were pruned

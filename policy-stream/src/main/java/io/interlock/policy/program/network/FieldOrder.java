@@ -15,16 +15,19 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * Picks when each ingress tests the destination. Early, it lets other tests be put off along the
- * path, but they are then repeated for every destination. Last, it is repeated for each class of
- * traffic, and those are usually far fewer.
+ * Chooses whether each ingress tests the destination address early or last. Testing it early lets
+ * the other tests be postponed along the path, but they are then repeated for every destination.
+ * Testing it last repeats it for each class of traffic, and there are usually far fewer of those.
  */
 final class FieldOrder {
-  /** The field of each level and table. The destination has a second place, at the end. */
+  /**
+   * The field that each level, and so each table, tests. The destination appears a second time, at
+   * the end.
+   */
   static final List<PacketField> LEVELS =
       Stream.concat(PacketField.ALL.stream(), Stream.of(PacketField.DST_IP)).toList();
 
-  /** A graph with fewer rules keeps the order that reads most naturally. */
+  /** A graph with fewer rules than this keeps the default order, which is easier to read. */
   private static final int WORTH_REORDERING = 64;
 
   private FieldOrder() {}

@@ -16,7 +16,8 @@ import java.util.TreeSet;
 import java.util.function.LongFunction;
 
 /**
- * Puts the verdicts at the foot of a decision graph into the order that the program asks for them.
+ * Turns the lowest levels of a decision graph, which test verdicts, into trees that consult the
+ * middleboxes in the order that the program calls them.
  */
 final class Inquiries {
   private final Meaning meaning;
@@ -29,7 +30,7 @@ final class Inquiries {
     rulings = new Diagrams<>(budget);
   }
 
-  /** A graph that tests only header fields. */
+  /** A decision graph that tests only header fields, and has such a tree at each leaf. */
   static Diagram<Inquiry> of(Meaning meaning, Budget budget) {
     Inquiries inquiries = new Inquiries(meaning, budget);
     Diagrams<Inquiry> graphs = new Diagrams<>(budget);

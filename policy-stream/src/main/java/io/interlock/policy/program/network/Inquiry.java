@@ -9,17 +9,20 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** What is left to decide once a packet's header has been tested: verdicts, and then an ending. */
+/**
+ * What remains to be decided once a packet's header has been tested: a tree that branches on
+ * middleboxes' verdicts, with the program's result at each leaf.
+ */
 sealed interface Inquiry {
   Inquiry DROPPED = new Decided(Constant.DROP);
 
   /** Every route that it can end in. */
   List<Route> routes();
 
-  /** The same for a packet that enters at a switch. A route that starts elsewhere drops it. */
+  /** This tree for packets that enter at one switch. Routes that start elsewhere become drops. */
   Inquiry enteringAt(String switchId);
 
-  /** Nothing is left to ask. */
+  /** A leaf: no more verdicts are needed. */
   record Decided(Value ending) implements Inquiry {
     @Override
     public List<Route> routes() {
@@ -41,7 +44,7 @@ sealed interface Inquiry {
       Middlebox middlebox, int depth, SortedMap<String, Inquiry> branches, Inquiry otherwise)
       implements Inquiry {
 
-    /** What can follow, each once. */
+    /** The distinct subtrees. */
     List<Inquiry> sequels() {
       return Stream.concat(branches.values().stream(), Stream.of(otherwise)).distinct().toList();
     }

@@ -20,23 +20,29 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Works out the steps for a packet whose header has been tested. Each middlebox that the program
- * called joins the route's stops. A stateless one is visited only while the switch holds no verdict
- * for the flow. Waypoints that all outcomes share come before a middlebox where that is shorter.
+ * Plans a packet's way through waypoints and middleboxes, once its header has been tested. Each
+ * middlebox that the program called is added to the route's stops. A stateless one is visited only
+ * while the switch holds no verdict for the flow. Waypoints that all outcomes share are visited
+ * before a middlebox if that is shorter.
  */
 final class Itineraries {
-  /** The hops that an unreachable stop counts as, when orders are compared. */
+  /** The hop count charged for an unreachable stop when orders of stops are compared. */
   private static final long NO_WAY = 1_000_000;
 
   /**
-   * A packet part of the way through an inquiry.
+   * How far a packet has got.
    *
-   * @param at the switch
-   * @param nextStop the place, in each of the inquiry's routes, of the first stop still to reach
+   * @param inquiry what is still to be decided for it
+   * @param at the switch that it is at
+   * @param nextStop the index, in each route that it can still take, of the first stop that it has
+   *     not reached
    */
   private record Stand(Inquiry inquiry, int at, int nextStop) {}
 
-  /** A way to a middlebox, and the hops of all outcomes together. */
+  /**
+   * When to visit a middlebox: before the stop with this index. The hops are summed over all
+   * outcomes.
+   */
   private record Detour(int nextStop, long hops) {}
 
   private final Network network;
@@ -76,7 +82,10 @@ final class Itineraries {
     return path != null ? Optional.of(path) : paths.shortest(leg.from(), leg.to());
   }
 
-  /** The legs so far are null on the way of a flow's first packets, which is not optimized. */
+  /**
+   * The steps from some point on. The legs so far are null for a flow's first packets, which visit
+   * a stateless middlebox for its verdict and whose paths are not optimized.
+   */
   private Step steps(Stand stand, @Nullable List<Leg> legs) {
     budget.spend(Budget.LOOKUP_STEPS);
     if (stand.inquiry() instanceof Inquiry.Asked asked) {
@@ -127,7 +136,10 @@ final class Itineraries {
     return new Step.Lookup(asked.middlebox().name(), asked.depth(), branches, otherwise, unknown);
   }
 
-  /** Goes by some stops, and on from the last. If one cannot be reached, the packet stays put. */
+  /**
+   * The hops through some stops, followed by the steps from the last one. If a stop is unreachable,
+   * the packet is dropped where it is.
+   */
   private Step travel(Stand stand, List<String> stops, @Nullable List<Leg> before, Onward onward) {
     List<Route> routes = stand.inquiry().routes();
     boolean free = before != null && routes.stream().noneMatch(Route::shortest);
@@ -205,7 +217,7 @@ final class Itineraries {
     return stops;
   }
 
-  /** The destination is always among them, even if it is the source too. */
+  /** The stops that remain. They always include the destination, even if it is also the source. */
   private static List<String> stopsFrom(Route route, int nextStop) {
     List<String> stops = route.stops();
     return stops.subList(Math.min(nextStop, stops.size() - 1), stops.size());

@@ -3,9 +3,10 @@ package io.interlock.policy.program.network;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The way between two stops.
+ * The part of a route between two consecutive stops.
  *
- * @param chosenFor the traffic that its path is chosen for; null if it is simply the shortest
+ * @param chosenFor the traffic that its path is optimized for; null if it simply takes the shortest
+ *     path
  */
 record Leg(int from, int to, @Nullable Inquiry chosenFor) {
   boolean isFree() {

@@ -9,7 +9,8 @@ import java.security.NoSuchAlgorithmException;
 import java.util.List;
 
 /**
- * Gives equal names to equal contents, and for all practical purposes, different ones to others.
+ * Hashes the contents of rules into 63-bit identifiers. Equal contents get equal identifiers, and
+ * collisions are negligible.
  */
 final class Naming {
   private final MessageDigest digest;
@@ -42,7 +43,10 @@ final class Naming {
     return this;
   }
 
-  /** Names all that was added since the last name. It is never 0, which is no metadata. */
+  /**
+   * The hash of everything added since the last call. It is never 0, which means that a packet has
+   * no metadata.
+   */
   long name() {
     return ByteBuffer.wrap(digest.digest()).getLong() >>> 1 | 1;
   }

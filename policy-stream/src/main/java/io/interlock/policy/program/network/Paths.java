@@ -34,7 +34,10 @@ final class Paths {
         : follow(trees.computeIfAbsent(to, root -> treeToward(root, link -> true)), from, to);
   }
 
-  /** The shortest path that has the wanted room on every link, or else as much as any path has. */
+  /**
+   * The shortest path with the wanted spare capacity on every link. If there is none, the path with
+   * the largest bottleneck.
+   */
   List<Integer> widest(int from, int to, long[] room, long wanted) {
     List<Integer> best = shortest(from, to).orElseThrow();
     long most = Arrays.stream(network.leaving(from)).mapToLong(link -> room[link]).max().orElse(0);

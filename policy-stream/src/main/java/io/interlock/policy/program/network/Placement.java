@@ -28,10 +28,11 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /**
- * Decides which switch makes each test. A test can be put off for as long as all its outcomes,
- * drops aside, share the next hop, and never comes before a test above it. A mixed-integer program
- * picks among those switches within each one's room. It is not needed if everything fits at the
- * ingress.
+ * Decides which switch along the path makes each header test. A test can be postponed for as long
+ * as all its outcomes other than drops share the next hop, and it never comes before its parent in
+ * the decision graph. A mixed-integer program chooses among those switches, within each one's rule
+ * limit. The solver is skipped if everything fits at the ingress, unless the goal is to balance the
+ * tables.
  */
 final class Placement {
   private static final int MAX_CHOICES = 40_000;
@@ -61,7 +62,7 @@ final class Placement {
   private final Map<Integer, Map<Diagram<Step>, Test>> testsByIngress = new HashMap<>();
   private final List<Test> tests = new ArrayList<>();
 
-  /** The graphs are each ingress switch's own decisions. */
+  /** Takes the decision graph of each ingress switch. */
   Placement(Network network, SortedMap<Integer, Diagram<Step>> graphs, Budget budget) {
     this.network = network;
     this.graphs = graphs;
@@ -196,7 +197,10 @@ final class Placement {
     return solution.isPresent();
   }
 
-  /** The steps of a node, for a packet that has come some hops from its ingress. */
+  /**
+   * The steps for a node of the decision graph, for a packet that has already made some hops from
+   * its ingress.
+   */
   private Step stepOf(int ingress, Diagram<Step> node, int hopsMade, Map<Test, Step> made) {
     if (node.isLeaf()) {
       Step step = node.value();

@@ -39,9 +39,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * Compiles a program for a network, after chapters 4 and 5 of the thesis "Software Defined Network
- * High-Level Programming Model" (Tongji University, 2019). There every switch keeps the decision
- * graph and tests again. Here a test is made once, and a tag carries its outcome.
+ * Compiles a program for a network, following chapters 4 and 5 of the thesis "Software Defined
+ * Network High-Level Programming Model" (Tongji University, 2019). In the thesis every switch holds
+ * the decision graph and repeats its tests. Here each test is made once, and a tag carries the
+ * outcome.
  */
 public final class ProgramCompiler {
   private static final int MOST_UNREACHABLE_LISTED = 100;
@@ -65,7 +66,10 @@ public final class ProgramCompiler {
     graph.nodes().forEach(node -> sources.put(node, sourcesOf(node)));
   }
 
-  /** Refuses a program, or its room, that names a switch which the network lacks. */
+  /**
+   * Refuses a program whose routes, middleboxes or per-switch rule limits name a switch that the
+   * network lacks.
+   */
   public ProgramCompiler requireKnownSwitches(PacketProgram settings) {
     for (Ruling ruling : meaning.rulings().values()) {
       ruling.middleboxes().forEach(box -> requireSwitch(box.name(), " to hold this middlebox"));
@@ -85,7 +89,7 @@ public final class ProgramCompiler {
   /**
    * Compiles the program.
    *
-   * @param settings gives the room and the goal of placement
+   * @param settings gives each switch's limit on rules for tests, and the goal of placement
    * @param inUse the tags that earlier versions may have left on switches
    */
   public Compilation compile(PacketProgram settings, List<Label> inUse) {
@@ -162,7 +166,10 @@ public final class ProgramCompiler {
     return Objects.requireNonNull(sources.get(node)).get(ingress) && network.node(ingress).getUp();
   }
 
-  /** Each switch keeps only its own outcomes, and tests that then make no difference vanish. */
+  /**
+   * The decision graph of each ingress switch. Routes that start elsewhere become drops, and tests
+   * that then make no difference are removed.
+   */
   private SortedMap<Integer, Diagram<Step>> graphsByIngress(Itineraries itineraries) {
     Diagrams<Step> steps = new Diagrams<>(budget);
     SortedMap<Integer, Diagram<Step>> graphs = new TreeMap<>();

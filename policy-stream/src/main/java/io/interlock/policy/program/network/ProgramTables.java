@@ -4,9 +4,10 @@ import io.interlock.policy.program.language.Budget;
 import io.interlock.schemas.table.TableLayout;
 
 /**
- * The tables, phases and limits of a program's rules. The first table has one rule, which starts
- * packets from the edge port on the present version. Then each header field has a table, the
- * destination a second one, and then each verdict that a packet can need.
+ * The table numbers, update phases and limits of a program's rules. The first table has one entry
+ * rule, which starts packets from the edge port on the current version. Next comes a table for each
+ * header field, then a second one for the destination address, and then a state table for each
+ * verdict that a packet can need.
  */
 public final class ProgramTables {
   /** The most rules of a program on all switches, without those of verdicts. */

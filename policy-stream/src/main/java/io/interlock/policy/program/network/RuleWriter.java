@@ -22,11 +22,13 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Turns steps into rules. Within a switch, metadata says which test a packet has come to. Between
- * switches a tag does, and it is taken off before a test, since an MPLS label hides the header.
+ * Turns forwarding steps into switch rules. Within a switch, metadata records which test a packet
+ * has reached. Between switches a tag records it. The tag is popped before a test, since an MPLS
+ * label hides the IP header.
  *
- * <p>Both are named after a digest of all that follows. So equal tests on a switch are written
- * once, and a new version rewrites no rule but the entry rules.
+ * <p>Metadata values and tags are both assigned by a hash of everything that follows. So equal
+ * tests on a switch are written once, and a new version of the program modifies no existing rule
+ * except the entry rules.
  */
 final class RuleWriter {
   private static final int TRANSIT_PRIORITY = 100;
@@ -41,6 +43,7 @@ final class RuleWriter {
     }
   }
 
+  /** A content hash on one switch. */
   private record Named(int node, long name) {}
 
   private final Network network;
@@ -62,7 +65,8 @@ final class RuleWriter {
   }
 
   /**
-   * OpenFlow sends a packet back by the port that it came in only from a rule that tests for it.
+   * Adds the input port to a match if the actions output to that port. A packet can be sent back
+   * out of its input port only by a rule that matches the port.
    */
   static List<FieldMatch> matchFor(List<FieldMatch> tests, int inPort, List<Action> actions) {
     return turnsBack(inPort, actions)
@@ -70,7 +74,10 @@ final class RuleWriter {
         : tests;
   }
 
-  /** Writes all that packets from one switch's edge port need. */
+  /**
+   * Generates the entry rule of one ingress switch, and all the rules that its packets need
+   * afterwards.
+   */
   void enter(int ingress, Step first) {
     List<FieldMatch> match = List.of(atEdge(ingress), Matches.exact(Field.TAG, 0));
     Rule rule =
@@ -90,7 +97,10 @@ final class RuleWriter {
     return tests;
   }
 
-  /** Adds the number of each lookup among steps that have been written, and that test no field. */
+  /**
+   * Collects the numbers of the verdict lookups that some steps can reach. The steps must already
+   * have their rules, and must contain no header test.
+   */
   void findLookups(int ingress, Step first, Set<Integer> found) {
     findLookups(fromEdge(ingress, first), found);
   }
@@ -135,7 +145,10 @@ final class RuleWriter {
     return List.of(mark, act(ActionKind.OUTPUT, port));
   }
 
-  /** The tag that makes a switch take a step. A middlebox gets it too, and sends it back. */
+  /**
+   * The tag that makes a switch take a step. For a middlebox visit, the packet keeps the tag on its
+   * way to the middlebox and back.
+   */
   private int tagOf(Place place) {
     Integer known = tagged.get(place);
     if (known != null) {
@@ -227,6 +240,9 @@ final class RuleWriter {
     return name;
   }
 
+  /**
+   * Adds actions to the running hash, with whether they send the packet back out of its input port.
+   */
   private Naming absorb(Place place, List<Action> actions) {
     return naming.add(actions).add(turnsBack(place.inPort(), actions) ? 1 : 0);
   }

@@ -24,7 +24,9 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 
-/** Puts middleboxes' verdicts into the state tables of a compiled program. */
+/**
+ * Generates the rules that put middleboxes' verdicts into the state tables of a compiled program.
+ */
 public final class StateRules {
   private static final int TCP = 6;
   private static final int UDP = 17;
@@ -35,7 +37,7 @@ public final class StateRules {
   private StateRules() {}
 
   /**
-   * The flow in its one spelling, with ports only if its protocol has them.
+   * The flow in canonical form: addresses normalized, and ports 0 unless its protocol has ports.
    *
    * @throws BadInputException if a field is malformed
    */
@@ -51,7 +53,7 @@ public final class StateRules {
     return protocol == TCP || protocol == UDP;
   }
 
-  /** The rules of one verdict, at each lookup that its flow can come to. */
+  /** The rules for one verdict: one at each lookup of that middlebox which the flow can reach. */
   public static List<WantedEntry> of(CompiledProgram program, Verdict verdict) {
     Headers flow = Headers.of(verdict.getFlow());
     Set<Integer> reached = new TreeSet<>();
@@ -65,7 +67,10 @@ public final class StateRules {
         .toList();
   }
 
-  /** The rules that only packets already under way need, once another version has the entries. */
+  /**
+   * A program's rules without its entry rules. Packets in flight still need these after a newer
+   * version has taken over the ingresses.
+   */
   public static List<WantedEntry> bodyOf(CompiledProgram program) {
     return program.getEntries().stream()
         .filter(entry -> entry.getPhase() == ProgramTables.BODY_PHASE)

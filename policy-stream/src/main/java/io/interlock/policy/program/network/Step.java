@@ -4,9 +4,12 @@ import io.interlock.policy.program.diagram.PrefixCover;
 import java.util.List;
 import java.util.SortedMap;
 
-/** What happens to a packet from some switch on. Links go by their numbers in the network. */
+/**
+ * One step in the forwarding of a packet by a program, with all the steps that follow it. Links are
+ * identified by their numbers in the network.
+ */
 sealed interface Step {
-  /** The end of the way. */
+  /** The last step: drop the packet, deliver it at the edge port, or leave it to routing. */
   enum End implements Step {
     DROP,
     DELIVER,
@@ -20,17 +23,19 @@ sealed interface Step {
   record Visit(Step next) implements Step {}
 
   /**
-   * Looks the flow up in a state table.
+   * Looks up a middlebox's verdict on the flow in a state table.
    *
-   * @param depth how many verdicts the packet has needed before
-   * @param otherwise follows a verdict that has no branch
-   * @param unknown follows when the table holds no verdict
+   * @param depth how many verdicts the packet has needed before this one
+   * @param otherwise the next step for a verdict that has no branch
+   * @param unknown the next step when the table holds no verdict for the flow
    */
   record Lookup(
       String middlebox, int depth, SortedMap<String, Step> branches, Step otherwise, Step unknown)
       implements Step {}
 
-  /** Tests a header field. Tests are shared widely, so they are compared by identity. */
+  /**
+   * Branches on a header field. These steps are widely shared, so they are compared by identity.
+   */
   final class Test implements Step {
     private final int level;
     private final List<PrefixCover.Cover<Step>> covers;

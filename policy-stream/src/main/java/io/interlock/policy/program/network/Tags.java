@@ -13,12 +13,16 @@ import java.util.Set;
 import java.util.stream.IntStream;
 
 /**
- * Hands out each switch's tags. A tag stands for all that happens to a packet from that switch on,
- * and keeps its meaning for as long as any switch may hold it. So two versions share a tag only
- * where they agree, and a packet never sees both.
+ * Allocates the tags that a program uses on each switch. A tag stands for everything that happens
+ * to a packet from that switch on, and keeps that meaning for as long as any switch may hold it. So
+ * two versions of a program share a tag only where they behave the same, and no packet is handled
+ * by a mix of both.
  */
 public final class Tags {
-  /** The switch of a label whose meaning is unknown, so that no switch may hand out its tag. */
+  /**
+   * The switch id given to a label whose meaning is unknown. No switch may allocate such a label's
+   * tag.
+   */
   private static final String EVERYWHERE = "";
 
   private record Meant(String switchId, long content) {}
@@ -35,7 +39,7 @@ public final class Tags {
     }
   }
 
-  /** Keeps a tag from being handed out on any switch. */
+  /** A label that stops a tag from being allocated on any switch. */
   public static Label reserved(long tag) {
     return new Label(EVERYWHERE, 0L, (int) tag);
   }

@@ -20,14 +20,14 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
- * Chooses one path for each leg of the {@code any} routes, for the most traffic in all, and then
- * for the fewest hops. A greedy pass gives a first answer, and an integer program over a few
- * candidates for each leg improves it. The stated rates of {@code opt} routes are taken off the
- * links first. No path is widened by way of a middlebox's switch, whose links are left to the
- * packets that have to go there.
+ * Chooses one path for each leg of the {@code any} routes, to maximize total throughput and then
+ * minimize hops. A greedy pass gives a first answer, and an integer program over a few candidate
+ * paths for each leg improves it. The stated rates of {@code opt} routes are subtracted from the
+ * links first. A path never detours through a middlebox's switch to gain capacity, so that those
+ * links are left to the packets that have to go there.
  */
 final class Throughput {
-  /** The widest link is this many units. */
+  /** Capacities are scaled to whole units for the solver, and the largest link has this many. */
   private static final double UNITS = 100_000;
 
   private static final int MAX_LEGS_SOLVED = 150;
@@ -83,7 +83,8 @@ final class Throughput {
   }
 
   /**
-   * A copy of the links' room, with none on the way into a middlebox that the leg has no call at.
+   * A copy of the links' spare capacity, with zero on links into a middlebox's switch unless the
+   * leg ends there.
    */
   private long[] openTo(Leg leg, long[] all) {
     long[] open = all.clone();
@@ -117,7 +118,8 @@ final class Throughput {
   }
 
   /**
-   * The greedy path first, then the shortest and the widest, then ways round one of their links.
+   * The paths that the solver may pick for a leg: the greedy one, the shortest, the widest, and
+   * then paths that avoid one link of those.
    */
   private List<List<Integer>> candidates(Leg leg) {
     Set<List<Integer>> found = new LinkedHashSet<>();

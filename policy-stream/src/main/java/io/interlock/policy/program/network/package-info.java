@@ -1,4 +1,7 @@
-/** Compiles a program for a network: paths, the places of its tests, and each switch's rules. */
+/**
+ * Compiles a program for a network: chooses paths, decides which switch makes each header test, and
+ * generates each switch's rules.
+ */
 @NullMarked
 package io.interlock.policy.program.network;
 

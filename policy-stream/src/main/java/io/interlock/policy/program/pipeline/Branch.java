@@ -24,10 +24,12 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * The dataflow graph for some of the packets. A variable that has one value for all of them is a
- * constant here, and a selection whose condition is constant needs only one of its sides.
+ * A program's dataflow graph, restricted to the packets that take one branch. A variable that has
+ * one value for all of them is a constant here, and a selection whose condition is constant depends
+ * on only one of its sides.
  */
 public final class Branch {
+  /** Marks the packets that are outside this branch. */
   private static final Value ELSEWHERE =
       new Fault(new Position(1, 1), Fault.Reason.WRONG_VALUE, "");
 
@@ -49,14 +51,17 @@ public final class Branch {
     return size(dataflow.field(field));
   }
 
-  /** A bound on how many classes of these fields the rest of the program has to tell apart. */
+  /**
+   * An upper bound on how many classes of values of these fields the rest of the program has to
+   * tell apart.
+   */
   public double classBound(Collection<PacketField> fields) {
     return graph.weightOf(cut(variablesOf(fields)));
   }
 
   /**
-   * The same bound on the thesis's graph, where a field weighs as much as its whole domain and
-   * every statement depends on the condition around it.
+   * The same bound as the thesis computes it: a field counts with its whole domain, and every
+   * statement depends on the condition around it.
    */
   public double publishedClassBound(
       Collection<PacketField> fields, ToLongFunction<PacketField> domainSize) {
@@ -72,11 +77,6 @@ public final class Branch {
             variable -> whole.getOrDefault(variable, (long) size(variable)),
             ORDER);
     return guarded.weightOf(cut(guarded, variablesOf(fields)));
-  }
-
-  /** The branches that the conditions on these fields alone divide this one into. */
-  public List<Branch> splitBy(Collection<PacketField> fields) {
-    return split(conditionsAmong(derivable(variablesOf(fields))));
   }
 
   /** What the program returns, if it is the same for all these packets. */
@@ -127,7 +127,10 @@ public final class Branch {
     return graph.behind(List.of(dataflow.result()), none -> false);
   }
 
-  /** The variables of least weight that carry all that the given ones add to the result. */
+  /**
+   * The variables with the fewest combined values that carry everything that the given ones
+   * contribute to the result.
+   */
   List<Variable> cut(Set<Variable> given) {
     return cut(graph, given);
   }
@@ -157,7 +160,7 @@ public final class Branch {
         .toList();
   }
 
-  /** One branch for each way that the conditions can come out; none if there are very many. */
+  /** One branch for each combination of outcomes of the conditions; empty if there are too many. */
   List<Branch> split(List<Variable> conditions) {
     Diagram<Value> ways = tuples(conditions);
     List<Value> seen = within(ways);
@@ -212,7 +215,7 @@ public final class Branch {
     return diagram.values().stream().filter(value -> !value.equals(ELSEWHERE)).toList();
   }
 
-  private Set<Variable> variablesOf(Collection<PacketField> fields) {
+  Set<Variable> variablesOf(Collection<PacketField> fields) {
     return fields.stream()
         .map(dataflow::field)
         .collect(Collectors.toCollection(LinkedHashSet::new));

@@ -31,8 +31,8 @@ import java.util.TreeSet;
 import java.util.stream.LongStream;
 
 /**
- * A program's dataflow graph. A header field counts only as the prefixes that the program can tell
- * apart, since those are what a table needs rules for.
+ * A program's dataflow graph. The values of a header field are reduced to the prefixes that the
+ * program can tell apart, since those are what a table needs rules for.
  */
 public final class Dataflow {
   private final Budget budget = new Budget();
@@ -40,7 +40,8 @@ public final class Dataflow {
   private final Map<PacketField, Variable> fields = new EnumMap<>(PacketField.class);
 
   /**
-   * A term that passes a field along, as a tuple does, counts as the variables that it is made of.
+   * The variables that each term stands for. That is usually one, but a term that only passes
+   * fields along, as a tuple does, stands for its components.
    */
   private final Map<Term, List<Variable>> standsFor = new HashMap<>();
 
@@ -137,7 +138,10 @@ public final class Dataflow {
     return List.of(variable);
   }
 
-  /** Two values of the field are alike if every test of it sends them the same way. */
+  /**
+   * The variable for a header field. Two values of the field are in the same class if every test of
+   * it treats them alike.
+   */
   private Variable fieldOf(PacketField field, List<Diagram<Value>> tests) {
     long[] starts =
         sorted(tests.stream().flatMapToLong(test -> Arrays.stream(test.starts())), field);

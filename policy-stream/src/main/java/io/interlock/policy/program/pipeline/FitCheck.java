@@ -18,20 +18,22 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Tests whether a program fits a fixed pipeline, by the capacity theorem of the thesis (chapter 2).
- * Along a path, each table needs a rule for each combination of its inputs, and a register for each
- * class that a vertex cut allows. Where a table can tell branches apart, each may take its own
- * path.
+ * Tests whether a program fits a switch's fixed pipeline, by the capacity theorem in chapter 2 of
+ * the thesis (see {@link MergedPipeline}). Along a path through the pipeline, each table needs a
+ * rule for each combination of its inputs, and a register value for each class of packets that a
+ * vertex cut leaves. Where a table can tell the program's branches apart, each branch may take its
+ * own path.
  *
- * <p>The thesis cuts from the fields that a table has heard of. Two registers that share a field do
- * not always add up to that, so here the cut starts from the variables that the table really gets.
+ * <p>The thesis takes the cut from all fields whose information has reached a table. Two registers
+ * that share a field do not always carry that much between them, so here the cut starts from the
+ * variables that the table really receives.
  */
 public final class FitCheck {
   static final int MAX_BRANCHES = 64;
   private static final int MAX_TRIES = 5000;
 
   /**
-   * The answer.
+   * The result of the check.
    *
    * @param tables the contents of the tables that are used; none if the program was not shown to
    *     fit
@@ -43,7 +45,10 @@ public final class FitCheck {
     }
   }
 
-  /** Packets at a table, with the registers written for them and the tables that others have. */
+  /**
+   * The packets of one branch as they reach a table, with the registers written for them and the
+   * tables that are already assigned.
+   */
   private record Arrival(Slot table, Branch branch, List<Register> registers, Set<String> taken) {}
 
   private final Dataflow dataflow;
@@ -90,7 +95,7 @@ public final class FitCheck {
         arrival, ways, mergeAlike(branch.split(conditions)), conditions, new LinkedHashMap<>());
   }
 
-  /** Tries each way for each of the branches that have none yet. */
+  /** Tries each exit of the table for each branch that has not been assigned one yet. */
   private Optional<List<TablePlan>> divide(
       Arrival arrival,
       List<Optional<String>> ways,
@@ -126,7 +131,10 @@ public final class FitCheck {
     return List.copyOf(byResult.values());
   }
 
-  /** Sends branches their ways: with what the table can work out for them, or else without. */
+  /**
+   * Plans the table for one assignment of branches to exits. It first tries passing on in a
+   * register what the table can compute, and then tries without.
+   */
   private Optional<List<TablePlan>> send(
       Arrival arrival, Map<Optional<String>, Branch> sent, List<Variable> conditions) {
     Map<Optional<String>, Register> registers = new LinkedHashMap<>();
@@ -179,7 +187,8 @@ public final class FitCheck {
     List<TablePlan> plans = new ArrayList<>(List.of(own.get()));
     for (Exit exit : own.get().exits()) {
       if (exit.next().isPresent()) {
-        // No table serves two branches, since it could not tell whose packet it had.
+        // No table may serve two branches, since it could not tell which branch a packet belongs
+        // to.
         Set<String> taken = new HashSet<>(arrival.taken());
         sent.keySet().forEach(way -> way.ifPresent(taken::add));
         plans.forEach(plan -> taken.add(plan.name()));
@@ -196,7 +205,7 @@ public final class FitCheck {
     return Optional.of(plans);
   }
 
-  /** The table's own plan, if it has the inputs and the rules for it. */
+  /** The plan for this table alone, if it has the inputs that it needs and room for the rules. */
   private Optional<TablePlan> planOf(
       Arrival arrival,
       Map<Optional<String>, Branch> sent,

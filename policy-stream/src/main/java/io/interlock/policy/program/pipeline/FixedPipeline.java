@@ -26,7 +26,7 @@ public record FixedPipeline(List<FixedPipeline.Slot> tables) {
       List<String> next,
       boolean output) {}
 
-  /** Refuses tables that make no pipeline. */
+  /** Refuses tables that do not form a valid pipeline. */
   public FixedPipeline {
     List<String> names = tables.stream().map(Slot::name).toList();
     require(

@@ -11,8 +11,10 @@ import java.util.Optional;
 import java.util.function.IntFunction;
 
 /**
- * A program on a switch whose tables can take any shape, after chapter 3 of the thesis. Its loops
- * are a repeated software pipeline, of which only the first k rounds are searched.
+ * A program compiled into at most k tables, for a switch whose tables can match anything. It
+ * follows chapter 3 of the thesis "Software Defined Network High-Level Programming Model" (Tongji
+ * University, 2019). Loops are unrolled, and only their first k iterations are searched for places
+ * to split tables.
  *
  * @param tables their contents, which leave out combinations that no packet has
  * @param rules a rule for every combination of each table's inputs: what the search minimizes

@@ -5,18 +5,21 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Random;
 
-/** Draws loops as section 3.6 of the thesis does, for comparing ways to design their tables. */
+/**
+ * Generates random program loops as section 3.6 of the thesis (see {@link MergedPipeline}) does,
+ * for comparing ways to design their tables.
+ */
 public final class RandomLoops {
   private static final int CARRIED = 3;
 
   private RandomLoops() {}
 
   /**
-   * A repeated software pipeline. Each round starts from three variables of 100 to 200 values, and
-   * its last three are those of the next. The others have 10 to 20 values. Each has two operands,
-   * and the very last depends on all that its round started from.
+   * A random loop, unrolled. Each round starts from three variables of 100 to 200 values, and its
+   * last three variables start the next round. The others have 10 to 20 values. Each computed
+   * variable has two operands, and the last depends on all three that its round started from.
    *
-   * @param variables how many each round has, beside the three that it hands on; at least 6
+   * @param variables how many each round has, besides the three that it passes on; at least 6
    */
   public static SoftwarePipeline draw(Random random, int variables, int rounds) {
     List<Integer> roundSizes = new ArrayList<>();
@@ -40,7 +43,10 @@ public final class RandomLoops {
     return new SoftwarePipeline(sizes, statements);
   }
 
-  /** The operands of each computed variable, drawn again until every variable is of some use. */
+  /**
+   * The operands of each computed variable. They are drawn again until every variable is used and
+   * the last depends on all of the round's inputs.
+   */
   private static List<BitSet> body(Random random, int variables) {
     while (true) {
       List<BitSet> body = new ArrayList<>();

@@ -5,7 +5,8 @@ import java.util.BitSet;
 import java.util.List;
 
 /**
- * A program as one table for each statement, before any are merged. Variables go by number.
+ * A program as one table for each statement, before any are merged. The thesis calls this a
+ * software pipeline. Variables are identified by number.
  *
  * @param sizes how many values each variable has
  * @param statements each after those that it reads from
@@ -19,9 +20,9 @@ public record SoftwarePipeline(List<Integer> sizes, List<SoftwarePipeline.Block>
   public record Block(BitSet inputs, BitSet outputs, int round) {}
 
   /**
-   * The same with each loop's rounds past the given number run together. By theorem 3.2 of the
-   * thesis, a best design with that many tables parts none of them, provided that some output of a
-   * round depends on all of its inputs.
+   * This pipeline with each loop's iterations past the given number joined into one block. By
+   * theorem 3.2 of the thesis, an optimal design with that many tables does not split them,
+   * provided that some output of an iteration depends on all of its inputs.
    */
   public SoftwarePipeline firstRounds(int rounds) {
     List<Block> kept = new ArrayList<>();

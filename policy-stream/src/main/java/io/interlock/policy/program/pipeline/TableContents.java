@@ -11,10 +11,10 @@ public record TableContents(String name, List<TableContents.Line> rules) {
   /**
    * One rule. Of those that match, the one with the highest priority wins.
    *
-   * @param prefixes what header fields have to begin with
-   * @param reads what registers have to hold
-   * @param writes what registers are set to
-   * @param next the table that the packet goes on to, unless the rule has an ending
+   * @param prefixes the prefixes that header fields have to match
+   * @param reads the values that registers have to hold
+   * @param writes the values that registers are set to
+   * @param next the table that the packet goes on to, unless the rule gives the program's result
    */
   public record Line(
       int priority,

@@ -12,12 +12,14 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Merges a software pipeline into at most k tables with the fewest rules, and among those the
- * fewest tables. A table computes all that follows from its inputs at no further cost. So the
- * search adds one table at a time, and keeps the cheapest way to each set of finished statements.
+ * Merges a pipeline of one table for each statement into at most k tables, with the fewest rules
+ * and then the fewest tables. A table can compute everything that follows from its inputs at no
+ * extra cost. So the search adds one table at a time, and keeps the cheapest way to reach each set
+ * of finished statements.
  *
- * <p>In the thesis a later table has to read what an earlier one computed. Reading the operands
- * again can be cheaper, so here a table's inputs are a minimum cut behind what it needs.
+ * <p>In the thesis (see {@link MergedPipeline}) a later table has to read what an earlier one
+ * computed. Reading the operands again can be cheaper, so here a table's inputs are a minimum cut
+ * between the header fields and the variables that it needs.
  */
 public final class TableMerger {
   private static final int MAX_DRAFTS = 2000;
@@ -37,7 +39,10 @@ public final class TableMerger {
    */
   public record Design(List<SoftwarePipeline.Block> tables, double rules, boolean exhaustive) {}
 
-  /** What each of the first tables needs, the statements that they finish, and their rules. */
+  /**
+   * A partial design: the variables that each table so far needs, the statements that those tables
+   * finish, and their total rules.
+   */
   private record Draft(List<BitSet> needs, BitSet finished, double rules) {
     static Draft empty() {
       return new Draft(List.of(), new BitSet(), 0);
@@ -81,7 +86,10 @@ public final class TableMerger {
     return new Design(merger.tablesOf(merger.best), merger.best.rules(), merger.exhaustive);
   }
 
-  /** Adds one table to each draft in every useful way, and tries ending each with one more. */
+  /**
+   * Adds one table to each partial design in every useful way. Each result is also completed with
+   * one last table, to see whether it beats the best design.
+   */
   private List<Draft> extend(List<Draft> drafts) {
     Map<BitSet, Draft> longer = new LinkedHashMap<>();
     Map<BitSet, Double> totals = new HashMap<>();
@@ -116,7 +124,10 @@ public final class TableMerger {
     return work <= MAX_WORK;
   }
 
-  /** For each unfinished statement, the available variables that it comes down to. */
+  /**
+   * For each unfinished statement, its support: the already available variables that it depends on,
+   * directly or not.
+   */
   private BitSet[] supports(BitSet finished) {
     work += statements.size();
     BitSet[] supports = new BitSet[statements.size()];
@@ -133,7 +144,10 @@ public final class TableMerger {
     return supports;
   }
 
-  /** The unions of supports that could still beat the best design. */
+  /**
+   * The candidate inputs for the next table: the unions of supports that could still beat the best
+   * design.
+   */
   private List<BitSet> choices(BitSet[] supports, double rulesSoFar) {
     List<BitSet> choices = new ArrayList<>(List.of(new BitSet()));
     Set<BitSet> seen = new HashSet<>(choices);

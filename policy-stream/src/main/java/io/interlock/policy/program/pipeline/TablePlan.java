@@ -14,18 +14,22 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * What one table matches, and what it does.
+ * The design of one table of a switch's pipeline: the fields and registers that it matches, and
+ * where it sends packets.
  *
  * @param exits one for each branch that the table tells apart
  */
 record TablePlan(String name, List<Variable> fields, List<Register> reads, List<Exit> exits) {
-  /** Holds the values of some variables, as one code. */
+  /** A metadata register that encodes the values of some variables as one number. */
   record Register(String name, List<Variable> variables, double classes) {}
 
-  /** Some packets have registers written and go to the next table, or with none, get the result. */
+  /**
+   * What the table does for one branch: it writes registers and goes to the next table or, if there
+   * is none, applies the program's result.
+   */
   record Exit(Branch branch, List<Register> writes, Optional<String> next) {}
 
-  /** Writes the rules of tables, which come in an order that packets can meet them in. */
+  /** Generates the rules of the tables, which must be in an order that packets can traverse. */
   static List<TableContents> fill(Dataflow dataflow, List<TablePlan> plans) {
     Map<Register, Map<List<Value>, Integer>> codes = new HashMap<>();
     List<TableContents> tables = new ArrayList<>();
@@ -49,7 +53,10 @@ record TablePlan(String name, List<Variable> fields, List<Register> reads, List<
     return tables;
   }
 
-  /** Every combination of prefixes has a rule, so the sum of their lengths ranks them. */
+  /**
+   * Builds one rule. Every combination of prefixes has a rule, so the sum of the prefix lengths
+   * serves as the priority.
+   */
   private TableContents.Line line(
       Exit exit, Iterator<Value> row, Map<Register, Map<List<Value>, Integer>> codes) {
     List<PrefixCover.Cover<Integer>> prefixes = new ArrayList<>();

@@ -20,7 +20,7 @@ final class Variable {
   private final @Nullable Term term;
   private final List<PrefixCover.Cover<Integer>> prefixes;
 
-  /** A header field. Its value is the place, in the list, of the longest prefix that matches. */
+  /** A header field. Its value is the index, in the list, of the longest prefix that matches. */
   Variable(PacketField field, Diagram<Value> values, List<PrefixCover.Cover<Integer>> prefixes) {
     this.name = field.toString();
     this.values = values;

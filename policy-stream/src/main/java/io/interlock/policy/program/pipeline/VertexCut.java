@@ -20,9 +20,9 @@ import org.jgrapht.graph.DefaultDirectedWeightedGraph;
 import org.jgrapht.graph.DefaultWeightedEdge;
 
 /**
- * Finds the variables, with the least product of domain sizes, that lie between some given ones and
- * some needed ones. Each becomes an edge that weighs the logarithm of its size, so that a minimum
- * cut of edges is the answer.
+ * Finds a minimum vertex cut in a dataflow graph: the variables that separate some given ones from
+ * some needed ones, with the smallest product of domain sizes. Each variable becomes an edge
+ * weighted by the logarithm of its size, so that a minimum edge cut gives the answer.
  *
  * @param order puts each variable after its operands
  * @param <V> a variable
@@ -33,7 +33,8 @@ record VertexCut<V>(Function<V, List<V>> operands, ToLongFunction<V> size, Compa
   private static final double UNCUTTABLE = 1e6;
 
   /**
-   * Some variables and, in order, all that they are computed from, up to where the search stops.
+   * The given variables and all that they are computed from, operands first. The search does not go
+   * past a variable that the predicate accepts.
    */
   List<V> behind(Collection<V> last, Predicate<V> stopsAt) {
     Set<V> found = new LinkedHashSet<>();
@@ -47,7 +48,7 @@ record VertexCut<V>(Function<V, List<V>> operands, ToLongFunction<V> size, Compa
     return found.stream().sorted(order).toList();
   }
 
-  /** The lightest cut. The needed variables have to follow from the given ones. */
+  /** The minimum cut. The needed variables must be computable from the given ones. */
   List<V> between(Predicate<V> isGiven, Collection<V> needed) {
     List<V> variables = behind(needed, isGiven);
     Map<V, Integer> entries = new HashMap<>();

@@ -33,6 +33,11 @@ class CutBoundsTest {
     return new Dataflow(Meaning.of(Program.parse(text))).whole();
   }
 
+  /** The branches that the conditions on these fields alone divide a branch into. */
+  private static List<Branch> splitBy(Branch branch, List<PacketField> fields) {
+    return branch.split(branch.conditionsAmong(branch.derivable(branch.variablesOf(fields))));
+  }
+
   private static List<Double> published(Branch branch, long domain) {
     return Stream.of(SOURCE, DESTINATION)
         .map(field -> branch.publishedClassBound(field, any -> domain))
@@ -101,7 +106,7 @@ class CutBoundsTest {
                         return Forward(route)
                 """);
     assertThat(published(program, HOSTS)).containsExactly(2.0, 1024.0);
-    assertThat(program.splitBy(SOURCE))
+    assertThat(splitBy(program, SOURCE))
         .map(branch -> published(branch, HOSTS))
         .containsExactly(List.of(1.0, 1.0), List.of(1.0, 100.0));
     assertThat(program.classBound(DESTINATION)).as("without guard edges").isEqualTo(100.0);
