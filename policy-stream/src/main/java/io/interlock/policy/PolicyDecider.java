@@ -1,8 +1,8 @@
 package io.interlock.policy;
 
-import io.interlock.policy.part.PartKind;
-import io.interlock.policy.part.PolicyPart;
-import io.interlock.policy.part.Turn;
+import io.interlock.policy.part.PolicyEventContext;
+import io.interlock.policy.part.PolicyHandler;
+import io.interlock.policy.part.PolicyHandlerRegistration;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Resumed;
 import io.interlock.records.Tick;
@@ -25,25 +25,29 @@ import org.jspecify.annotations.Nullable;
  */
 final class PolicyDecider implements Decider {
   private static final String VIEW_ROW = "view";
-  private static final List<Class<?>> FOR_EVERY_PART =
+  private static final List<Class<?>> FOR_EVERY_HANDLER =
       List.of(NetworkView.class, UpdateReport.class, Tick.class, Resumed.class, WorkFailed.class);
 
-  private record Member(PartKind kind, PolicyPart part) {}
+  private record RegisteredHandler(PolicyHandlerRegistration registration, PolicyHandler handler) {}
 
-  private final List<Member> members;
+  private final List<RegisteredHandler> handlers;
   private @Nullable NetworkView view;
 
-  PolicyDecider(List<PartKind> kinds, SortedMap<String, SpecificRecord> rows) {
+  PolicyDecider(
+      List<PolicyHandlerRegistration> registrations, SortedMap<String, SpecificRecord> rows) {
     view = (NetworkView) rows.get(VIEW_ROW);
-    members =
-        kinds.stream()
-            .map(kind -> new Member(kind, kind.restorer().apply(rowsOf(kind, rows))))
+    handlers =
+        registrations.stream()
+            .map(
+                registration ->
+                    new RegisteredHandler(
+                        registration, registration.restorer().apply(rowsOf(registration, rows))))
             .toList();
   }
 
   private static SortedMap<String, SpecificRecord> rowsOf(
-      PartKind kind, SortedMap<String, SpecificRecord> rows) {
-    String prefix = kind.rowPrefix();
+      PolicyHandlerRegistration registration, SortedMap<String, SpecificRecord> rows) {
+    String prefix = registration.rowPrefix();
     SortedMap<String, SpecificRecord> own = new TreeMap<>();
     rows.forEach(
         (key, row) -> {
@@ -65,15 +69,21 @@ final class PolicyDecider implements Decider {
       view = newer;
       decision.put(VIEW_ROW, newer);
     }
-    boolean shared = FOR_EVERY_PART.contains(event.getClass());
-    List<Member> concerned =
-        members.stream().filter(member -> shared || member.kind().owns(event)).toList();
+    boolean shared = FOR_EVERY_HANDLER.contains(event.getClass());
+    List<RegisteredHandler> concerned =
+        handlers.stream()
+            .filter(registered -> shared || registered.registration().owns(event))
+            .toList();
     if (!shared && concerned.isEmpty()) {
       decision.reject("the policy stage has no use for a " + event.getSchema().getName());
     }
-    for (Member member : concerned) {
+    for (RegisteredHandler registered : concerned) {
       try {
-        member.part().handle(new Turn(member.kind(), entry, Optional.ofNullable(view), decision));
+        registered
+            .handler()
+            .handle(
+                new PolicyEventContext(
+                    registered.registration(), entry, Optional.ofNullable(view), decision));
       } catch (BadInputException e) {
         decision.reject(e.reason());
       }

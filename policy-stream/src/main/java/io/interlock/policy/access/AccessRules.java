@@ -21,7 +21,7 @@ import java.util.stream.Stream;
 public final class AccessRules {
   private static final int LAST_PORT = 0xFFFF;
   private static final List<Integer> PROTOCOLS_WITH_PORTS = List.of(6, 17);
-  private static final Action GO_ON =
+  private static final Action TO_NEXT_TABLE =
       new Action(ActionKind.GOTO_TABLE, TableLayout.ACCESS + 1L, null);
 
   private AccessRules() {}
@@ -94,18 +94,20 @@ public final class AccessRules {
 
   private static List<Action> actions(AccessRule rule) {
     if (rule.getAction() == AccessAction.SET_CLASS) {
-      return List.of(new Action(ActionKind.SET_FIELD, (long) rule.getDscp(), Field.DSCP), GO_ON);
+      return List.of(
+          new Action(ActionKind.SET_FIELD, (long) rule.getDscp(), Field.DSCP), TO_NEXT_TABLE);
     }
-    return rule.getAction() == AccessAction.PERMIT ? List.of(GO_ON) : List.of();
+    return rule.getAction() == AccessAction.PERMIT ? List.of(TO_NEXT_TABLE) : List.of();
   }
 
   private static List<List<FieldMatch>> matches(AccessRule rule) {
     FieldMatch source = Matches.prefix(Field.IPV4_SRC, rule.getSource());
     FieldMatch destination = Matches.prefix(Field.IPV4_DST, rule.getDestination());
     List<FieldMatch> sourcePorts =
-        masks(Field.SRC_PORT, rule.getSourcePortLow(), rule.getSourcePortHigh());
+        rangeToPrefixes(Field.SRC_PORT, rule.getSourcePortLow(), rule.getSourcePortHigh());
     List<FieldMatch> destinationPorts =
-        masks(Field.DST_PORT, rule.getDestinationPortLow(), rule.getDestinationPortHigh());
+        rangeToPrefixes(
+            Field.DST_PORT, rule.getDestinationPortLow(), rule.getDestinationPortHigh());
     List<List<FieldMatch>> matches = new ArrayList<>();
     for (FieldMatch protocol : protocols(rule)) {
       for (FieldMatch sourcePort : sourcePorts) {
@@ -137,7 +139,7 @@ public final class AccessRules {
   }
 
   /** The fewest prefixes that cover exactly a range: at most 30. */
-  private static List<FieldMatch> masks(Field field, int low, int high) {
+  private static List<FieldMatch> rangeToPrefixes(Field field, int low, int high) {
     List<FieldMatch> masks = new ArrayList<>();
     int next = low;
     while (next <= high) {

@@ -34,7 +34,7 @@ public final class AccessText {
   public record Line(int number, AccessRule rule) {}
 
   private final @Nullable String defaultAction;
-  private int withFlags;
+  private int rulesWithFlags;
 
   private AccessText(@Nullable String defaultAction) {
     this.defaultAction = defaultAction;
@@ -50,7 +50,7 @@ public final class AccessText {
       String text, @Nullable String defaultAction, Consumer<String> notices) {
     AccessText reader = new AccessText(defaultAction);
     List<Line> rules = new ArrayList<>();
-    Iterator<String> lines = text.lines().map(AccessText::tidy).iterator();
+    Iterator<String> lines = text.lines().map(AccessText::normalize).iterator();
     for (int number = 1; lines.hasNext(); number++) {
       String line = lines.next();
       if (line.isEmpty()) {
@@ -65,13 +65,13 @@ public final class AccessText {
         throw new BadInputException("line " + number + ": " + e.reason(), e);
       }
     }
-    if (reader.withFlags > 0) {
-      notices.accept("the flags column of " + reader.withFlags + " rules is ignored");
+    if (reader.rulesWithFlags > 0) {
+      notices.accept("the flags column of " + reader.rulesWithFlags + " rules is ignored");
     }
     return rules;
   }
 
-  private static String tidy(String line) {
+  private static String normalize(String line) {
     int comment = line.indexOf('#');
     String code = comment < 0 ? line : line.substring(0, comment);
     return SPACE.matcher(code).replaceAll(" ").strip().toLowerCase(Locale.ROOT);
@@ -80,18 +80,18 @@ public final class AccessText {
   private AccessRule rule(String line) {
     boolean classBench = line.startsWith("@");
     String joined = RANGE_MARK.matcher(line.substring(classBench ? 1 : 0)).replaceAll("-");
-    Words words = new Words(joined);
+    AccessRuleTokenizer words = new AccessRuleTokenizer(joined);
     AccessRule.Builder rule = AccessRule.newBuilder();
     if (classBench) {
       readClassBench(words, rule);
     } else {
       readNative(words, rule);
     }
-    words.end();
+    words.requireEnd();
     return rule.build();
   }
 
-  private void readClassBench(Words words, AccessRule.Builder rule) {
+  private void readClassBench(AccessRuleTokenizer words, AccessRule.Builder rule) {
     rule.setSource(words.next("a source prefix"));
     rule.setDestination(words.next("a destination prefix"));
     int[] source = ports(words);
@@ -102,29 +102,30 @@ public final class AccessText {
     Matcher protocol = MASKED.matcher(word);
     int mask = protocol.matches() ? Integer.parseInt(protocol.group(2), 16) : -1;
     if (mask != 0 && mask != 0xFF) {
-      throw Words.unexpected(word, "a protocol such as 0x06/0xFF, or 0x00/0x00 for any");
+      throw AccessRuleTokenizer.unexpected(
+          word, "a protocol such as 0x06/0xFF, or 0x00/0x00 for any");
     }
     rule.setProtocol(mask == 0 ? null : Integer.parseInt(protocol.group(1), 16));
-    withFlags += words.skip(MASKED) ? 1 : 0;
+    rulesWithFlags += words.skip(MASKED) ? 1 : 0;
     if (words.hasNext()) {
       readAction(words, rule);
     } else if (defaultAction == null) {
       throw new BadInputException("the rule has no action; end it with one, or give --action");
     } else {
-      Words fallback = new Words(tidy(defaultAction));
+      AccessRuleTokenizer fallback = new AccessRuleTokenizer(normalize(defaultAction));
       readAction(fallback, rule);
-      fallback.end();
+      fallback.requireEnd();
     }
   }
 
-  private static void readNative(Words words, AccessRule.Builder rule) {
+  private static void readNative(AccessRuleTokenizer words, AccessRule.Builder rule) {
     readAction(words, rule);
     String expected = "a protocol (any, tcp, udp, icmp or a number)";
     String protocol = words.next(expected);
     if (PROTOCOLS.containsKey(protocol)) {
       rule.setProtocol(PROTOCOLS.get(protocol));
     } else if (!protocol.equals("any") && !protocol.equals("ip")) {
-      rule.setProtocol(Words.number(protocol, expected));
+      rule.setProtocol(AccessRuleTokenizer.number(protocol, expected));
     }
     if (words.skip("from")) {
       rule.setSource(address(words));
@@ -145,7 +146,7 @@ public final class AccessText {
     }
   }
 
-  private static void readAction(Words words, AccessRule.Builder rule) {
+  private static void readAction(AccessRuleTokenizer words, AccessRule.Builder rule) {
     String expected = "an action (permit, deny or class N)";
     String action = words.next(expected);
     switch (action) {
@@ -153,23 +154,23 @@ public final class AccessText {
       case "deny" -> rule.setAction(AccessAction.DENY);
       case "class" ->
           rule.setAction(AccessAction.SET_CLASS)
-              .setDscp(Words.number(words.next("a DSCP"), "a DSCP"));
-      default -> throw Words.unexpected(action, expected);
+              .setDscp(AccessRuleTokenizer.number(words.next("a DSCP"), "a DSCP"));
+      default -> throw AccessRuleTokenizer.unexpected(action, expected);
     }
   }
 
-  private static String address(Words words) {
+  private static String address(AccessRuleTokenizer words) {
     String word = words.next("an IPv4 prefix, or any");
     return word.equals("any") ? "0.0.0.0/0" : word;
   }
 
-  private static int[] ports(Words words) {
+  private static int[] ports(AccessRuleTokenizer words) {
     String expected = "a port or a range of ports";
     String word = words.next(expected);
     int mark = word.indexOf('-', 1);
     return new int[] {
-      Words.number(mark < 0 ? word : word.substring(0, mark), expected),
-      Words.number(word.substring(mark + 1), expected)
+      AccessRuleTokenizer.number(mark < 0 ? word : word.substring(0, mark), expected),
+      AccessRuleTokenizer.number(word.substring(mark + 1), expected)
     };
   }
 }

@@ -18,12 +18,12 @@ import java.util.stream.IntStream;
  * end, the shortest path is used instead.
  */
 public final class Prediction {
-  private static final int MOST_LOOKAHEAD = 64;
+  private static final int MAX_LOOKAHEAD = 64;
 
   /** The cosine of an angle just under a right one, so that a side street does not count. */
-  private static final double AHEAD = 0.02;
+  private static final double MIN_AHEAD_COSINE = 0.02;
 
-  private record Offset(double east, double north) {
+  private record MapOffset(double east, double north) {
     double length() {
       return Math.sqrt(east * east + north * north);
     }
@@ -48,7 +48,7 @@ public final class Prediction {
       throw new BadInputException("it needs an access point, or a valid latitude and longitude");
     }
     return network.topology().getSwitches().stream()
-        .filter(node -> node.getUp() && isPlaced(node))
+        .filter(node -> node.getUp() && hasCoordinates(node))
         .min(Comparator.comparingDouble(node -> offset(latitude, longitude, node).length()))
         .orElseThrow(() -> new BadInputException("no switch has a position; name an access point"))
         .getId();
@@ -61,8 +61,8 @@ public final class Prediction {
   public List<String> route(Whereabouts where, String defaultDestination) {
     int start = network.switchNumber(accessPoint(where));
     int goal = known(where.getDestination().orElse(defaultDestination), "destination");
-    if (where.getLookahead() < 0 || where.getLookahead() > MOST_LOOKAHEAD) {
-      throw new BadInputException("its lookahead is not from 0 to " + MOST_LOOKAHEAD);
+    if (where.getLookahead() < 0 || where.getLookahead() > MAX_LOOKAHEAD) {
+      throw new BadInputException("its lookahead is not from 0 to " + MAX_LOOKAHEAD);
     }
     if (!Double.isFinite(where.getHeading().orElse(0.0))) {
       throw new BadInputException("its heading is not a number of degrees");
@@ -70,7 +70,9 @@ public final class Prediction {
     return where.getHeading().stream()
         .flatMap(
             heading ->
-                drive(start, goal, heading).orElseGet(() -> roads.path(start, goal)).stream())
+                followHeading(start, goal, heading)
+                    .orElseGet(() -> roads.path(start, goal))
+                    .stream())
         .limit(where.getLookahead())
         .map(node -> network.node(node).getId())
         .toList();
@@ -88,15 +90,15 @@ public final class Prediction {
     return node;
   }
 
-  private Optional<List<Integer>> drive(int start, int goal, double headingDegrees) {
-    if (!isPlaced(network.node(start)) || !isPlaced(network.node(goal))) {
+  private Optional<List<Integer>> followHeading(int start, int goal, double headingDegrees) {
+    if (!hasCoordinates(network.node(start)) || !hasCoordinates(network.node(goal))) {
       return Optional.empty();
     }
     List<Integer> route = new ArrayList<>();
     for (int at = start; at != goal; at = route.get(route.size() - 1)) {
       int here = at;
       Optional<Integer> next =
-          streets(here)
+          neighbours(here)
               .filter(node -> node != start && !route.contains(node))
               .filter(node -> here != start || isAhead(offset(here, node), headingDegrees))
               .boxed()
@@ -115,23 +117,23 @@ public final class Prediction {
    * The neighbours that have coordinates. Links that are down count too, since a subscriber can
    * still travel that way.
    */
-  private IntStream streets(int from) {
+  private IntStream neighbours(int from) {
     return Arrays.stream(network.leaving(from))
         .map(network::to)
-        .filter(node -> isPlaced(network.node(node)));
+        .filter(node -> hasCoordinates(network.node(node)));
   }
 
-  private static boolean isAhead(Offset street, double headingDegrees) {
+  private static boolean isAhead(MapOffset street, double headingDegrees) {
     double heading = Math.toRadians(headingDegrees);
     double along = street.east * StrictMath.sin(heading) + street.north * StrictMath.cos(heading);
-    return along > AHEAD * street.length();
+    return along > MIN_AHEAD_COSINE * street.length();
   }
 
-  private static boolean isPlaced(Switch node) {
+  private static boolean hasCoordinates(Switch node) {
     return node.getLatitude().isPresent() && node.getLongitude().isPresent();
   }
 
-  private Offset offset(int from, int to) {
+  private MapOffset offset(int from, int to) {
     Switch origin = network.node(from);
     return offset(
         origin.getLatitude().orElseThrow(), origin.getLongitude().orElseThrow(), network.node(to));
@@ -141,9 +143,9 @@ public final class Prediction {
    * The offset from a point to a switch, in degrees of latitude, treating the map as flat around
    * that point.
    */
-  private static Offset offset(double latitude, double longitude, Switch to) {
+  private static MapOffset offset(double latitude, double longitude, Switch to) {
     double east = Math.IEEEremainder(to.getLongitude().orElseThrow() - longitude, 360);
-    return new Offset(
+    return new MapOffset(
         east * StrictMath.cos(Math.toRadians(latitude)), to.getLatitude().orElseThrow() - latitude);
   }
 }

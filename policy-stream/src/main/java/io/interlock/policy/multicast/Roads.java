@@ -18,7 +18,7 @@ public final class Roads {
   /** Weights are whole numbers, so that equal paths compare equal: microseconds, then hops. */
   private static final double PER_MICROSECOND = 4096;
 
-  private static final double MOST_MICROSECONDS = 1e8;
+  private static final double MAX_MICROSECONDS = 1e8;
 
   final Network network;
   private final UsableLinks links;
@@ -34,15 +34,15 @@ public final class Roads {
   }
 
   /** Whether a stream can get from its source to a switch. */
-  public boolean lead(String source, String place) {
-    return lead(network.switchNumber(source), network.switchNumber(place));
+  public boolean lead(String source, String receiver) {
+    return lead(network.switchNumber(source), network.switchNumber(receiver));
   }
 
-  boolean lead(int source, int place) {
-    return place == source ? network.node(place).getUp() : from(source).reaches(place);
+  boolean lead(int source, int receiver) {
+    return receiver == source ? network.node(receiver).getUp() : treeFrom(source).reaches(receiver);
   }
 
-  ShortestPathTree from(int source) {
+  ShortestPathTree treeFrom(int source) {
     return outward.computeIfAbsent(
         source,
         root ->
@@ -50,9 +50,9 @@ public final class Roads {
                 .compute(root, weights));
   }
 
-  ShortestPathTree toward(int place) {
+  ShortestPathTree treeToward(int receiver) {
     return inward.computeIfAbsent(
-        place,
+        receiver,
         root ->
             ShortestPathTree.towardRoot(links, TieBreak.FIRST_LISTED_NEIGHBOUR)
                 .compute(root, weights));
@@ -60,11 +60,11 @@ public final class Roads {
 
   /** The switches on the shortest path, without the first; empty if there is no path. */
   List<Integer> path(int from, int to) {
-    return Arrays.stream(toward(to).path(from)).map(network::to).boxed().toList();
+    return Arrays.stream(treeToward(to).path(from)).map(network::to).boxed().toList();
   }
 
   private double weight(int link) {
-    double microseconds = Math.min(MOST_MICROSECONDS, 1000 * network.link(link).getLatencyMs());
+    double microseconds = Math.min(MAX_MICROSECONDS, 1000 * network.link(link).getLatencyMs());
     return Math.rint(microseconds) * PER_MICROSECOND + 1;
   }
 }

@@ -1,9 +1,9 @@
 package io.interlock.policy.multicast;
 
-import io.interlock.policy.multicast.StreamRules.RuleKey;
-import io.interlock.policy.part.PartKind;
-import io.interlock.policy.part.PolicyPart;
-import io.interlock.policy.part.Turn;
+import io.interlock.policy.multicast.MulticastRuleCompiler.RuleKey;
+import io.interlock.policy.part.PolicyEventContext;
+import io.interlock.policy.part.PolicyHandler;
+import io.interlock.policy.part.PolicyHandlerRegistration;
 import io.interlock.records.GroupRequest;
 import io.interlock.records.MoveSubscriber;
 import io.interlock.records.NetworkView;
@@ -43,124 +43,127 @@ import org.jspecify.annotations.Nullable;
  * Tracks who subscribes to which multicast stream and where they are, and keeps the switches' rules
  * in step.
  */
-public final class SubscriptionPart implements PolicyPart {
+public final class SubscriptionPart implements PolicyHandler {
   public static final String OWNER = PolicyRules.STREAM_OWNER;
 
-  public static final PartKind KIND =
-      new PartKind(
+  public static final PolicyHandlerRegistration REGISTRATION =
+      new PolicyHandlerRegistration(
           OWNER,
           List.of(Subscribe.class, MoveSubscriber.class, Unsubscribe.class, GroupRequest.class),
           List.of(RuleExpired.class),
           SubscriptionPart::new);
 
-  private static final String BOOK_ROW = "addresses";
+  private static final String ADDRESS_BOOK_ROW = "addresses";
   private static final String SUBSCRIBER_ROW = "subscriber/";
-  private static final int LONGEST_ID = 200;
+  private static final int MAX_ID_LENGTH = 200;
 
   private final SortedMap<String, Subscriber> subscribers = new TreeMap<>();
-  private final Map<String, Integer> numbers = new LinkedHashMap<>();
-  private final Publishing publishing;
-  private final Newcomers newcomers;
+  private final Map<String, Integer> addressNumbers = new LinkedHashMap<>();
+  private final MulticastRulePublisher publisher;
+  private final UnconfirmedSubscribers unconfirmed;
   private @Nullable Roads roads;
 
   private SubscriptionPart(SortedMap<String, SpecificRecord> rows) {
-    publishing = new Publishing(rows);
-    newcomers = new Newcomers(rows);
+    publisher = new MulticastRulePublisher(rows);
+    unconfirmed = new UnconfirmedSubscribers(rows);
     for (SpecificRecord row : rows.values()) {
       if (row instanceof Subscriber subscriber) {
         subscribers.put(subscriber.getId(), subscriber);
       } else if (row instanceof AddressBook book) {
-        book.getSwitches().forEach(id -> numbers.put(id, numbers.size() + 1));
+        book.getSwitches().forEach(id -> addressNumbers.put(id, addressNumbers.size() + 1));
       }
     }
   }
 
   @Override
-  public void handle(Turn turn) {
-    SpecificRecord event = turn.event();
+  public void handle(PolicyEventContext context) {
+    SpecificRecord event = context.event();
     if (event instanceof NetworkView view) {
-      see(view, turn);
+      onNetworkView(view, context);
     } else if (event instanceof UpdateReport report) {
-      if (publishing.noteReport(report, turn)) {
-        settleNewcomers(report, turn);
+      if (publisher.noteReport(report, context)) {
+        settleUnconfirmed(report, context);
       }
     } else if (event instanceof Subscribe request) {
-      subscribe(request.getId(), request.getSource(), request.getWhereabouts(), turn);
+      subscribe(request.getId(), request.getSource(), request.getWhereabouts(), context);
     } else if (event instanceof MoveSubscriber move) {
       Subscriber known = subscribers.get(move.getId());
       if (known == null) {
         throw new BadInputException("unknown subscriber \"" + move.getId() + "\"");
       }
-      admit(move.getId(), known.getSources(), move.getWhereabouts(), turn);
+      admit(move.getId(), known.getSources(), move.getWhereabouts(), context);
     } else if (event instanceof Unsubscribe leave) {
-      drop(leave.getId(), source -> leave.getSource().map(source::equals).orElse(true), turn);
+      unsubscribe(
+          leave.getId(), source -> leave.getSource().map(source::equals).orElse(true), context);
     } else if (event instanceof GroupRequest request) {
-      hear(request, turn);
+      onGroupRequest(request, context);
     } else if (event instanceof RuleExpired expiry
         && expiry.getRule().getTable() == TableLayout.SUBSCRIPTIONS) {
-      expire(RuleKey.of(expiry.getSwitchId(), expiry.getRule()), turn);
+      onRuleExpired(RuleKey.of(expiry.getSwitchId(), expiry.getRule()), context);
     }
-    turn.view()
+    context
+        .view()
         .ifPresent(
             view ->
-                publishing.catchUp(
-                    generation -> compile(generation, subscribers.values(), turn),
+                publisher.sendIfStale(
+                    generation -> compile(generation, subscribers.values(), context),
                     view.getVersion(),
                     subscribers.size(),
-                    turn));
+                    context));
   }
 
-  private void see(NetworkView view, Turn turn) {
+  private void onNetworkView(NetworkView view, PolicyEventContext context) {
     roads = null;
-    int known = numbers.size();
+    int known = addressNumbers.size();
     view.getTopology()
         .getSwitches()
-        .forEach(n -> numbers.putIfAbsent(n.getId(), numbers.size() + 1));
-    if (numbers.size() > known) {
-      turn.put(BOOK_ROW, new AddressBook(List.copyOf(numbers.keySet())));
+        .forEach(n -> addressNumbers.putIfAbsent(n.getId(), addressNumbers.size() + 1));
+    if (addressNumbers.size() > known) {
+      context.put(ADDRESS_BOOK_ROW, new AddressBook(List.copyOf(addressNumbers.keySet())));
     }
     if (subscribers.isEmpty()) {
       return;
     }
-    Network network = roads(turn).network;
-    boolean tooLarge = numbers.size() > StreamAddresses.MOST_SWITCHES;
+    Network network = paths(context).network;
+    boolean tooLarge = addressNumbers.size() > StreamAddresses.MOST_SWITCHES;
     Predicate<String> gone = id -> tooLarge || network.switchNumber(id) == Network.NONE;
     for (Subscriber subscriber : List.copyOf(subscribers.values())) {
-      forgetPlaces(subscriber, gone, turn);
-      end(
+      removePredictedSwitches(subscriber, gone, context);
+      endSubscriptions(
           subscriber,
           source -> gone.test(source) || gone.test(subscriber.getAt()),
           tooLarge ? "the network has too many switches" : "a switch left the topology",
-          turn);
+          context);
     }
-    publishing.noteChange(turn);
+    publisher.noteChange(context);
   }
 
-  private void subscribe(String id, String source, Whereabouts where, Turn turn) {
-    if (id.isEmpty() || id.length() > LONGEST_ID) {
-      throw new BadInputException("a subscriber's id has 1 to " + LONGEST_ID + " characters");
+  private void subscribe(String id, String source, Whereabouts where, PolicyEventContext context) {
+    if (id.isEmpty() || id.length() > MAX_ID_LENGTH) {
+      throw new BadInputException("a subscriber's id has 1 to " + MAX_ID_LENGTH + " characters");
     }
-    if (numbers.size() > StreamAddresses.MOST_SWITCHES) {
+    if (addressNumbers.size() > StreamAddresses.MOST_SWITCHES) {
       throw new BadInputException(
           "streams have addresses for only " + StreamAddresses.MOST_SWITCHES + " switches");
     }
-    new Prediction(roads(turn)).known(source, "source");
+    new Prediction(paths(context)).known(source, "source");
     Subscriber known = subscribers.get(id);
     Stream<String> others = known == null ? Stream.empty() : known.getSources().stream();
-    admit(id, Stream.concat(others, Stream.of(source)).distinct().toList(), where, turn);
+    admit(id, Stream.concat(others, Stream.of(source)).distinct().toList(), where, context);
   }
 
   /**
    * Adds or moves a subscriber. If the tables cannot hold its predicted route, it is served only
    * where it is now.
    */
-  private void admit(String id, List<String> sources, Whereabouts where, Turn turn) {
-    Prediction prediction = new Prediction(roads(turn));
+  private void admit(
+      String id, List<String> sources, Whereabouts where, PolicyEventContext context) {
+    Prediction prediction = new Prediction(paths(context));
     String at = prediction.accessPoint(where);
     Subscriber wanted = new Subscriber(id, sources, at, prediction.route(where, sources.get(0)));
-    if (fullSwitch(wanted, turn).isPresent()) {
+    if (fullSwitch(wanted, context).isPresent()) {
       wanted = new Subscriber(id, sources, at, List.of());
-      Optional<Switch> full = fullSwitch(wanted, turn);
+      Optional<Switch> full = fullSwitch(wanted, context);
       if (full.isPresent()) {
         throw new BadInputException(
             "the subscription table of %s is full at %d rules"
@@ -168,31 +171,32 @@ public final class SubscriptionPart implements PolicyPart {
       }
     }
     if (!wanted.equals(subscribers.get(id))) {
-      newcomers.add(id, publishing.nextNumber(), turn);
+      unconfirmed.add(id, publisher.nextNumber(), context);
     }
-    keep(wanted, turn);
+    save(wanted, context);
   }
 
   /**
    * Confirms the new subscribers of a completed update. After a failed one, ends the subscriptions
    * of those that need an unreachable switch, since they would hold up everyone else's changes.
    */
-  private void settleNewcomers(UpdateReport report, Turn turn) {
-    for (String id : newcomers.in(report.getTarget())) {
+  private void settleUnconfirmed(UpdateReport report, PolicyEventContext context) {
+    for (String id : unconfirmed.includedIn(report.getTarget())) {
       Subscriber subscriber = Objects.requireNonNull(subscribers.get(id));
       if (report.getOutcome() == Outcome.COMPLETED) {
-        newcomers.remove(id, turn);
+        unconfirmed.remove(id, context);
       } else if (!Collections.disjoint(
-          rulesBySwitch(List.of(subscriber), turn).keySet(), report.getUnreachable())) {
-        end(subscriber, source -> true, report.getReason().orElse("its update failed"), turn);
+          rulesBySwitch(List.of(subscriber), context).keySet(), report.getUnreachable())) {
+        endSubscriptions(
+            subscriber, source -> true, report.getReason().orElse("its update failed"), context);
       }
     }
   }
 
   /** A switch that this subscriber's rules would take over its capacity, or further over it. */
-  private Optional<Switch> fullSwitch(Subscriber wanted, Turn turn) {
+  private Optional<Switch> fullSwitch(Subscriber wanted, PolicyEventContext context) {
     List<Switch> limited =
-        roads(turn).network.topology().getSwitches().stream()
+        paths(context).network.topology().getSwitches().stream()
             .filter(node -> node.getSubscriptionCapacity().isPresent())
             .toList();
     if (limited.isEmpty()) {
@@ -200,8 +204,8 @@ public final class SubscriptionPart implements PolicyPart {
     }
     SortedMap<String, Subscriber> changed = new TreeMap<>(subscribers);
     changed.put(wanted.getId(), wanted);
-    Map<String, Integer> before = rulesBySwitch(subscribers.values(), turn);
-    Map<String, Integer> after = rulesBySwitch(changed.values(), turn);
+    Map<String, Integer> before = rulesBySwitch(subscribers.values(), context);
+    Map<String, Integer> after = rulesBySwitch(changed.values(), context);
     return limited.stream()
         .filter(
             node ->
@@ -212,9 +216,10 @@ public final class SubscriptionPart implements PolicyPart {
         .findFirst();
   }
 
-  private Map<String, Integer> rulesBySwitch(Collection<Subscriber> all, Turn turn) {
+  private Map<String, Integer> rulesBySwitch(
+      Collection<Subscriber> all, PolicyEventContext context) {
     Map<String, Integer> counts = new HashMap<>();
-    compile(0, all, turn)
+    compile(0, all, context)
         .rules()
         .keySet()
         .forEach(key -> counts.merge(key.switchId(), 1, Integer::sum));
@@ -225,7 +230,7 @@ public final class SubscriptionPart implements PolicyPart {
    * Handles a host's request to join or leave a group. A leave is ignored if the host has since
    * joined at another switch.
    */
-  private void hear(GroupRequest request, Turn turn) {
+  private void onGroupRequest(GroupRequest request, PolicyEventContext context) {
     String source =
         Optional.of(request.getGroup())
             .filter(StreamAddresses::isGroup)
@@ -238,9 +243,9 @@ public final class SubscriptionPart implements PolicyPart {
     boolean knownHere = known != null && known.getAt().equals(request.getSwitchId());
     if (request.getJoin()) {
       Whereabouts where = Whereabouts.newBuilder().setAt(request.getSwitchId()).build();
-      subscribe(request.getHost(), source, where, turn);
+      subscribe(request.getHost(), source, where, context);
     } else if (knownHere) {
-      drop(request.getHost(), source::equals, turn);
+      unsubscribe(request.getHost(), source::equals, context);
     }
   }
 
@@ -249,39 +254,45 @@ public final class SubscriptionPart implements PolicyPart {
    * nobody there is receiving it. The expiry of a shared rule ends no subscription, because it
    * names no source and the per-stream rules downstream expire by themselves.
    */
-  private void expire(RuleKey key, Turn turn) {
+  private void onRuleExpired(RuleKey key, PolicyEventContext context) {
     Optional<String> source = sourceOf(key.address());
-    if (!publishing.noteExpiry(key, turn) || source.isEmpty()) {
+    if (!publisher.noteExpiry(key, context) || source.isEmpty()) {
       return;
     }
     for (Subscriber subscriber : List.copyOf(subscribers.values())) {
       if (subscriber.getAt().equals(key.switchId())) {
-        end(subscriber, source.get()::equals, "the stream is idle at " + key.switchId(), turn);
+        endSubscriptions(
+            subscriber, source.get()::equals, "the stream is idle at " + key.switchId(), context);
       } else if (subscriber.getSources().equals(List.of(source.get()))) {
-        forgetPlaces(subscriber, key.switchId()::equals, turn);
+        removePredictedSwitches(subscriber, key.switchId()::equals, context);
       }
     }
   }
 
   private Optional<String> sourceOf(long address) {
     int number = StreamAddresses.sourceOf(address);
-    return number == 0 ? Optional.empty() : numbers.keySet().stream().skip(number - 1).findFirst();
+    return number == 0
+        ? Optional.empty()
+        : addressNumbers.keySet().stream().skip(number - 1).findFirst();
   }
 
-  private void forgetPlaces(Subscriber subscriber, Predicate<String> places, Turn turn) {
-    List<String> rest = subscriber.getPredicted().stream().filter(places.negate()).toList();
-    keep(Subscriber.newBuilder(subscriber).setPredicted(rest).build(), turn);
+  private void removePredictedSwitches(
+      Subscriber subscriber, Predicate<String> switches, PolicyEventContext context) {
+    List<String> rest = subscriber.getPredicted().stream().filter(switches.negate()).toList();
+    save(Subscriber.newBuilder(subscriber).setPredicted(rest).build(), context);
   }
 
-  private void end(Subscriber subscriber, Predicate<String> sources, String reason, Turn turn) {
+  private void endSubscriptions(
+      Subscriber subscriber, Predicate<String> sources, String reason, PolicyEventContext context) {
     for (String source : subscriber.getSources().stream().filter(sources).toList()) {
-      turn.decision()
+      context
+          .decision()
           .emit(Topic.REPORTS, new SubscriptionEnded(subscriber.getId(), source, reason));
     }
-    drop(subscriber.getId(), sources, turn);
+    unsubscribe(subscriber.getId(), sources, context);
   }
 
-  private void drop(String id, Predicate<String> sources, Turn turn) {
+  private void unsubscribe(String id, Predicate<String> sources, PolicyEventContext context) {
     Subscriber known = subscribers.get(id);
     if (known == null) {
       return;
@@ -290,29 +301,32 @@ public final class SubscriptionPart implements PolicyPart {
     rest.removeIf(sources);
     if (rest.isEmpty()) {
       subscribers.remove(id);
-      turn.remove(SUBSCRIBER_ROW + id);
-      newcomers.remove(id, turn);
-      publishing.noteChange(turn);
+      context.remove(SUBSCRIBER_ROW + id);
+      unconfirmed.remove(id, context);
+      publisher.noteChange(context);
     } else {
-      keep(Subscriber.newBuilder(known).setSources(rest).build(), turn);
+      save(Subscriber.newBuilder(known).setSources(rest).build(), context);
     }
   }
 
-  private void keep(Subscriber subscriber, Turn turn) {
+  private void save(Subscriber subscriber, PolicyEventContext context) {
     if (!subscriber.equals(subscribers.put(subscriber.getId(), subscriber))) {
-      turn.put(SUBSCRIBER_ROW + subscriber.getId(), subscriber);
-      publishing.noteChange(turn);
+      context.put(SUBSCRIBER_ROW + subscriber.getId(), subscriber);
+      publisher.noteChange(context);
     }
   }
 
-  private StreamRules compile(int generation, Collection<Subscriber> all, Turn turn) {
-    return new StreamRules(roads(turn), numbers, generation, all);
+  private MulticastRuleCompiler compile(
+      int generation, Collection<Subscriber> all, PolicyEventContext context) {
+    return new MulticastRuleCompiler(paths(context), addressNumbers, generation, all);
   }
 
-  private Roads roads(Turn turn) {
+  private Roads paths(PolicyEventContext context) {
     if (roads == null) {
       NetworkView view =
-          turn.view().orElseThrow(() -> new BadInputException("the network has no topology yet"));
+          context
+              .view()
+              .orElseThrow(() -> new BadInputException("the network has no topology yet"));
       roads = new Roads(new Network(view.getTopology()));
     }
     return roads;

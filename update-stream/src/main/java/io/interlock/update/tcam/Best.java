@@ -10,24 +10,26 @@ import java.util.stream.IntStream;
 
 /**
  * Plans a batch of TCAM updates that never makes the switch shift an entry. It extends BRUS (see
- * {@link Brus}) by moving rules: when an insert has no free slot in its range, other rules are
- * moved to free one. It keeps no state between batches, since a table's priorities show where its
- * free slots are.
+ * {@link TcamSlotReuseMatcher}) by moving rules: when an insert has no free slot in its range,
+ * other rules are moved to free one. It keeps no state between batches, since a table's priorities
+ * show where its free slots are.
  */
 public final class Best {
   /**
-   * The tail lengths to try, as multiples of the number of installs; see {@link Sinking}. Which is
-   * best depends on the list, so they are ordered by how well they did on ClassBench.
+   * The tail lengths to try, as multiples of the number of installs; see {@link
+   * TcamTailRelocation}. Which is best depends on the list, so they are ordered by how well they
+   * did on ClassBench.
    */
-  private static final List<Double> DEPTHS = List.of(1.0, 0.0, 3.0, 0.25, 2.0, 0.5, 1.5, 4.0, 0.1);
+  private static final List<Double> TAIL_LENGTH_FACTORS =
+      List.of(1.0, 0.0, 3.0, 0.25, 2.0, 0.5, 1.5, 4.0, 0.1);
 
   /** A batch with more tasks than this tries fewer tail lengths, to keep planning quick. */
   private static final int SMALL_BATCH = 250;
 
   private static final int TRIES_IF_LARGE = 4;
 
-  private final Change change;
-  private final Waits waits;
+  private final TcamRuleDiff diff;
+  private final TcamUpdateDependencies dependencies;
   private final int[] priorities;
   private final int capacity;
   private final boolean hitless;
@@ -37,8 +39,8 @@ public final class Best {
     this.capacity = capacity;
     this.hitless = hitless;
     priorities = table.keySet().stream().mapToInt(Integer::intValue).toArray();
-    change = Change.byOverlap(new ArrayList<>(table.values()), target, hitless);
-    waits = new Waits(change, hitless);
+    diff = TcamRuleDiff.keepingOverlapOrder(new ArrayList<>(table.values()), target, hitless);
+    dependencies = new TcamUpdateDependencies(diff, hitless);
   }
 
   /**
@@ -56,12 +58,14 @@ public final class Best {
       throw new BadInputException(
           "the list takes " + target.size() + " entries, and there is room for " + capacity);
     }
-    return table.isEmpty() ? load(target) : new Best(table, target, capacity, hitless).search();
+    return table.isEmpty()
+        ? load(target)
+        : new Best(table, target, capacity, hitless).cheapestAttempt();
   }
 
   /** The priority of a rule in a list that is loaded into an empty table. */
   public static int firstPriority(int index) {
-    return Board.priorityOfSlot(index);
+    return TcamLayout.priorityOfSlot(index);
   }
 
   private static Batch load(List<TcamRule> list) {
@@ -77,19 +81,19 @@ public final class Best {
    * Keeps the cheapest of several attempts. If all overflow the table, tries the order that needs
    * the least room.
    */
-  private Batch search() {
+  private Batch cheapestAttempt() {
     Optional<Batch> best = Optional.empty();
-    int tries = waits.size() > SMALL_BATCH ? TRIES_IF_LARGE : DEPTHS.size();
+    int tries = dependencies.size() > SMALL_BATCH ? TRIES_IF_LARGE : TAIL_LENGTH_FACTORS.size();
     int bound = Integer.MAX_VALUE;
-    for (int tried = 0; tried < tries && bound > waits.arrivals; tried++) {
-      int depth = (int) Math.ceil(DEPTHS.get(tried) * waits.arrivals);
-      Optional<Batch> found = attempt(depth).cheaply(depth, bound);
+    for (int tried = 0; tried < tries && bound > dependencies.installCount; tried++) {
+      int tailLength = (int) Math.ceil(TAIL_LENGTH_FACTORS.get(tried) * dependencies.installCount);
+      Optional<Batch> found = attempt(tailLength).planForFewestWrites(tailLength, bound);
       if (found.isPresent()) {
         best = found;
         bound = found.get().writes();
       }
     }
-    return best.or(() -> attempt(0).frugally())
+    return best.or(() -> attempt(0).planForLeastRoom())
         .orElseThrow(
             () ->
                 new BadInputException(
@@ -99,13 +103,15 @@ public final class Best {
                         + " --allow-transient"));
   }
 
-  private Attempt attempt(int depth) {
-    Board board = new Board(change, priorities, capacity, 3 * (waits.arrivals + depth) + 1);
+  private TcamPlanAttempt attempt(int tailLength) {
+    TcamLayout layout =
+        new TcamLayout(
+            diff, priorities, capacity, 3 * (dependencies.installCount + tailLength) + 1);
     if (!hitless) {
-      for (int rule : change.departures()) {
-        board.erase(board.slotOf(rule));
+      for (int rule : diff.deletes()) {
+        layout.erase(layout.slotOf(rule));
       }
     }
-    return new Attempt(board, waits);
+    return new TcamPlanAttempt(layout, dependencies);
   }
 }

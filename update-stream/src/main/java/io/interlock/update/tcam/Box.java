@@ -80,7 +80,7 @@ public final class Box {
 
   public boolean overlaps(Box other) {
     for (int bound = 0; bound < BOUNDS; bound++) {
-      if (other.bounds[bound] > limit(bound)) {
+      if (other.bounds[bound] > overlapLimit(bound)) {
         return false;
       }
     }
@@ -92,7 +92,7 @@ public final class Box {
   }
 
   /** The largest value that this bound can have in any match that overlaps this one. */
-  long limit(int bound) {
+  long overlapLimit(int bound) {
     return -bounds[bound ^ 1];
   }
 

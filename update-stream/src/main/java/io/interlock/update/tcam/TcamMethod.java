@@ -39,18 +39,23 @@ public enum TcamMethod {
    * Plans the change from one list to the other. Each is in first-match order, and repeats no
    * match.
    */
-  public Result plan(List<Box> installedBoxes, List<Box> targetBoxes, boolean hitless) {
-    List<TcamRule> installed = withoutActions(installedBoxes);
-    List<TcamRule> target = withoutActions(targetBoxes);
+  public Result plan(List<Box> installedMatches, List<Box> targetMatches, boolean hitless) {
+    List<TcamRule> installed = withoutActions(installedMatches);
+    List<TcamRule> target = withoutActions(targetMatches);
     return switch (this) {
-      case BEST -> best(installed, target, hitless);
-      case BRUS_MM -> new Baseline(installed, target, hitless).plan(Brus::matchMost);
-      case BRUS_RM -> new Baseline(installed, target, hitless).plan(Brus::matchAtRandom);
-      case PRIORITY -> new Baseline(installed, target, hitless).plan(unpaired -> {});
+      case BEST -> planWithMoves(installed, target, hitless);
+      case BRUS_MM ->
+          new TcamBaselinePlanner(installed, target, hitless)
+              .plan(TcamSlotReuseMatcher::matchMaximum);
+      case BRUS_RM ->
+          new TcamBaselinePlanner(installed, target, hitless)
+              .plan(TcamSlotReuseMatcher::matchAtRandom);
+      case PRIORITY -> new TcamBaselinePlanner(installed, target, hitless).plan(unpaired -> {});
     };
   }
 
-  private static Result best(List<TcamRule> installed, List<TcamRule> target, boolean hitless) {
+  private static Result planWithMoves(
+      List<TcamRule> installed, List<TcamRule> target, boolean hitless) {
     SortedMap<Integer, TcamRule> table = new TreeMap<>(Comparator.reverseOrder());
     installed.forEach(rule -> table.put(Best.firstPriority(table.size()), rule));
     Batch batch = Best.plan(table, target, AccessTables.MOST_ENTRIES, hitless);
@@ -59,11 +64,12 @@ public enum TcamMethod {
       return moved;
     }
     // Both algorithms are greedy, so on a few small lists BRUS happens to need fewer writes.
-    Result paired = new Baseline(installed, target, false).plan(Brus::matchMost);
+    Result paired =
+        new TcamBaselinePlanner(installed, target, false).plan(TcamSlotReuseMatcher::matchMaximum);
     return paired.batch().writes() < batch.writes() ? paired : moved;
   }
 
-  private static List<TcamRule> withoutActions(List<Box> boxes) {
-    return boxes.stream().map(box -> new TcamRule(box, List.of())).toList();
+  private static List<TcamRule> withoutActions(List<Box> matches) {
+    return matches.stream().map(box -> new TcamRule(box, List.of())).toList();
   }
 }

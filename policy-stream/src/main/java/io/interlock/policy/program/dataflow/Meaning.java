@@ -1,6 +1,6 @@
 package io.interlock.policy.program.dataflow;
 
-import io.interlock.policy.program.diagram.Diagram;
+import io.interlock.policy.program.diagram.DecisionDiagram;
 import io.interlock.policy.program.language.PacketField;
 import io.interlock.policy.program.language.Program;
 import io.interlock.policy.program.language.Ruling;
@@ -10,16 +10,16 @@ import java.util.List;
 /**
  * The result of analysing a program: what it does with every possible packet.
  *
- * @param ending the last term of its dataflow graph, which is the value that it returns
- * @param rulings its decision graph, which tests header fields and then middlebox verdicts
+ * @param result the last term of its dataflow graph, which is the value that it returns
+ * @param decisions its decision graph, which tests header fields and then middlebox verdicts
  * @param middleboxes those that it calls, in the order of their levels in the decision graph
  * @param verdicts the verdicts that a middlebox's level can test for; the last stands for all
  *     others
  */
 public record Meaning(
     Program program,
-    Term ending,
-    Diagram<Ruling> rulings,
+    ProgramDataflowTerm result,
+    DecisionDiagram<Ruling> decisions,
     List<Middlebox> middleboxes,
     List<String> verdicts) {
 
@@ -32,7 +32,7 @@ public record Meaning(
    * @throws BadInputException if any packet would meet an error or an unbounded loop
    */
   public static Meaning of(Program program) {
-    return new Lowering(program).meaning();
+    return new ProgramSymbolicExecutor(program).analyze();
   }
 
   /** A verdict that the program does not name. */
@@ -42,6 +42,6 @@ public record Meaning(
 
   /** The number of tests (inner nodes) in the decision graph. */
   public int testCount() {
-    return (int) rulings.nodes().stream().filter(node -> !node.isLeaf()).count();
+    return (int) decisions.nodes().stream().filter(node -> !node.isLeaf()).count();
   }
 }

@@ -41,12 +41,12 @@ public final class PrefixCover {
    * @param cheapest the numbers of the outcomes that leave it needing the fewest rules, if a
    *     shorter prefix supplies them
    */
-  private record Block(BitSet cheapest, List<Block> halves) {}
+  private record TrieNode(BitSet cheapest, List<TrieNode> halves) {}
 
   private final PacketField field;
   private final long[] starts;
   private final int[] outcomes;
-  private final List<Cover<Integer>> covers = new ArrayList<>();
+  private final List<Cover<Integer>> rules = new ArrayList<>();
 
   private PrefixCover(PacketField field, long[] starts, int[] outcomes) {
     this.field = field;
@@ -63,45 +63,45 @@ public final class PrefixCover {
     Map<T, Integer> numbers = new LinkedHashMap<>();
     outcomes.forEach(outcome -> numbers.putIfAbsent(outcome, numbers.size()));
     List<T> distinct = List.copyOf(numbers.keySet());
-    PrefixCover cover =
+    PrefixCover encoder =
         new PrefixCover(field, starts, outcomes.stream().mapToInt(numbers::get).toArray());
-    Block all = cover.survey(0, 0);
+    TrieNode all = encoder.buildTrie(0, 0);
     boolean port = field == PacketField.SRC_PORT || field == PacketField.DST_PORT;
-    cover.state(all, 0, 0, port ? 0 : all.cheapest().nextSetBit(0));
-    return cover.covers.stream().map(each -> each.map(distinct::get)).toList();
+    encoder.emitRule(all, 0, 0, port ? 0 : all.cheapest().nextSetBit(0));
+    return encoder.rules.stream().map(each -> each.map(distinct::get)).toList();
   }
 
-  private Block survey(long first, int length) {
-    int range = Diagram.rangeOf(starts, first);
+  private TrieNode buildTrie(long first, int length) {
+    int range = DecisionDiagram.rangeOf(starts, first);
     long size = field.size() >> length;
     BitSet cheapest = new BitSet();
     if (range + 1 == starts.length || starts[range + 1] >= first + size) {
       cheapest.set(outcomes[range]);
-      return new Block(cheapest, List.of());
+      return new TrieNode(cheapest, List.of());
     }
-    Block low = survey(first, length + 1);
-    Block high = survey(first + size / 2, length + 1);
+    TrieNode low = buildTrie(first, length + 1);
+    TrieNode high = buildTrie(first + size / 2, length + 1);
     cheapest.or(low.cheapest());
     if (cheapest.intersects(high.cheapest())) {
       cheapest.and(high.cheapest());
     } else {
       cheapest.or(high.cheapest());
     }
-    return new Block(cheapest, List.of(low, high));
+    return new TrieNode(cheapest, List.of(low, high));
   }
 
-  private void state(Block block, long first, int length, int outcome) {
-    covers.add(new Cover<>(field, first, length, outcome));
+  private void emitRule(TrieNode block, long first, int length, int outcome) {
+    rules.add(new Cover<>(field, first, length, outcome));
     descend(block, first, length, outcome);
   }
 
-  private void descend(Block block, long first, int length, int inherited) {
+  private void descend(TrieNode block, long first, int length, int inherited) {
     long start = first;
-    for (Block half : block.halves()) {
+    for (TrieNode half : block.halves()) {
       if (half.cheapest().get(inherited)) {
         descend(half, start, length + 1, inherited);
       } else {
-        state(half, start, length + 1, half.cheapest().nextSetBit(0));
+        emitRule(half, start, length + 1, half.cheapest().nextSetBit(0));
       }
       start += field.size() >> (length + 1);
     }

@@ -1,10 +1,10 @@
 package io.interlock.policy.program.language;
 
 import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.Fault;
+import io.interlock.policy.program.language.Value.EvaluationFault;
 import io.interlock.policy.program.language.Value.Middlebox;
 import io.interlock.policy.program.language.Value.Text;
-import io.interlock.policy.program.language.Value.Truth;
+import io.interlock.policy.program.language.Value.TruthValue;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -20,7 +20,7 @@ import java.util.function.IntFunction;
  */
 public final class Interpreter {
   /** How a statement ended. */
-  private enum Exit {
+  private enum ControlFlow {
     NEXT,
     CONTINUE,
     BREAK,
@@ -31,8 +31,8 @@ public final class Interpreter {
   private final Headers packet;
   private final Function<String, String> verdicts;
   private final Set<Middlebox> called = new LinkedHashSet<>();
-  private final Budget budget = new Budget();
-  private Value ending = Constant.DROP;
+  private final CompilerWorkBudget budget = new CompilerWorkBudget();
+  private Value returned = Constant.DROP;
 
   private Interpreter(
       Map<String, Value> constants, Headers packet, Function<String, String> verdicts) {
@@ -50,114 +50,116 @@ public final class Interpreter {
   public static Ruling run(Program program, Headers packet, Function<String, String> verdicts) {
     Interpreter run = new Interpreter(program.constants(), packet, verdicts);
     run.block(program.body());
-    Value ending = run.ending instanceof Fault fault ? fault.ending() : run.ending;
-    return new Ruling(List.copyOf(run.called), ending);
+    Value returned =
+        run.returned instanceof EvaluationFault fault ? fault.dropOrThrow() : run.returned;
+    return new Ruling(List.copyOf(run.called), returned);
   }
 
   /**
    * Evaluates the assignments outside the function. There is no packet to drop, so even a missing
    * key is an error.
    */
-  static Map<String, Value> constants(List<Statement> assignments) {
+  static Map<String, Value> constants(List<ProgramStatement> assignments) {
     Interpreter run = new Interpreter(Map.of(), new Headers(Map.of()), name -> "");
     run.block(assignments);
-    if (run.ending instanceof Fault fault) {
+    if (run.returned instanceof EvaluationFault fault) {
       throw fault.position().error(fault.cause());
     }
     return run.variables;
   }
 
-  private Exit block(List<Statement> statements) {
-    for (Statement statement : statements) {
-      Exit exit = execute(statement);
-      if (exit != Exit.NEXT) {
+  private ControlFlow block(List<ProgramStatement> statements) {
+    for (ProgramStatement statement : statements) {
+      ControlFlow exit = execute(statement);
+      if (exit != ControlFlow.NEXT) {
         return exit;
       }
     }
-    return Exit.NEXT;
+    return ControlFlow.NEXT;
   }
 
-  private Exit execute(Statement statement) {
-    budget.spend(Budget.LOOKUP_STEPS);
-    if (statement instanceof Statement.Assign assign) {
+  private ControlFlow execute(ProgramStatement statement) {
+    budget.spend(CompilerWorkBudget.LOOKUP_STEPS);
+    if (statement instanceof ProgramStatement.Assign assign) {
       Value value = evaluate(assign.value());
       variables.put(assign.variable(), value);
-      return value instanceof Fault ? stop(value) : Exit.NEXT;
+      return value instanceof EvaluationFault ? stop(value) : ControlFlow.NEXT;
     }
-    if (statement instanceof Statement.If choice) {
+    if (statement instanceof ProgramStatement.If choice) {
       Value condition = evaluate(choice.condition());
-      return condition instanceof Fault
+      return condition instanceof EvaluationFault
           ? stop(condition)
-          : block(condition == Truth.TRUE ? choice.ifTrue() : choice.ifFalse());
+          : block(condition == TruthValue.TRUE ? choice.ifTrue() : choice.ifFalse());
     }
-    if (statement instanceof Statement.While loop) {
+    if (statement instanceof ProgramStatement.While loop) {
       return repeat(loop.position(), round -> evaluate(loop.condition()), loop.body());
     }
-    if (statement instanceof Statement.For loop) {
+    if (statement instanceof ProgramStatement.For loop) {
       return forEach(loop);
     }
-    if (statement instanceof Statement.Return result) {
-      return stop(evaluate(result.ending()));
+    if (statement instanceof ProgramStatement.Return result) {
+      return stop(evaluate(result.value()));
     }
-    return statement == Statement.Jump.BREAK ? Exit.BREAK : Exit.CONTINUE;
+    return statement == ProgramStatement.Jump.BREAK ? ControlFlow.BREAK : ControlFlow.CONTINUE;
   }
 
-  private Exit forEach(Statement.For loop) {
+  private ControlFlow forEach(ProgramStatement.For loop) {
     Value value = evaluate(loop.items());
-    if (!(value instanceof Sequence list)) {
+    if (!(value instanceof ProgramListValue list)) {
       return stop(value);
     }
     IntFunction<Value> advance =
         round -> {
           if (round == list.items().size()) {
-            return Truth.FALSE;
+            return TruthValue.FALSE;
           }
           variables.put(loop.variable(), list.items().get(round));
-          return Truth.TRUE;
+          return TruthValue.TRUE;
         };
     return repeat(loop.position(), advance, loop.body());
   }
 
-  private Exit repeat(Position loop, IntFunction<Value> goesOn, List<Statement> body) {
+  private ControlFlow repeat(
+      ProgramSourcePosition loop, IntFunction<Value> continues, List<ProgramStatement> body) {
     for (int round = 0; ; round++) {
-      Value condition = goesOn.apply(round);
-      if (condition != Truth.TRUE) {
-        return condition instanceof Fault ? stop(condition) : Exit.NEXT;
+      Value condition = continues.apply(round);
+      if (condition != TruthValue.TRUE) {
+        return condition instanceof EvaluationFault ? stop(condition) : ControlFlow.NEXT;
       }
       if (round == Program.MAX_ROUNDS) {
         throw Program.unbounded(loop);
       }
-      budget.spend(Budget.LOOKUP_STEPS);
-      Exit exit = block(body);
-      if (exit == Exit.BREAK || exit == Exit.STOP) {
-        return exit == Exit.STOP ? Exit.STOP : Exit.NEXT;
+      budget.spend(CompilerWorkBudget.LOOKUP_STEPS);
+      ControlFlow exit = block(body);
+      if (exit == ControlFlow.BREAK || exit == ControlFlow.STOP) {
+        return exit == ControlFlow.STOP ? ControlFlow.STOP : ControlFlow.NEXT;
       }
     }
   }
 
-  private Exit stop(Value value) {
-    ending = value;
-    return Exit.STOP;
+  private ControlFlow stop(Value value) {
+    returned = value;
+    return ControlFlow.STOP;
   }
 
-  private Value evaluate(Expression expression) {
-    if (expression instanceof Expression.Literal literal) {
+  private Value evaluate(ProgramExpression expression) {
+    if (expression instanceof ProgramExpression.Literal literal) {
       return literal.value();
     }
-    if (expression instanceof Expression.Variable variable) {
+    if (expression instanceof ProgramExpression.Variable variable) {
       Value value = variables.get(variable.name());
-      return value != null ? value : Fault.unset(variable.position(), variable.name());
+      return value != null ? value : EvaluationFault.unset(variable.position(), variable.name());
     }
-    if (expression instanceof Expression.Read read) {
+    if (expression instanceof ProgramExpression.FieldRead read) {
       return read.field().valueOf(packet.get(read.field()));
     }
-    if (expression instanceof Expression.Choice choice) {
+    if (expression instanceof ProgramExpression.Conditional choice) {
       Value condition = evaluate(choice.condition());
-      return condition instanceof Fault
+      return condition instanceof EvaluationFault
           ? condition
-          : evaluate(condition == Truth.TRUE ? choice.ifTrue() : choice.ifFalse());
+          : evaluate(condition == TruthValue.TRUE ? choice.ifTrue() : choice.ifFalse());
     }
-    if (expression instanceof Expression.Handle handle) {
+    if (expression instanceof ProgramExpression.MiddleboxCall handle) {
       Value value = evaluate(handle.middlebox());
       if (!(value instanceof Middlebox middlebox)) {
         return value;
@@ -165,11 +167,11 @@ public final class Interpreter {
       called.add(middlebox);
       return new Text(verdicts.apply(middlebox.name()));
     }
-    Expression.Apply apply = (Expression.Apply) expression;
+    ProgramExpression.OperatorCall apply = (ProgramExpression.OperatorCall) expression;
     List<Value> operands = new ArrayList<>();
-    for (Expression operand : apply.operands()) {
+    for (ProgramExpression operand : apply.operands()) {
       Value value = evaluate(operand);
-      if (value instanceof Fault) {
+      if (value instanceof EvaluationFault) {
         return value;
       }
       operands.add(value);

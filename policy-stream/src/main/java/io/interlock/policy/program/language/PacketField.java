@@ -1,7 +1,7 @@
 package io.interlock.policy.program.language;
 
 import io.interlock.policy.program.language.Value.Prefix;
-import io.interlock.policy.program.language.Value.Whole;
+import io.interlock.policy.program.language.Value.WholeNumber;
 import io.interlock.records.Field;
 import io.interlock.schemas.table.Matches;
 import java.util.List;
@@ -63,7 +63,7 @@ public enum PacketField {
 
   /** What a program sees when the field holds these bits. */
   public Value valueOf(long bits) {
-    return isAddress() ? new Prefix(bits, Prefix.HOST) : new Whole(bits);
+    return isAddress() ? new Prefix(bits, Prefix.HOST) : new WholeNumber(bits);
   }
 
   @Override

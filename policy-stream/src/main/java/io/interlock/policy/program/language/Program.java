@@ -12,11 +12,13 @@ import java.util.regex.Pattern;
  *
  * @param constants the values of the assignments outside {@code onPacket}
  * @param body the statements of {@code onPacket}
- * @param words each string in the text, and where it first appears; a program cannot build any
+ * @param strings each string in the text, and where it first appears; a program cannot build any
  *     others
  */
 public record Program(
-    Map<String, Value> constants, List<Statement> body, SortedMap<String, Position> words) {
+    Map<String, Value> constants,
+    List<ProgramStatement> body,
+    SortedMap<String, ProgramSourcePosition> strings) {
 
   public static final int MAX_CHARACTERS = 1_000_000;
 
@@ -41,10 +43,10 @@ public record Program(
       throw new BadInputException(
           "the program is too large: it has more than " + MAX_CHARACTERS + " characters");
     }
-    return StatementReader.read(Parsing.parse(text));
+    return ProgramStatementParser.read(ProgramSyntaxParser.parse(text));
   }
 
-  public static BadInputException unbounded(Position loop) {
+  public static BadInputException unbounded(ProgramSourcePosition loop) {
     return loop.error("for some packet, this loop does not end within " + MAX_ROUNDS + " rounds");
   }
 }

@@ -8,19 +8,19 @@ import org.jspecify.annotations.Nullable;
 
 /** A value in a packet program. Values are immutable, and print as a program would write them. */
 public sealed interface Value
-    permits Sequence,
-        Table,
+    permits ProgramListValue,
+        ProgramLookupTable,
         Value.Constant,
-        Value.Fault,
+        Value.EvaluationFault,
         Value.Forward,
-        Value.Header,
+        Value.SymbolicField,
         Value.Middlebox,
         Value.Prefix,
         Value.Route,
-        Value.Stops,
+        Value.RouteStops,
         Value.Text,
-        Value.Truth,
-        Value.Whole {
+        Value.TruthValue,
+        Value.WholeNumber {
 
   /** Its type, as an error message names it. */
   String kind();
@@ -36,7 +36,7 @@ public sealed interface Value
   }
 
   /** The first symbolic packet field that this value is or contains, if any. */
-  default @Nullable PacketField openField() {
+  default @Nullable PacketField symbolicField() {
     return null;
   }
 
@@ -59,11 +59,11 @@ public sealed interface Value
   }
 
   /** The result of a condition. */
-  enum Truth implements Value {
+  enum TruthValue implements Value {
     FALSE,
     TRUE;
 
-    public static Truth of(boolean holds) {
+    public static TruthValue of(boolean holds) {
       return holds ? TRUE : FALSE;
     }
 
@@ -79,7 +79,7 @@ public sealed interface Value
   }
 
   /** A whole number. */
-  record Whole(long number) implements Value {
+  record WholeNumber(long number) implements Value {
     @Override
     public String kind() {
       return "a number";
@@ -157,7 +157,7 @@ public sealed interface Value
   }
 
   /** Switches to pass in order: a source, any waypoints, and a destination. */
-  record Stops(List<String> switches) implements Value {
+  record RouteStops(List<String> switches) implements Value {
     @Override
     public String kind() {
       return "a list of stops";
@@ -217,20 +217,21 @@ public sealed interface Value
    * A symbolic header field, which stands for that field of any packet. Only the compiler creates
    * these.
    */
-  record Header(PacketField field) implements Value {
+  record SymbolicField(PacketField field) implements Value {
     @Override
     public String kind() {
       return field.valueOf(0).kind();
     }
 
     @Override
-    public PacketField openField() {
+    public PacketField symbolicField() {
       return field;
     }
   }
 
   /** Why an expression has no value. A missing key drops the packet; the rest are errors. */
-  record Fault(Position position, Reason reason, String cause) implements Value {
+  record EvaluationFault(ProgramSourcePosition position, Reason reason, String cause)
+      implements Value {
     /** What went wrong. */
     public enum Reason {
       MISSING_KEY,
@@ -238,15 +239,15 @@ public sealed interface Value
       WRONG_VALUE
     }
 
-    public static Fault unset(Position position, String variable) {
-      return new Fault(position, Reason.WRONG_VALUE, variable + " has no value yet");
+    public static EvaluationFault unset(ProgramSourcePosition position, String variable) {
+      return new EvaluationFault(position, Reason.WRONG_VALUE, variable + " has no value yet");
     }
 
     /**
      * The result for a packet that meets this fault: a drop for a missing key. Any other fault is
      * thrown as an error in the program.
      */
-    public Value ending() {
+    public Value dropOrThrow() {
       if (reason != Reason.MISSING_KEY) {
         throw position.error(cause);
       }

@@ -1,10 +1,10 @@
 package io.interlock.policy.program.network;
 
 import io.interlock.policy.program.dataflow.Meaning;
-import io.interlock.policy.program.diagram.Diagram;
-import io.interlock.policy.program.diagram.Diagrams;
-import io.interlock.policy.program.language.Budget;
-import io.interlock.policy.program.language.Position;
+import io.interlock.policy.program.diagram.DecisionDiagram;
+import io.interlock.policy.program.diagram.DecisionDiagramFactory;
+import io.interlock.policy.program.language.CompilerWorkBudget;
+import io.interlock.policy.program.language.ProgramSourcePosition;
 import io.interlock.policy.program.language.Ruling;
 import io.interlock.policy.program.language.Value.Constant;
 import io.interlock.policy.program.language.Value.Forward;
@@ -45,24 +45,24 @@ import java.util.stream.IntStream;
  * outcome.
  */
 public final class ProgramCompiler {
-  private static final int MOST_UNREACHABLE_LISTED = 100;
+  private static final int MAX_UNREACHABLE_LISTED = 100;
 
   private final Meaning meaning;
   private final Network network;
-  private final Budget budget = new Budget();
-  private final Paths paths;
-  private final Diagram<Inquiry> graph;
+  private final CompilerWorkBudget budget = new CompilerWorkBudget();
+  private final ProgramPathFinder paths;
+  private final DecisionDiagram<MiddleboxVerdictTree> graph;
 
   /** For each node of the graph, the switches where its packets can start a route. */
-  private final Map<Diagram<Inquiry>, BitSet> sources = new HashMap<>();
+  private final Map<DecisionDiagram<MiddleboxVerdictTree>, BitSet> sources = new HashMap<>();
 
   /** A route through a switch that the network lacks counts as one that has no path. */
   public ProgramCompiler(Meaning meaning, Network network) {
     this.meaning = meaning;
     this.network = network;
-    meaning.rulings().values().forEach(ProgramCompiler::requireRoutable);
-    paths = new Paths(network, budget);
-    graph = Inquiries.of(meaning, budget);
+    meaning.decisions().values().forEach(ProgramCompiler::requireRoutable);
+    paths = new ProgramPathFinder(network, budget);
+    graph = MiddleboxVerdictTreeBuilder.of(meaning, budget);
     graph.nodes().forEach(node -> sources.put(node, sourcesOf(node)));
   }
 
@@ -71,8 +71,10 @@ public final class ProgramCompiler {
    * network lacks.
    */
   public ProgramCompiler requireKnownSwitches(PacketProgram settings) {
-    for (Ruling ruling : meaning.rulings().values()) {
-      ruling.middleboxes().forEach(box -> requireSwitch(box.name(), " to hold this middlebox"));
+    for (Ruling ruling : meaning.decisions().values()) {
+      ruling
+          .middleboxes()
+          .forEach(middlebox -> requireSwitch(middlebox.name(), " to hold this middlebox"));
       if (ruling.ending() instanceof Route route) {
         route.stops().forEach(stop -> requireSwitch(stop, ""));
       }
@@ -93,35 +95,36 @@ public final class ProgramCompiler {
    * @param inUse the tags that earlier versions may have left on switches
    */
   public Compilation compile(PacketProgram settings, List<Label> inUse) {
-    Itineraries itineraries = new Itineraries(network, paths, Map.of(), budget);
-    SortedMap<Integer, Diagram<Step>> graphs = graphsByIngress(itineraries);
-    if (itineraries.demands().stream().anyMatch(demand -> !demand.route().shortest())) {
+    ServiceChainPlanner chainPlanner = new ServiceChainPlanner(network, paths, Map.of(), budget);
+    SortedMap<Integer, DecisionDiagram<ProgramForwardingStep>> graphs =
+        graphsByIngress(chainPlanner);
+    if (chainPlanner.demands().stream().anyMatch(demand -> !demand.route().shortest())) {
       Set<String> middleboxes =
           meaning.middleboxes().stream().map(Middlebox::name).collect(Collectors.toSet());
-      Map<Leg, List<Integer>> chosen =
-          Throughput.choose(network, paths, itineraries.demands(), middleboxes);
-      itineraries = new Itineraries(network, paths, chosen, budget);
-      graphs = graphsByIngress(itineraries);
+      Map<ProgramRouteLeg, List<Integer>> chosen =
+          MaxThroughputPathSelector.choose(network, paths, chainPlanner.demands(), middleboxes);
+      chainPlanner = new ServiceChainPlanner(network, paths, chosen, budget);
+      graphs = graphsByIngress(chainPlanner);
     }
     int[] room = roomOf(settings);
     if (settings.getPlacement() == PlacementGoal.EARLY) {
-      graphs = FieldOrder.cheapest(graphs, room);
+      graphs = HeaderMatchOrder.cheapest(graphs, room);
     }
-    Tags tags = new Tags(inUse);
-    RuleWriter writer = new RuleWriter(network, tags, budget);
-    new Placement(network, graphs, budget)
+    ProgramTagAllocator tags = new ProgramTagAllocator(inUse);
+    ProgramRuleGenerator writer = new ProgramRuleGenerator(network, tags, budget);
+    new HeaderMatchPlacement(network, graphs, budget)
         .place(room, settings.getPlacement())
-        .forEach(writer::enter);
+        .forEach(writer::addIngress);
     requireTransitRoom(writer.entries());
-    List<Compilation.RoutePath> routes = routePaths(itineraries);
+    List<Compilation.RoutePath> routes = routePaths(chainPlanner);
     CompiledProgram compiled =
         new CompiledProgram(
             writer.entries(),
             loadsOf(routes),
             tags.used(),
             writer.lookups(),
-            flowTests(itineraries, writer),
-            unreachable(itineraries));
+            flowTests(chainPlanner, writer),
+            unreachable(chainPlanner));
     return new Compilation(compiled, routes, writer.testCount());
   }
 
@@ -138,7 +141,7 @@ public final class ProgramCompiler {
 
   private void requireSwitch(String name, String purpose) {
     if (lacks(name)) {
-      Position place = meaning.program().words().get(name);
+      ProgramSourcePosition place = meaning.program().strings().get(name);
       throw place == null
           ? new BadInputException("a verdict can be any word, so it cannot name a switch")
           : place.error("the network has no switch \"" + name + "\"" + purpose);
@@ -149,10 +152,10 @@ public final class ProgramCompiler {
     return network.switchNumber(switchId) == Network.NONE;
   }
 
-  private BitSet sourcesOf(Diagram<Inquiry> node) {
+  private BitSet sourcesOf(DecisionDiagram<MiddleboxVerdictTree> node) {
     BitSet found = new BitSet();
     node.children().forEach(child -> found.or(sources.get(child)));
-    if (node.isAlways(new Inquiry.Decided(Constant.NORMAL))) {
+    if (node.isAlways(new MiddleboxVerdictTree.ResultLeaf(Constant.NORMAL))) {
       found.set(0, network.switchCount());
     } else if (node.isLeaf()) {
       node.value().routes().stream()
@@ -162,7 +165,7 @@ public final class ProgramCompiler {
     return found;
   }
 
-  private boolean startsAt(Diagram<Inquiry> node, int ingress) {
+  private boolean startsAt(DecisionDiagram<MiddleboxVerdictTree> node, int ingress) {
     return Objects.requireNonNull(sources.get(node)).get(ingress) && network.node(ingress).getUp();
   }
 
@@ -170,19 +173,20 @@ public final class ProgramCompiler {
    * The decision graph of each ingress switch. Routes that start elsewhere become drops, and tests
    * that then make no difference are removed.
    */
-  private SortedMap<Integer, Diagram<Step>> graphsByIngress(Itineraries itineraries) {
-    Diagrams<Step> steps = new Diagrams<>(budget);
-    SortedMap<Integer, Diagram<Step>> graphs = new TreeMap<>();
+  private SortedMap<Integer, DecisionDiagram<ProgramForwardingStep>> graphsByIngress(
+      ServiceChainPlanner chainPlanner) {
+    DecisionDiagramFactory<ProgramForwardingStep> steps = new DecisionDiagramFactory<>(budget);
+    SortedMap<Integer, DecisionDiagram<ProgramForwardingStep>> graphs = new TreeMap<>();
     for (int node = 0; node < network.switchCount(); node++) {
       int ingress = node;
       budget.workingOn(null);
-      Diagrams.Shortcut<Inquiry, Step> prune =
+      DecisionDiagramFactory.BaseCase<MiddleboxVerdictTree, ProgramForwardingStep> prune =
           parts -> {
-            Diagram<Inquiry> part = parts.get(0);
+            DecisionDiagram<MiddleboxVerdictTree> part = parts.get(0);
             if (!startsAt(part, ingress)) {
-              return steps.leaf(Step.End.DROP);
+              return steps.leaf(ProgramForwardingStep.End.DROP);
             }
-            return part.isLeaf() ? steps.leaf(itineraries.plan(part.value(), ingress)) : null;
+            return part.isLeaf() ? steps.leaf(chainPlanner.plan(part.value(), ingress)) : null;
           };
       if (network.node(ingress).getUp()) {
         graphs.put(ingress, steps.walk(List.of(graph), prune));
@@ -219,12 +223,12 @@ public final class ProgramCompiler {
     }
   }
 
-  private List<Compilation.RoutePath> routePaths(Itineraries itineraries) {
+  private List<Compilation.RoutePath> routePaths(ServiceChainPlanner chainPlanner) {
     Set<Compilation.RoutePath> routes = new LinkedHashSet<>();
-    for (Demand demand : itineraries.demands()) {
+    for (ProgramRouteDemand demand : chainPlanner.demands()) {
       List<String> nodes = new ArrayList<>(List.of(demand.route().source()));
-      for (Leg leg : demand.legs()) {
-        itineraries
+      for (ProgramRouteLeg leg : demand.legs()) {
+        chainPlanner
             .pathOf(leg)
             .orElseThrow()
             .forEach(link -> nodes.add(network.link(link).getTo()));
@@ -252,18 +256,18 @@ public final class ProgramCompiler {
         .toList();
   }
 
-  private List<FlowTest> flowTests(Itineraries itineraries, RuleWriter writer) {
-    Diagrams<List<Integer>> lookups = new Diagrams<>(budget);
-    Diagrams.Shortcut<Inquiry, List<Integer>> find =
+  private List<FlowTest> flowTests(ServiceChainPlanner chainPlanner, ProgramRuleGenerator writer) {
+    DecisionDiagramFactory<List<Integer>> lookups = new DecisionDiagramFactory<>(budget);
+    DecisionDiagramFactory.BaseCase<MiddleboxVerdictTree, List<Integer>> find =
         parts -> {
-          Diagram<Inquiry> part = parts.get(0);
+          DecisionDiagram<MiddleboxVerdictTree> part = parts.get(0);
           if (!part.isLeaf() && !writer.lookups().isEmpty()) {
             return null;
           }
           Set<Integer> found = new TreeSet<>();
           for (int node = 0; part.isLeaf() && node < network.switchCount(); node++) {
             if (startsAt(part, node)) {
-              writer.findLookups(node, itineraries.plan(part.value(), node), found);
+              writer.findLookups(node, chainPlanner.plan(part.value(), node), found);
             }
           }
           return lookups.leaf(List.copyOf(found));
@@ -271,16 +275,16 @@ public final class ProgramCompiler {
     return StateRules.flowTests(lookups.walk(List.of(graph), find));
   }
 
-  private List<String> unreachable(Itineraries itineraries) {
-    SortedSet<String> causes = new TreeSet<>(itineraries.unreachable());
-    for (Inquiry inquiry : graph.values()) {
-      for (Route route : inquiry.routes()) {
+  private List<String> unreachable(ServiceChainPlanner chainPlanner) {
+    SortedSet<String> causes = new TreeSet<>(chainPlanner.unreachable());
+    for (MiddleboxVerdictTree verdictTree : graph.values()) {
+      for (Route route : verdictTree.routes()) {
         if (lacks(route.source()) || !network.node(network.switchNumber(route.source())).getUp()) {
           causes.add(route + ": " + route.source() + " is out of service");
         }
       }
     }
-    List<String> listed = new ArrayList<>(causes.stream().limit(MOST_UNREACHABLE_LISTED).toList());
+    List<String> listed = new ArrayList<>(causes.stream().limit(MAX_UNREACHABLE_LISTED).toList());
     if (causes.size() > listed.size()) {
       listed.add("and " + (causes.size() - listed.size()) + " more routes");
     }

@@ -1,6 +1,6 @@
 package io.interlock.policy.program.network;
 
-import io.interlock.policy.program.language.Budget;
+import io.interlock.policy.program.language.CompilerWorkBudget;
 import io.interlock.schemas.table.TableLayout;
 
 /**
@@ -26,7 +26,7 @@ public final class ProgramTables {
 
   static final int MAX_HOPS = 255;
   static final int FIRST_FIELD_TABLE = TableLayout.PROGRAM + 1;
-  static final int FIRST_STATE_TABLE = FIRST_FIELD_TABLE + FieldOrder.LEVELS.size();
+  static final int FIRST_STATE_TABLE = FIRST_FIELD_TABLE + HeaderMatchOrder.LEVELS.size();
   static final int STATE_TABLES = TableLayout.INGRESS - FIRST_STATE_TABLE;
 
   private ProgramTables() {}
@@ -40,7 +40,7 @@ public final class ProgramTables {
       return table == TableLayout.TRANSIT ? "transit" : "entry";
     }
     return table < FIRST_STATE_TABLE
-        ? FieldOrder.LEVELS.get(table - FIRST_FIELD_TABLE).toString()
+        ? HeaderMatchOrder.LEVELS.get(table - FIRST_FIELD_TABLE).toString()
         : "state" + (table - FIRST_STATE_TABLE + 1);
   }
 
@@ -49,7 +49,7 @@ public final class ProgramTables {
     return table >= FIRST_FIELD_TABLE && table < FIRST_STATE_TABLE;
   }
 
-  static void requireFew(long rules, Budget budget) {
+  static void requireWithinRuleLimit(long rules, CompilerWorkBudget budget) {
     if (rules > MAX_RULES) {
       throw budget.tooLarge("it needs more than " + MAX_RULES + " rules");
     }

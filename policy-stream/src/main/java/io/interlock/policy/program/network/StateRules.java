@@ -1,6 +1,6 @@
 package io.interlock.policy.program.network;
 
-import io.interlock.policy.program.diagram.Diagram;
+import io.interlock.policy.program.diagram.DecisionDiagram;
 import io.interlock.policy.program.language.Headers;
 import io.interlock.policy.program.language.PacketField;
 import io.interlock.records.Action;
@@ -58,7 +58,7 @@ public final class StateRules {
     Headers flow = Headers.of(verdict.getFlow());
     Set<Integer> reached = new TreeSet<>();
     if (verdict.getWord().isPresent() && !program.getLookups().isEmpty()) {
-      find(program.getFlowTests(), program.getFlowTests().size() - 1, flow, reached);
+      collectLookups(program.getFlowTests(), program.getFlowTests().size() - 1, flow, reached);
     }
     return reached.stream()
         .map(program.getLookups()::get)
@@ -71,16 +71,16 @@ public final class StateRules {
    * A program's rules without its entry rules. Packets in flight still need these after a newer
    * version has taken over the ingresses.
    */
-  public static List<WantedEntry> bodyOf(CompiledProgram program) {
+  public static List<WantedEntry> withoutEntryRules(CompiledProgram program) {
     return program.getEntries().stream()
         .filter(entry -> entry.getPhase() == ProgramTables.BODY_PHASE)
         .toList();
   }
 
-  static List<FlowTest> flowTests(Diagram<List<Integer>> lookups) {
-    Map<Diagram<List<Integer>>, Integer> numbers = new HashMap<>();
+  static List<FlowTest> flowTests(DecisionDiagram<List<Integer>> lookups) {
+    Map<DecisionDiagram<List<Integer>>, Integer> numbers = new HashMap<>();
     List<FlowTest> tests = new ArrayList<>();
-    for (Diagram<List<Integer>> node : lookups.nodes()) {
+    for (DecisionDiagram<List<Integer>> node : lookups.nodes()) {
       numbers.put(node, tests.size());
       tests.add(
           node.isLeaf()
@@ -93,16 +93,19 @@ public final class StateRules {
     return tests;
   }
 
-  private static void find(List<FlowTest> tests, int number, Headers flow, Set<Integer> reached) {
+  private static void collectLookups(
+      List<FlowTest> tests, int number, Headers flow, Set<Integer> reached) {
     FlowTest test = tests.get(number);
     PacketField field = test.getLevel().map(PacketField.ALL::get).orElse(null);
     if (field == null) {
       reached.addAll(test.getNext());
     } else if (isMatched(field, flow)) {
       int found = Collections.binarySearch(test.getStarts(), flow.get(field));
-      find(tests, test.getNext().get(found >= 0 ? found : -found - 2), flow, reached);
+      collectLookups(tests, test.getNext().get(found >= 0 ? found : -found - 2), flow, reached);
     } else {
-      test.getNext().stream().distinct().forEach(next -> find(tests, next, flow, reached));
+      test.getNext().stream()
+          .distinct()
+          .forEach(next -> collectLookups(tests, next, flow, reached));
     }
   }
 
@@ -126,7 +129,7 @@ public final class StateRules {
         new Rule(
             lookup.getTable(),
             VERDICT_PRIORITY,
-            RuleWriter.matchFor(match, lookup.getInPort(), actions),
+            ProgramRuleGenerator.matchFor(match, lookup.getInPort(), actions),
             actions,
             0),
         near ? ProgramTables.NEAR_VERDICT_PHASE : ProgramTables.FAR_VERDICT_PHASE);

@@ -1,14 +1,14 @@
 package io.interlock.policy.program.pipeline;
 
-import io.interlock.policy.program.dataflow.Term;
-import io.interlock.policy.program.diagram.Diagram;
+import io.interlock.policy.program.dataflow.ProgramDataflowTerm;
+import io.interlock.policy.program.diagram.DecisionDiagram;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.language.Position;
-import io.interlock.policy.program.language.Sequence;
-import io.interlock.policy.program.language.Table;
+import io.interlock.policy.program.language.ProgramListValue;
+import io.interlock.policy.program.language.ProgramLookupTable;
+import io.interlock.policy.program.language.ProgramSourcePosition;
 import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.language.Value.Fault;
-import io.interlock.policy.program.language.Value.Truth;
+import io.interlock.policy.program.language.Value.EvaluationFault;
+import io.interlock.policy.program.language.Value.TruthValue;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -30,18 +30,20 @@ import java.util.stream.Stream;
  */
 public final class Branch {
   /** Marks the packets that are outside this branch. */
-  private static final Value ELSEWHERE =
-      new Fault(new Position(1, 1), Fault.Reason.WRONG_VALUE, "");
+  private static final Value OUTSIDE_BRANCH =
+      new EvaluationFault(new ProgramSourcePosition(1, 1), EvaluationFault.Reason.WRONG_VALUE, "");
 
-  private static final Comparator<Variable> ORDER =
-      Comparator.comparingInt(variable -> variable.term().map(Term::number).orElse(-1));
+  private static final Comparator<ProgramDataflowVariable> ORDER =
+      Comparator.comparingInt(
+          variable -> variable.term().map(ProgramDataflowTerm::number).orElse(-1));
 
-  private final VertexCut<Variable> graph = new VertexCut<>(this::operands, this::size, ORDER);
+  private final MinimumVertexCut<ProgramDataflowVariable> graph =
+      new MinimumVertexCut<>(this::operands, this::size, ORDER);
   private final Dataflow dataflow;
-  private final Diagram<Value> packets;
-  private final Map<Variable, List<Value>> domains = new HashMap<>();
+  private final DecisionDiagram<Value> packets;
+  private final Map<ProgramDataflowVariable, List<Value>> domains = new HashMap<>();
 
-  Branch(Dataflow dataflow, Diagram<Value> packets) {
+  Branch(Dataflow dataflow, DecisionDiagram<Value> packets) {
     this.dataflow = dataflow;
     this.packets = packets;
   }
@@ -56,7 +58,7 @@ public final class Branch {
    * tell apart.
    */
   public double classBound(Collection<PacketField> fields) {
-    return graph.weightOf(cut(variablesOf(fields)));
+    return graph.weightOf(minimumCut(variablesOf(fields)));
   }
 
   /**
@@ -65,18 +67,18 @@ public final class Branch {
    */
   public double publishedClassBound(
       Collection<PacketField> fields, ToLongFunction<PacketField> domainSize) {
-    Map<Variable, Long> whole = new HashMap<>();
+    Map<ProgramDataflowVariable, Long> whole = new HashMap<>();
     PacketField.ALL.forEach(
         field -> whole.put(dataflow.field(field), domainSize.applyAsLong(field)));
-    VertexCut<Variable> guarded =
-        new VertexCut<>(
+    MinimumVertexCut<ProgramDataflowVariable> guarded =
+        new MinimumVertexCut<>(
             variable ->
                 Stream.concat(operands(variable).stream(), dataflow.guardOf(variable).stream())
                     .filter(operand -> size(operand) > 1)
                     .toList(),
             variable -> whole.getOrDefault(variable, (long) size(variable)),
             ORDER);
-    return guarded.weightOf(cut(guarded, variablesOf(fields)));
+    return guarded.weightOf(minimumCut(guarded, variablesOf(fields)));
   }
 
   /** What the program returns, if it is the same for all these packets. */
@@ -86,34 +88,36 @@ public final class Branch {
         : Optional.empty();
   }
 
-  Diagram<Value> packets() {
+  DecisionDiagram<Value> packets() {
     return packets;
   }
 
-  int size(Variable variable) {
+  int size(ProgramDataflowVariable variable) {
     return domain(variable).size();
   }
 
   /** The operands that can make a difference here. */
-  List<Variable> operands(Variable variable) {
-    List<Variable> operands = variable.operands();
+  List<ProgramDataflowVariable> operands(ProgramDataflowVariable variable) {
+    List<ProgramDataflowVariable> operands = variable.operands();
     if (size(variable) == 1) {
       return List.of();
     }
-    if (variable.selects() && size(operands.get(0)) == 1) {
-      return List.of(operands.get(domain(operands.get(0)).get(0) == Truth.TRUE ? 1 : 2));
+    if (variable.isSelection() && size(operands.get(0)) == 1) {
+      return List.of(operands.get(domain(operands.get(0)).get(0) == TruthValue.TRUE ? 1 : 2));
     }
     return operands.stream().filter(operand -> size(operand) > 1).distinct().toList();
   }
 
   /** The variables that the result depends on, and that follow from the given ones. */
-  Set<Variable> derivable(Set<Variable> given) {
+  Set<ProgramDataflowVariable> derivable(Set<ProgramDataflowVariable> given) {
     return derivable(graph, given);
   }
 
-  private Set<Variable> derivable(VertexCut<Variable> edges, Set<Variable> given) {
-    Set<Variable> known = new HashSet<>();
-    for (Variable variable : edges.behind(List.of(dataflow.result()), none -> false)) {
+  private Set<ProgramDataflowVariable> derivable(
+      MinimumVertexCut<ProgramDataflowVariable> edges, Set<ProgramDataflowVariable> given) {
+    Set<ProgramDataflowVariable> known = new HashSet<>();
+    for (ProgramDataflowVariable variable :
+        edges.withDependencies(List.of(dataflow.result()), none -> false)) {
       if (given.contains(variable)
           || (!variable.isField() && known.containsAll(edges.operands().apply(variable)))) {
         known.add(variable);
@@ -123,37 +127,39 @@ public final class Branch {
   }
 
   /** The result and all that it depends on, each after its operands. */
-  List<Variable> variables() {
-    return graph.behind(List.of(dataflow.result()), none -> false);
+  List<ProgramDataflowVariable> variables() {
+    return graph.withDependencies(List.of(dataflow.result()), none -> false);
   }
 
   /**
    * The variables with the fewest combined values that carry everything that the given ones
    * contribute to the result.
    */
-  List<Variable> cut(Set<Variable> given) {
-    return cut(graph, given);
+  List<ProgramDataflowVariable> minimumCut(Set<ProgramDataflowVariable> given) {
+    return minimumCut(graph, given);
   }
 
-  private List<Variable> cut(VertexCut<Variable> edges, Set<Variable> given) {
-    Set<Variable> known = derivable(edges, given);
-    List<Variable> needed =
-        edges.behind(List.of(dataflow.result()), known::contains).stream()
+  private List<ProgramDataflowVariable> minimumCut(
+      MinimumVertexCut<ProgramDataflowVariable> edges, Set<ProgramDataflowVariable> given) {
+    Set<ProgramDataflowVariable> known = derivable(edges, given);
+    List<ProgramDataflowVariable> needed =
+        edges.withDependencies(List.of(dataflow.result()), known::contains).stream()
             .filter(variable -> known.contains(variable) && size(variable) > 1)
             .toList();
     return edges.between(given::contains, needed);
   }
 
   /** Those of the given variables that it takes to compute the wanted ones. */
-  List<Variable> support(Collection<Variable> wanted, Set<Variable> given) {
-    return graph.behind(wanted, given::contains).stream()
+  List<ProgramDataflowVariable> support(
+      Collection<ProgramDataflowVariable> wanted, Set<ProgramDataflowVariable> given) {
+    return graph.withDependencies(wanted, given::contains).stream()
         .filter(variable -> given.contains(variable) && size(variable) > 1)
         .toList();
   }
 
-  List<Variable> conditionsAmong(Set<Variable> known) {
+  List<ProgramDataflowVariable> conditionsAmong(Set<ProgramDataflowVariable> known) {
     return variables().stream()
-        .filter(Variable::selects)
+        .filter(ProgramDataflowVariable::isSelection)
         .map(selection -> selection.operands().get(0))
         .filter(condition -> known.contains(condition) && size(condition) > 1)
         .distinct()
@@ -161,61 +167,63 @@ public final class Branch {
   }
 
   /** One branch for each combination of outcomes of the conditions; empty if there are too many. */
-  List<Branch> split(List<Variable> conditions) {
-    Diagram<Value> ways = tuples(conditions);
-    List<Value> seen = within(ways);
+  List<Branch> split(List<ProgramDataflowVariable> conditions) {
+    DecisionDiagram<Value> ways = tuples(conditions);
+    List<Value> seen = valuesInBranch(ways);
     if (seen.size() > FitCheck.MAX_BRANCHES) {
       return List.of();
     }
     return seen.stream()
         .map(
             way ->
-                dataflow.branch(dataflow.diagrams().map(ways, each -> Truth.of(each.equals(way)))))
+                dataflow.branch(
+                    dataflow.diagrams().map(ways, each -> TruthValue.of(each.equals(way)))))
         .toList();
   }
 
-  Branch with(Branch other) {
-    Diagram<Value> all = dataflow.diagrams().leaf(Truth.TRUE);
-    return dataflow.branch(dataflow.diagrams().choose(packets, Truth.TRUE, all, other.packets));
+  Branch union(Branch other) {
+    DecisionDiagram<Value> all = dataflow.diagrams().leaf(TruthValue.TRUE);
+    return dataflow.branch(
+        dataflow.diagrams().choose(packets, TruthValue.TRUE, all, other.packets));
   }
 
   /** Each combination of values that the variables have for some packet here. */
-  List<List<Value>> combinations(List<Variable> variables) {
-    return within(tuples(variables)).stream().map(Table::partsOf).toList();
+  List<List<Value>> combinations(List<ProgramDataflowVariable> variables) {
+    return valuesInBranch(tuples(variables)).stream().map(ProgramLookupTable::partsOf).toList();
   }
 
-  private Diagram<Value> tuples(List<Variable> variables) {
-    List<Diagram<Value>> operands = new ArrayList<>(List.of(packets));
+  private DecisionDiagram<Value> tuples(List<ProgramDataflowVariable> variables) {
+    List<DecisionDiagram<Value>> operands = new ArrayList<>(List.of(packets));
     variables.forEach(variable -> operands.add(variable.values()));
     return dataflow
         .diagrams()
         .combine(
             operands,
             values ->
-                values.get(0) == Truth.TRUE
-                    ? new Sequence(values.subList(1, values.size()))
-                    : ELSEWHERE);
+                values.get(0) == TruthValue.TRUE
+                    ? new ProgramListValue(values.subList(1, values.size()))
+                    : OUTSIDE_BRANCH);
   }
 
-  private List<Value> domain(Variable variable) {
+  private List<Value> domain(ProgramDataflowVariable variable) {
     return domains.computeIfAbsent(
         variable,
         unused ->
-            within(
+            valuesInBranch(
                 dataflow
                     .diagrams()
                     .choose(
                         packets,
-                        Truth.TRUE,
+                        TruthValue.TRUE,
                         variable.values(),
-                        dataflow.diagrams().leaf(ELSEWHERE))));
+                        dataflow.diagrams().leaf(OUTSIDE_BRANCH))));
   }
 
-  private static List<Value> within(Diagram<Value> diagram) {
-    return diagram.values().stream().filter(value -> !value.equals(ELSEWHERE)).toList();
+  private static List<Value> valuesInBranch(DecisionDiagram<Value> diagram) {
+    return diagram.values().stream().filter(value -> !value.equals(OUTSIDE_BRANCH)).toList();
   }
 
-  Set<Variable> variablesOf(Collection<PacketField> fields) {
+  Set<ProgramDataflowVariable> variablesOf(Collection<PacketField> fields) {
     return fields.stream()
         .map(dataflow::field)
         .collect(Collectors.toCollection(LinkedHashSet::new));

@@ -1,16 +1,16 @@
 package io.interlock.policy.program.pipeline;
 
 import io.interlock.policy.program.dataflow.Meaning;
-import io.interlock.policy.program.dataflow.Term;
-import io.interlock.policy.program.diagram.Diagram;
-import io.interlock.policy.program.diagram.Diagrams;
+import io.interlock.policy.program.dataflow.ProgramDataflowTerm;
+import io.interlock.policy.program.diagram.DecisionDiagram;
+import io.interlock.policy.program.diagram.DecisionDiagramFactory;
 import io.interlock.policy.program.diagram.PrefixCover;
-import io.interlock.policy.program.language.Budget;
+import io.interlock.policy.program.language.CompilerWorkBudget;
 import io.interlock.policy.program.language.PacketField;
 import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.language.Value.Header;
-import io.interlock.policy.program.language.Value.Truth;
-import io.interlock.policy.program.language.Value.Whole;
+import io.interlock.policy.program.language.Value.SymbolicField;
+import io.interlock.policy.program.language.Value.TruthValue;
+import io.interlock.policy.program.language.Value.WholeNumber;
 import io.interlock.schemas.BadInputException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -35,19 +35,19 @@ import java.util.stream.LongStream;
  * program can tell apart, since those are what a table needs rules for.
  */
 public final class Dataflow {
-  private final Budget budget = new Budget();
-  private final Diagrams<Value> diagrams = new Diagrams<>(budget);
-  private final Map<PacketField, Variable> fields = new EnumMap<>(PacketField.class);
+  private final CompilerWorkBudget budget = new CompilerWorkBudget();
+  private final DecisionDiagramFactory<Value> diagrams = new DecisionDiagramFactory<>(budget);
+  private final Map<PacketField, ProgramDataflowVariable> fields = new EnumMap<>(PacketField.class);
 
   /**
    * The variables that each term stands for. That is usually one, but a term that only passes
    * fields along, as a tuple does, stands for its components.
    */
-  private final Map<Term, List<Variable>> standsFor = new HashMap<>();
+  private final Map<ProgramDataflowTerm, List<ProgramDataflowVariable>> standsFor = new HashMap<>();
 
-  private final List<Variable> computed = new ArrayList<>();
-  private final Map<Diagram<Value>, Branch> branches = new HashMap<>();
-  private final Variable result;
+  private final List<ProgramDataflowVariable> computed = new ArrayList<>();
+  private final Map<DecisionDiagram<Value>, Branch> branches = new HashMap<>();
+  private final ProgramDataflowVariable result;
 
   public Dataflow(Meaning meaning) {
     if (!meaning.middleboxes().isEmpty()) {
@@ -56,11 +56,11 @@ public final class Dataflow {
               + meaning.middleboxes().get(0).name()
               + ", so no single switch can run it; compile it for a topology");
     }
-    List<Term> terms = termsBehind(meaning.ending());
-    Set<Diagram<Value>> nodes = new LinkedHashSet<>();
-    for (Term term : terms) {
-      List<Diagram<Value>> own = term.diagram().nodes();
-      budget.spend((long) Budget.LOOKUP_STEPS * own.size());
+    List<ProgramDataflowTerm> terms = termsLeadingTo(meaning.result());
+    Set<DecisionDiagram<Value>> nodes = new LinkedHashSet<>();
+    for (ProgramDataflowTerm term : terms) {
+      List<DecisionDiagram<Value>> own = term.diagram().nodes();
+      budget.spend((long) CompilerWorkBudget.LOOKUP_STEPS * own.size());
       nodes.addAll(own);
     }
     for (PacketField field : PacketField.ALL) {
@@ -69,53 +69,54 @@ public final class Dataflow {
           fieldOf(field, nodes.stream().filter(node -> node.level() == field.level()).toList()));
     }
     terms.forEach(term -> standsFor.put(term, variablesOf(term)));
-    result = variable(meaning.ending()).orElseThrow();
+    result = variable(meaning.result()).orElseThrow();
   }
 
   /** The whole program, as one branch. */
   public Branch whole() {
-    return branch(diagrams.leaf(Truth.TRUE));
+    return branch(diagrams.leaf(TruthValue.TRUE));
   }
 
-  Branch branch(Diagram<Value> packets) {
+  Branch branch(DecisionDiagram<Value> packets) {
     return branches.computeIfAbsent(packets, unused -> new Branch(this, packets));
   }
 
-  Variable result() {
+  ProgramDataflowVariable result() {
     return result;
   }
 
-  Variable field(PacketField field) {
+  ProgramDataflowVariable field(PacketField field) {
     return Objects.requireNonNull(fields.get(field));
   }
 
   /** All variables but the fields, each after its operands. */
-  List<Variable> computed() {
+  List<ProgramDataflowVariable> computed() {
     return computed;
   }
 
   /** The condition of the innermost branch that a variable is computed in. */
-  Optional<Variable> guardOf(Variable variable) {
+  Optional<ProgramDataflowVariable> guardOf(ProgramDataflowVariable variable) {
     return variable.term().map(term -> term.context().guard()).flatMap(this::variable);
   }
 
-  Diagrams<Value> diagrams() {
+  DecisionDiagramFactory<Value> diagrams() {
     return diagrams;
   }
 
-  Budget budget() {
+  CompilerWorkBudget budget() {
     return budget;
   }
 
-  private Optional<Variable> variable(Term term) {
+  private Optional<ProgramDataflowVariable> variable(ProgramDataflowTerm term) {
     return standsFor.getOrDefault(term, List.of()).stream().findFirst();
   }
 
-  private static List<Term> termsBehind(Term last) {
-    SortedSet<Term> found = new TreeSet<>(Comparator.comparingInt(Term::number));
-    Deque<Term> open = new ArrayDeque<>(List.of(last));
+  private static List<ProgramDataflowTerm> termsLeadingTo(ProgramDataflowTerm last) {
+    SortedSet<ProgramDataflowTerm> found =
+        new TreeSet<>(Comparator.comparingInt(ProgramDataflowTerm::number));
+    Deque<ProgramDataflowTerm> open = new ArrayDeque<>(List.of(last));
     while (!open.isEmpty()) {
-      Term term = open.pop();
+      ProgramDataflowTerm term = open.pop();
       if (found.add(term)) {
         open.addAll(term.operands());
       }
@@ -123,17 +124,18 @@ public final class Dataflow {
     return List.copyOf(found);
   }
 
-  private List<Variable> variablesOf(Term term) {
-    if (term.diagram().isLeaf() && term.diagram().value() instanceof Header header) {
+  private List<ProgramDataflowVariable> variablesOf(ProgramDataflowTerm term) {
+    if (term.diagram().isLeaf() && term.diagram().value() instanceof SymbolicField header) {
       return List.of(field(header.field()));
     }
-    List<Variable> operands = new ArrayList<>();
+    List<ProgramDataflowVariable> operands = new ArrayList<>();
     term.operands().forEach(operand -> operands.addAll(standsFor.getOrDefault(operand, List.of())));
-    if (term.diagram().values().stream().anyMatch(value -> value.openField() != null)) {
+    if (term.diagram().values().stream().anyMatch(value -> value.symbolicField() != null)) {
       return operands.stream().distinct().toList();
     }
     String stem = term.name().filter(name -> !name.startsWith("(")).orElse("value");
-    Variable variable = new Variable(stem + "#" + computed.size(), term, operands);
+    ProgramDataflowVariable variable =
+        new ProgramDataflowVariable(stem + "#" + computed.size(), term, operands);
     computed.add(variable);
     return List.of(variable);
   }
@@ -142,11 +144,11 @@ public final class Dataflow {
    * The variable for a header field. Two values of the field are in the same class if every test of
    * it treats them alike.
    */
-  private Variable fieldOf(PacketField field, List<Diagram<Value>> tests) {
+  private ProgramDataflowVariable fieldOf(PacketField field, List<DecisionDiagram<Value>> tests) {
     long[] starts =
         sorted(tests.stream().flatMapToLong(test -> Arrays.stream(test.starts())), field);
     int[] classes = new int[starts.length];
-    for (Diagram<Value> test : tests) {
+    for (DecisionDiagram<Value> test : tests) {
       budget.spend(2L * starts.length);
       Map<List<Object>, Integer> refined = new HashMap<>();
       for (int range = 0; range < starts.length; range++) {
@@ -160,17 +162,18 @@ public final class Dataflow {
     long[] bounds =
         sorted(
             prefixes.stream().flatMapToLong(each -> LongStream.of(each.bits(), each.end())), field);
-    List<Diagram<Value>> longest =
-        new ArrayList<>(Collections.nCopies(bounds.length, diagrams.leaf(new Whole(0))));
+    List<DecisionDiagram<Value>> longest =
+        new ArrayList<>(Collections.nCopies(bounds.length, diagrams.leaf(new WholeNumber(0))));
     for (int place = 0; place < prefixes.size(); place++) {
       PrefixCover.Cover<Integer> prefix = prefixes.get(place);
       Collections.fill(
           longest.subList(
-              Diagram.rangeOf(bounds, prefix.bits()),
-              Diagram.rangeOf(bounds, prefix.end() - 1) + 1),
-          diagrams.leaf(new Whole(place)));
+              DecisionDiagram.rangeOf(bounds, prefix.bits()),
+              DecisionDiagram.rangeOf(bounds, prefix.end() - 1) + 1),
+          diagrams.leaf(new WholeNumber(place)));
     }
-    return new Variable(field, diagrams.branch(field.level(), bounds, longest), prefixes);
+    return new ProgramDataflowVariable(
+        field, diagrams.branch(field.level(), bounds, longest), prefixes);
   }
 
   private static long[] sorted(LongStream points, PacketField field) {

@@ -1,10 +1,10 @@
 package io.interlock.policy.program.pipeline;
 
-import io.interlock.policy.program.language.Budget;
+import io.interlock.policy.program.language.CompilerWorkBudget;
 import io.interlock.policy.program.language.PacketField;
 import io.interlock.policy.program.pipeline.FixedPipeline.Slot;
-import io.interlock.policy.program.pipeline.TablePlan.Exit;
-import io.interlock.policy.program.pipeline.TablePlan.Register;
+import io.interlock.policy.program.pipeline.PipelineTablePlan.Register;
+import io.interlock.policy.program.pipeline.PipelineTablePlan.TableExit;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -49,7 +49,8 @@ public final class FitCheck {
    * The packets of one branch as they reach a table, with the registers written for them and the
    * tables that are already assigned.
    */
-  private record Arrival(Slot table, Branch branch, List<Register> registers, Set<String> taken) {}
+  private record TableInput(
+      Slot table, Branch branch, List<Register> registers, Set<String> taken) {}
 
   private final Dataflow dataflow;
   private final FixedPipeline pipeline;
@@ -65,51 +66,53 @@ public final class FitCheck {
   public static Fit of(Dataflow dataflow, FixedPipeline pipeline) {
     FitCheck check = new FitCheck(dataflow, pipeline);
     return check
-        .fit(new Arrival(pipeline.tables().get(0), dataflow.whole(), List.of(), Set.of()))
-        .map(plans -> new Fit(TablePlan.fill(dataflow, plans), List.of()))
+        .fit(new TableInput(pipeline.tables().get(0), dataflow.whole(), List.of(), Set.of()))
+        .map(plans -> new Fit(PipelineTablePlan.generateRules(dataflow, plans), List.of()))
         .orElseGet(() -> new Fit(List.of(), check.obstacles()));
   }
 
   /** The plans of this table and of those after it. */
-  private Optional<List<TablePlan>> fit(Arrival arrival) {
-    Slot table = arrival.table();
-    List<Optional<String>> ways = new ArrayList<>();
+  private Optional<List<PipelineTablePlan>> fit(TableInput input) {
+    Slot table = input.table();
+    List<Optional<String>> nextTables = new ArrayList<>();
     if (table.output()) {
-      ways.add(Optional.empty());
+      nextTables.add(Optional.empty());
     }
     table.next().stream()
-        .filter(next -> !arrival.taken().contains(next))
-        .forEach(next -> ways.add(Optional.of(next)));
-    for (Optional<String> way : ways) {
-      Optional<List<TablePlan>> plans = send(arrival, Map.of(way, arrival.branch()), List.of());
+        .filter(next -> !input.taken().contains(next))
+        .forEach(next -> nextTables.add(Optional.of(next)));
+    for (Optional<String> way : nextTables) {
+      Optional<List<PipelineTablePlan>> plans =
+          planWithExits(input, Map.of(way, input.branch()), List.of());
       if (plans.isPresent()) {
         return plans;
       }
     }
-    if (ways.size() < 2 || mustStop()) {
+    if (nextTables.size() < 2 || mustStop()) {
       return Optional.empty();
     }
-    Branch branch = arrival.branch();
-    List<Variable> conditions = branch.conditionsAmong(branch.derivable(inputsOf(arrival)));
-    return divide(
-        arrival, ways, mergeAlike(branch.split(conditions)), conditions, new LinkedHashMap<>());
+    Branch branch = input.branch();
+    List<ProgramDataflowVariable> conditions =
+        branch.conditionsAmong(branch.derivable(inputsOf(input)));
+    return assignExits(
+        input, nextTables, mergeAlike(branch.split(conditions)), conditions, new LinkedHashMap<>());
   }
 
   /** Tries each exit of the table for each branch that has not been assigned one yet. */
-  private Optional<List<TablePlan>> divide(
-      Arrival arrival,
-      List<Optional<String>> ways,
+  private Optional<List<PipelineTablePlan>> assignExits(
+      TableInput input,
+      List<Optional<String>> nextTables,
       List<Branch> left,
-      List<Variable> conditions,
+      List<ProgramDataflowVariable> conditions,
       Map<Optional<String>, Branch> sent) {
     if (left.isEmpty()) {
-      return sent.size() > 1 ? send(arrival, sent, conditions) : Optional.empty();
+      return sent.size() > 1 ? planWithExits(input, sent, conditions) : Optional.empty();
     }
-    for (int way = 0; way < ways.size() && !mustStop(); way++) {
+    for (int way = 0; way < nextTables.size() && !mustStop(); way++) {
       Map<Optional<String>, Branch> more = new LinkedHashMap<>(sent);
-      more.merge(ways.get(way), left.get(0), Branch::with);
-      Optional<List<TablePlan>> plans =
-          divide(arrival, ways, left.subList(1, left.size()), conditions, more);
+      more.merge(nextTables.get(way), left.get(0), Branch::union);
+      Optional<List<PipelineTablePlan>> plans =
+          assignExits(input, nextTables, left.subList(1, left.size()), conditions, more);
       if (plans.isPresent()) {
         return plans;
       }
@@ -126,7 +129,7 @@ public final class FitCheck {
     Map<Object, Branch> byResult = new LinkedHashMap<>();
     for (Branch branch : branches) {
       Object alike = branch.fixedResult().map(Object.class::cast).orElse(branch);
-      byResult.merge(alike, branch, Branch::with);
+      byResult.merge(alike, branch, Branch::union);
     }
     return List.copyOf(byResult.values());
   }
@@ -135,31 +138,31 @@ public final class FitCheck {
    * Plans the table for one assignment of branches to exits. It first tries passing on in a
    * register what the table can compute, and then tries without.
    */
-  private Optional<List<TablePlan>> send(
-      Arrival arrival, Map<Optional<String>, Branch> sent, List<Variable> conditions) {
+  private Optional<List<PipelineTablePlan>> planWithExits(
+      TableInput input,
+      Map<Optional<String>, Branch> sent,
+      List<ProgramDataflowVariable> conditions) {
     Map<Optional<String>, Register> registers = new LinkedHashMap<>();
     sent.forEach(
         (way, branch) -> {
           if (way.isPresent()) {
-            registerFor(arrival, branch).ifPresent(register -> registers.put(way, register));
+            registerFor(input, branch).ifPresent(register -> registers.put(way, register));
           }
         });
-    Optional<List<TablePlan>> plans = attempt(arrival, sent, conditions, registers);
+    Optional<List<PipelineTablePlan>> plans = attempt(input, sent, conditions, registers);
     if (plans.isPresent() && isAnyRead(registers.values(), plans.get())) {
       return plans;
     }
-    return registers.isEmpty()
-        ? plans
-        : attempt(arrival, sent, conditions, Map.of()).or(() -> plans);
+    return registers.isEmpty() ? plans : attempt(input, sent, conditions, Map.of()).or(() -> plans);
   }
 
-  private static boolean isAnyRead(Collection<Register> registers, List<TablePlan> plans) {
+  private static boolean isAnyRead(Collection<Register> registers, List<PipelineTablePlan> plans) {
     return plans.stream().flatMap(plan -> plan.reads().stream()).anyMatch(registers::contains);
   }
 
-  private Optional<Register> registerFor(Arrival arrival, Branch branch) {
-    Slot table = arrival.table();
-    List<Variable> cut = branch.cut(inputsOf(arrival));
+  private Optional<Register> registerFor(TableInput input, Branch branch) {
+    Slot table = input.table();
+    List<ProgramDataflowVariable> cut = branch.minimumCut(inputsOf(input));
     double classes = product(cut, branch);
     boolean isRead =
         pipeline.tables().stream().anyMatch(later -> later.reads().contains(table.name()));
@@ -172,30 +175,30 @@ public final class FitCheck {
         : Optional.empty();
   }
 
-  private Optional<List<TablePlan>> attempt(
-      Arrival arrival,
+  private Optional<List<PipelineTablePlan>> attempt(
+      TableInput input,
       Map<Optional<String>, Branch> sent,
-      List<Variable> conditions,
+      List<ProgramDataflowVariable> conditions,
       Map<Optional<String>, Register> registers) {
-    dataflow.budget().spend((long) Budget.LOOKUP_STEPS * dataflow.computed().size());
+    dataflow.budget().spend((long) CompilerWorkBudget.LOOKUP_STEPS * dataflow.computed().size());
     tries++;
-    Optional<TablePlan> own =
-        mustStop() ? Optional.empty() : planOf(arrival, sent, conditions, registers);
+    Optional<PipelineTablePlan> own =
+        mustStop() ? Optional.empty() : planOf(input, sent, conditions, registers);
     if (own.isEmpty()) {
       return Optional.empty();
     }
-    List<TablePlan> plans = new ArrayList<>(List.of(own.get()));
-    for (Exit exit : own.get().exits()) {
+    List<PipelineTablePlan> plans = new ArrayList<>(List.of(own.get()));
+    for (TableExit exit : own.get().exits()) {
       if (exit.next().isPresent()) {
         // No table may serve two branches, since it could not tell which branch a packet belongs
         // to.
-        Set<String> taken = new HashSet<>(arrival.taken());
+        Set<String> taken = new HashSet<>(input.taken());
         sent.keySet().forEach(way -> way.ifPresent(taken::add));
         plans.forEach(plan -> taken.add(plan.name()));
-        List<Register> written = new ArrayList<>(arrival.registers());
+        List<Register> written = new ArrayList<>(input.registers());
         written.addAll(exit.writes());
-        Optional<List<TablePlan>> later =
-            fit(new Arrival(pipeline.table(exit.next().get()), exit.branch(), written, taken));
+        Optional<List<PipelineTablePlan>> later =
+            fit(new TableInput(pipeline.table(exit.next().get()), exit.branch(), written, taken));
         if (later.isEmpty()) {
           return later;
         }
@@ -206,14 +209,15 @@ public final class FitCheck {
   }
 
   /** The plan for this table alone, if it has the inputs that it needs and room for the rules. */
-  private Optional<TablePlan> planOf(
-      Arrival arrival,
+  private Optional<PipelineTablePlan> planOf(
+      TableInput input,
       Map<Optional<String>, Branch> sent,
-      List<Variable> conditions,
+      List<ProgramDataflowVariable> conditions,
       Map<Optional<String>, Register> registers) {
-    Set<Variable> inputs = inputsOf(arrival);
-    Set<Variable> needed = new LinkedHashSet<>(arrival.branch().support(conditions, inputs));
-    List<Exit> exits = new ArrayList<>();
+    Set<ProgramDataflowVariable> inputs = inputsOf(input);
+    Set<ProgramDataflowVariable> needed =
+        new LinkedHashSet<>(input.branch().support(conditions, inputs));
+    List<TableExit> exits = new ArrayList<>();
     for (Map.Entry<Optional<String>, Branch> way : sent.entrySet()) {
       Branch branch = way.getValue();
       List<Register> writes = Stream.ofNullable(registers.get(way.getKey())).toList();
@@ -224,39 +228,39 @@ public final class FitCheck {
         }
         needed.addAll(branch.support(List.of(dataflow.result()), inputs));
       }
-      exits.add(new Exit(branch, writes, way.getKey()));
+      exits.add(new TableExit(branch, writes, way.getKey()));
     }
     List<Register> reads = new ArrayList<>();
     double rules = 1;
-    for (Register register : readable(arrival)) {
+    for (Register register : readable(input)) {
       if (needed.removeAll(register.variables())) {
         reads.add(register);
         rules *= register.classes();
       }
     }
-    List<Variable> fields = List.copyOf(needed);
-    rules *= product(fields, arrival.branch());
-    if (rules > arrival.table().maxRules()) {
-      rulesLacking.merge(arrival.table(), rules, Math::min);
+    List<ProgramDataflowVariable> fields = List.copyOf(needed);
+    rules *= product(fields, input.branch());
+    if (rules > input.table().maxRules()) {
+      rulesLacking.merge(input.table(), rules, Math::min);
       return Optional.empty();
     }
-    return Optional.of(new TablePlan(arrival.table().name(), fields, reads, exits));
+    return Optional.of(new PipelineTablePlan(input.table().name(), fields, reads, exits));
   }
 
-  private static List<Register> readable(Arrival arrival) {
-    return arrival.registers().stream()
-        .filter(register -> arrival.table().reads().contains(register.name()))
+  private static List<Register> readable(TableInput input) {
+    return input.registers().stream()
+        .filter(register -> input.table().reads().contains(register.name()))
         .toList();
   }
 
-  private Set<Variable> inputsOf(Arrival arrival) {
-    Set<Variable> inputs = new LinkedHashSet<>();
-    readable(arrival).forEach(register -> inputs.addAll(register.variables()));
-    arrival.table().match().forEach(field -> inputs.add(dataflow.field(field)));
+  private Set<ProgramDataflowVariable> inputsOf(TableInput input) {
+    Set<ProgramDataflowVariable> inputs = new LinkedHashSet<>();
+    readable(input).forEach(register -> inputs.addAll(register.variables()));
+    input.table().match().forEach(field -> inputs.add(dataflow.field(field)));
     return inputs;
   }
 
-  private static double product(List<Variable> variables, Branch branch) {
+  private static double product(List<ProgramDataflowVariable> variables, Branch branch) {
     return variables.stream().mapToDouble(branch::size).reduce(1, (one, other) -> one * other);
   }
 

@@ -15,7 +15,7 @@ public record FixedPipeline(List<FixedPipeline.Slot> tables) {
    * @param reads the earlier tables whose registers it can match
    * @param registerBits the width of the one register that it can write
    * @param next the later tables that it can send a packet to
-   * @param output whether it can decide a packet's fate
+   * @param output whether it can forward or drop a packet, and so end the pipeline
    */
   public record Slot(
       String name,

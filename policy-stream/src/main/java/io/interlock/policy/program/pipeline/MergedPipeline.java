@@ -1,7 +1,7 @@
 package io.interlock.policy.program.pipeline;
 
-import io.interlock.policy.program.pipeline.TablePlan.Exit;
-import io.interlock.policy.program.pipeline.TablePlan.Register;
+import io.interlock.policy.program.pipeline.PipelineTablePlan.Register;
+import io.interlock.policy.program.pipeline.PipelineTablePlan.TableExit;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -26,44 +26,48 @@ public record MergedPipeline(
 
   public static MergedPipeline of(Dataflow dataflow, int maxTables) {
     Branch whole = dataflow.whole();
-    List<Variable> variables = whole.variables();
-    SoftwarePipeline software = softwareOf(variables, whole).firstRounds(maxTables);
-    TableMerger.Design design = TableMerger.merge(software, maxTables);
+    List<ProgramDataflowVariable> variables = whole.variables();
+    SoftwarePipeline unmerged = tablePerStatement(variables, whole).firstRounds(maxTables);
+    TableMerger.Design design = TableMerger.merge(unmerged, maxTables);
     IntFunction<Register> register =
         number -> {
-          Variable variable = variables.get(number);
+          ProgramDataflowVariable variable = variables.get(number);
           return new Register(variable.name(), List.of(variable), whole.size(variable));
         };
     BitSet read = new BitSet();
     design.tables().forEach(table -> read.or(table.inputs()));
-    List<TablePlan> plans = new ArrayList<>();
-    for (SoftwarePipeline.Block table : design.tables()) {
+    List<PipelineTablePlan> plans = new ArrayList<>();
+    for (SoftwarePipeline.StatementBlock table : design.tables()) {
       int number = plans.size() + 1;
       Optional<String> next =
           number < design.tables().size() ? Optional.of("t" + (number + 1)) : Optional.empty();
       List<Register> writes =
           table.outputs().stream().filter(read::get).mapToObj(register).toList();
       plans.add(
-          new TablePlan(
+          new PipelineTablePlan(
               "t" + number,
-              table.inputs().stream().mapToObj(variables::get).filter(Variable::isField).toList(),
+              table.inputs().stream()
+                  .mapToObj(variables::get)
+                  .filter(ProgramDataflowVariable::isField)
+                  .toList(),
               table.inputs().stream()
                   .filter(input -> !variables.get(input).isField())
                   .mapToObj(register)
                   .toList(),
-              List.of(new Exit(whole, writes, next))));
+              List.of(new TableExit(whole, writes, next))));
     }
     return new MergedPipeline(
-        TablePlan.fill(dataflow, plans),
+        PipelineTablePlan.generateRules(dataflow, plans),
         design.rules(),
-        TableMerger.merge(software, 1).rules(),
+        TableMerger.merge(unmerged, 1).rules(),
         design.exhaustive());
   }
 
-  private static SoftwarePipeline softwareOf(List<Variable> variables, Branch whole) {
-    Map<Variable, Integer> numbers = new HashMap<>();
-    List<SoftwarePipeline.Block> statements = new ArrayList<>();
-    for (Variable variable : variables) {
+  private static SoftwarePipeline tablePerStatement(
+      List<ProgramDataflowVariable> variables, Branch whole) {
+    Map<ProgramDataflowVariable, Integer> numbers = new HashMap<>();
+    List<SoftwarePipeline.StatementBlock> statements = new ArrayList<>();
+    for (ProgramDataflowVariable variable : variables) {
       BitSet inputs = new BitSet();
       BitSet output = new BitSet();
       whole.operands(variable).forEach(operand -> inputs.set(numbers.getOrDefault(operand, -1)));
@@ -74,7 +78,7 @@ public record MergedPipeline(
           .ifPresent(
               term ->
                   statements.add(
-                      new SoftwarePipeline.Block(inputs, output, term.context().round())));
+                      new SoftwarePipeline.StatementBlock(inputs, output, term.context().round())));
     }
     return new SoftwarePipeline(variables.stream().map(whole::size).toList(), statements);
   }

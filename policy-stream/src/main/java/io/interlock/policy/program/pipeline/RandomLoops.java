@@ -28,7 +28,7 @@ public final class RandomLoops {
     }
     List<BitSet> body = body(random, variables);
     List<Integer> sizes = new ArrayList<>(roundSizes.subList(0, CARRIED));
-    List<SoftwarePipeline.Block> statements = new ArrayList<>();
+    List<SoftwarePipeline.StatementBlock> statements = new ArrayList<>();
     for (int round = 0; round < rounds; round++) {
       int first = round * variables;
       for (BitSet operands : body) {
@@ -37,7 +37,7 @@ public final class RandomLoops {
         BitSet output = new BitSet();
         output.set(sizes.size());
         sizes.add(roundSizes.get(sizes.size() % variables));
-        statements.add(new SoftwarePipeline.Block(inputs, output, round + 1));
+        statements.add(new SoftwarePipeline.StatementBlock(inputs, output, round + 1));
       }
     }
     return new SoftwarePipeline(sizes, statements);

@@ -11,13 +11,14 @@ import java.util.List;
  * @param sizes how many values each variable has
  * @param statements each after those that it reads from
  */
-public record SoftwarePipeline(List<Integer> sizes, List<SoftwarePipeline.Block> statements) {
+public record SoftwarePipeline(
+    List<Integer> sizes, List<SoftwarePipeline.StatementBlock> statements) {
   /**
    * A statement, or a run of them.
    *
    * @param round the round of a loop that it belongs to, from 1; 0 outside loops
    */
-  public record Block(BitSet inputs, BitSet outputs, int round) {}
+  public record StatementBlock(BitSet inputs, BitSet outputs, int round) {}
 
   /**
    * This pipeline with each loop's iterations past the given number joined into one block. By
@@ -25,16 +26,16 @@ public record SoftwarePipeline(List<Integer> sizes, List<SoftwarePipeline.Block>
    * provided that some output of an iteration depends on all of its inputs.
    */
   public SoftwarePipeline firstRounds(int rounds) {
-    List<Block> kept = new ArrayList<>();
-    Block run = null;
-    for (Block statement : statements) {
+    List<StatementBlock> kept = new ArrayList<>();
+    StatementBlock run = null;
+    for (StatementBlock statement : statements) {
       if (statement.round() <= rounds) {
         kept.add(statement);
         run = null;
         continue;
       }
       if (run == null) {
-        run = new Block(new BitSet(), new BitSet(), statement.round());
+        run = new StatementBlock(new BitSet(), new BitSet(), statement.round());
         kept.add(run);
       }
       run.inputs().or(statement.inputs());

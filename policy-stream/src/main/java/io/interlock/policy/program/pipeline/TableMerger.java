@@ -37,26 +37,27 @@ public final class TableMerger {
    * @param tables the inputs of each, and the variables that it is the first to compute
    * @param exhaustive false if the search was cut short, so that a better design may exist
    */
-  public record Design(List<SoftwarePipeline.Block> tables, double rules, boolean exhaustive) {}
+  public record Design(
+      List<SoftwarePipeline.StatementBlock> tables, double rules, boolean exhaustive) {}
 
   /**
    * A partial design: the variables that each table so far needs, the statements that those tables
    * finish, and their total rules.
    */
-  private record Draft(List<BitSet> needs, BitSet finished, double rules) {
-    static Draft empty() {
-      return new Draft(List.of(), new BitSet(), 0);
+  private record PartialDesign(List<BitSet> needs, BitSet finished, double rules) {
+    static PartialDesign empty() {
+      return new PartialDesign(List.of(), new BitSet(), 0);
     }
   }
 
   private final SoftwarePipeline pipeline;
-  private final List<SoftwarePipeline.Block> statements;
+  private final List<SoftwarePipeline.StatementBlock> statements;
   private final List<List<Integer>> operands = new ArrayList<>();
   private final int[] producer;
-  private final VertexCut<Integer> graph;
+  private final MinimumVertexCut<Integer> graph;
   private final Map<BitSet, BitSet> cuts = new HashMap<>();
   private final Map<BitSet, Double> cheapest = new HashMap<>();
-  private Draft best = Draft.empty();
+  private PartialDesign best = PartialDesign.empty();
   private boolean exhaustive = true;
   private long work;
 
@@ -72,14 +73,14 @@ public final class TableMerger {
       }
     }
     graph =
-        new VertexCut<>(
+        new MinimumVertexCut<>(
             variable -> operands.get(producer[variable]), pipeline.sizes()::get, Integer::compare);
   }
 
   public static Design merge(SoftwarePipeline pipeline, int maxTables) {
     TableMerger merger = new TableMerger(pipeline);
-    merger.best = merger.completed(Draft.empty());
-    List<Draft> drafts = List.of(Draft.empty());
+    merger.best = merger.completed(PartialDesign.empty());
+    List<PartialDesign> drafts = List.of(PartialDesign.empty());
     for (int tables = 1; tables < maxTables && !drafts.isEmpty(); tables++) {
       drafts = merger.extend(drafts);
     }
@@ -90,27 +91,27 @@ public final class TableMerger {
    * Adds one table to each partial design in every useful way. Each result is also completed with
    * one last table, to see whether it beats the best design.
    */
-  private List<Draft> extend(List<Draft> drafts) {
-    Map<BitSet, Draft> longer = new LinkedHashMap<>();
+  private List<PartialDesign> extend(List<PartialDesign> drafts) {
+    Map<BitSet, PartialDesign> longer = new LinkedHashMap<>();
     Map<BitSet, Double> totals = new HashMap<>();
-    for (Draft draft : drafts) {
+    for (PartialDesign draft : drafts) {
       BitSet[] supports = supports(draft.finished());
       for (BitSet need : choices(supports, draft.rules())) {
-        Draft next = add(draft, need, supports);
+        PartialDesign next = add(draft, need, supports);
         if (next.rules() < cheapest.getOrDefault(next.finished(), Double.POSITIVE_INFINITY)
-            && mayGoOn()) {
+            && hasWorkLeft()) {
           cheapest.put(next.finished(), next.rules());
           longer.put(next.finished(), next);
-          Draft whole = completed(next);
+          PartialDesign whole = completed(next);
           totals.put(next.finished(), whole.rules());
           best = whole.rules() < best.rules() ? whole : best;
         }
       }
-      if (!mayGoOn()) {
+      if (!hasWorkLeft()) {
         return List.of();
       }
     }
-    List<Draft> open =
+    List<PartialDesign> open =
         longer.values().stream()
             .filter(draft -> draft.rules() < best.rules())
             .sorted(Comparator.comparingDouble(draft -> totals.getOrDefault(draft.finished(), 0.0)))
@@ -119,7 +120,7 @@ public final class TableMerger {
     return open.subList(0, Math.min(open.size(), MAX_DRAFTS));
   }
 
-  private boolean mayGoOn() {
+  private boolean hasWorkLeft() {
     exhaustive &= work <= MAX_WORK;
     return work <= MAX_WORK;
   }
@@ -157,7 +158,7 @@ public final class TableMerger {
       for (BitSet support : distinct) {
         BitSet union = (BitSet) choices.get(place).clone();
         union.or(support);
-        if (seen.add(union) && mayGoOn() && rulesSoFar + rulesFor(union) < best.rules()) {
+        if (seen.add(union) && hasWorkLeft() && rulesSoFar + rulesFor(union) < best.rules()) {
           choices.add(union);
         }
       }
@@ -169,7 +170,7 @@ public final class TableMerger {
     return choices.subList(1, choices.size());
   }
 
-  private Draft add(Draft draft, BitSet need, BitSet[] supports) {
+  private PartialDesign add(PartialDesign draft, BitSet need, BitSet[] supports) {
     work += statements.size();
     BitSet others = new BitSet();
     others.set(0, producer.length);
@@ -180,10 +181,10 @@ public final class TableMerger {
     }
     List<BitSet> needs = new ArrayList<>(draft.needs());
     needs.add(need);
-    return new Draft(needs, finished, draft.rules() + rulesFor(need));
+    return new PartialDesign(needs, finished, draft.rules() + rulesFor(need));
   }
 
-  private Draft completed(Draft draft) {
+  private PartialDesign completed(PartialDesign draft) {
     BitSet[] supports = supports(draft.finished());
     BitSet all = new BitSet();
     Arrays.stream(supports).forEach(all::or);
@@ -208,18 +209,18 @@ public final class TableMerger {
         });
   }
 
-  private List<SoftwarePipeline.Block> tablesOf(Draft design) {
-    List<SoftwarePipeline.Block> tables = new ArrayList<>();
-    Draft draft = Draft.empty();
+  private List<SoftwarePipeline.StatementBlock> tablesOf(PartialDesign design) {
+    List<SoftwarePipeline.StatementBlock> tables = new ArrayList<>();
+    PartialDesign draft = PartialDesign.empty();
     for (BitSet need : design.needs()) {
-      Draft next = add(draft, need, supports(draft.finished()));
+      PartialDesign next = add(draft, need, supports(draft.finished()));
       BitSet outputs = new BitSet();
       for (int place : next.finished().stream().toArray()) {
         if (!draft.finished().get(place)) {
           outputs.or(statements.get(place).outputs());
         }
       }
-      tables.add(new SoftwarePipeline.Block(inputsFor(need), outputs, 0));
+      tables.add(new SoftwarePipeline.StatementBlock(inputsFor(need), outputs, 0));
       draft = next;
     }
     return tables;

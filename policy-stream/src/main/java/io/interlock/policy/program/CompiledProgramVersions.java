@@ -1,0 +1,180 @@
+package io.interlock.policy.program;
+
+import io.interlock.policy.part.PolicyEventContext;
+import io.interlock.policy.program.network.ProgramTagAllocator;
+import io.interlock.policy.program.network.StateRules;
+import io.interlock.records.LinkLoad;
+import io.interlock.records.Rule;
+import io.interlock.records.TableTarget;
+import io.interlock.records.WantedEntry;
+import io.interlock.records.program.CompiledProgram;
+import io.interlock.records.program.Label;
+import io.interlock.records.program.ProgramCompiled;
+import io.interlock.records.program.Submission;
+import io.interlock.records.program.TagBook;
+import io.interlock.schemas.network.Network;
+import io.interlock.schemas.table.PolicyRules;
+import io.interlock.schemas.wire.Topic;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
+
+/**
+ * The compiled versions of a program that switches hold or are about to, and the tags that those
+ * versions use.
+ */
+final class CompiledProgramVersions {
+  private final PolicyStateRow<ProgramCompiled> current;
+
+  /**
+   * The previous version, kept for a while because a middlebox may still hold packets that carry
+   * its tags.
+   */
+  private final PolicyStateRow<CompiledProgram> retiring;
+
+  private final PolicyStateRow<TagBook> tags;
+  private final PolicyStateRow<TableTarget> lastTarget;
+
+  /**
+   * The tags of a program that an earlier controller installed. Present for as long as switches may
+   * hold it.
+   */
+  private final PolicyStateRow<TagBook> inheritedTags;
+
+  CompiledProgramVersions(Map<String, SpecificRecord> rows) {
+    current = new PolicyStateRow<>("present", ProgramCompiled.class, rows);
+    retiring = new PolicyStateRow<>("retiring", CompiledProgram.class, rows);
+    tags = new PolicyStateRow<>("tags", TagBook.class, rows);
+    lastTarget = new PolicyStateRow<>("sent", TableTarget.class, rows);
+    inheritedTags = new PolicyStateRow<>("found", TagBook.class, rows);
+  }
+
+  Optional<Submission> submission() {
+    return current.get().map(ProgramCompiled::getSubmission);
+  }
+
+  Optional<CompiledProgram> compiled() {
+    return current.get().flatMap(ProgramCompiled::getCompiled);
+  }
+
+  /** The tags that a compilation must not give another meaning. */
+  List<Label> tagsInUse() {
+    return Stream.concat(labels(tags).stream(), labels(inheritedTags).stream()).toList();
+  }
+
+  /** Reserves the tags in rules that an earlier controller's program left on a switch. */
+  void reserveInheritedTags(PolicyEventContext context, List<Rule> rules) {
+    Set<Label> all = new LinkedHashSet<>(labels(inheritedTags));
+    for (Rule rule : rules) {
+      LongStream.concat(PolicyRules.tagsTested(rule), PolicyRules.tagsGiven(rule))
+          .forEach(tag -> all.add(ProgramTagAllocator.reserved(tag)));
+    }
+    inheritedTags.set(context, new TagBook(List.copyOf(all)));
+  }
+
+  boolean hasInheritedProgram() {
+    return inheritedTags.get().isPresent();
+  }
+
+  void forgetInheritedProgram(PolicyEventContext context) {
+    inheritedTags.clear(context);
+  }
+
+  boolean isRetiring() {
+    return retiring.get().isPresent();
+  }
+
+  /**
+   * Makes a compilation the current version.
+   *
+   * @param servedPackets whether the version that it replaces ever took effect
+   */
+  void adopt(PolicyEventContext context, ProgramCompiled result, boolean servedPackets) {
+    compiled()
+        .filter(old -> servedPackets && !old.getLookups().isEmpty())
+        .ifPresent(old -> retiring.set(context, old));
+    current.set(context, result);
+    Set<Label> all = new LinkedHashSet<>(labels(tags));
+    all.addAll(result.getCompiled().orElseThrow().getLabels());
+    tags.set(context, new TagBook(List.copyOf(all)));
+  }
+
+  void retire(PolicyEventContext context) {
+    retiring.clear(context);
+  }
+
+  /** Sends the scheduler all that the switches should hold now. */
+  void send(PolicyEventContext context, MiddleboxVerdictStore verdicts, long number, String cause) {
+    CompiledProgram program = compiled().orElseThrow();
+    Set<WantedEntry> wanted = new LinkedHashSet<>(program.getEntries());
+    wanted.addAll(verdicts.rulesIn(program));
+    retiring
+        .get()
+        .ifPresent(
+            old -> {
+              wanted.addAll(StateRules.withoutEntryRules(old));
+              wanted.addAll(verdicts.rulesIn(old));
+            });
+    Network network = networkOf(context);
+    List<WantedEntry> entries = new ArrayList<>(wanted);
+    entries.removeIf(entry -> !hasUpState(network, entry.getSwitchId(), true));
+    entries.addAll(entriesOfDownSwitches(network));
+    List<LinkLoad> loads = new ArrayList<>(program.getLoads());
+    loads.removeIf(load -> network.linkNumber(load.getFrom(), load.getTo()) == Network.NONE);
+    TableTarget target =
+        new TableTarget(ProgramRolloutHandler.OWNER, number, cause, entries, loads);
+    lastTarget.set(context, target);
+    context.decision().emit(Topic.UPDATE_JOURNAL, target);
+  }
+
+  /** Frees the tags of versions that are gone, once the last target is complete. */
+  void freeTags(PolicyEventContext context) {
+    Network network = networkOf(context);
+    Set<Label> used = new HashSet<>(compiled().orElseThrow().getLabels());
+    retiring.get().ifPresent(old -> used.addAll(old.getLabels()));
+    // A switch that comes back up pushes its old tags for a moment, so no other version may reuse
+    // them.
+    Set<Long> pushed =
+        entriesOfDownSwitches(network).stream()
+            .flatMap(entry -> PolicyRules.tagsGiven(entry.rule()).boxed())
+            .collect(Collectors.toSet());
+    List<Label> kept = new ArrayList<>(labels(tags));
+    kept.removeIf(
+        label ->
+            !used.contains(label)
+                && !hasUpState(network, label.getSwitchId(), false)
+                && !pushed.contains((long) label.getTag()));
+    tags.set(context, new TagBook(kept));
+  }
+
+  /**
+   * The entries last sent for switches that are now down. They stay in the target unchanged, so
+   * that no update waits for those switches.
+   */
+  private List<WantedEntry> entriesOfDownSwitches(Network network) {
+    return lastTarget.get().map(TableTarget::getEntries).orElse(List.of()).stream()
+        .filter(entry -> hasUpState(network, entry.getSwitchId(), false))
+        .toList();
+  }
+
+  private static List<Label> labels(PolicyStateRow<TagBook> book) {
+    return book.get().map(TagBook::getLabels).orElse(List.of());
+  }
+
+  private static boolean hasUpState(Network network, String switchId, boolean up) {
+    int node = network.switchNumber(switchId);
+    return node != Network.NONE && network.node(node).getUp() == up;
+  }
+
+  private static Network networkOf(PolicyEventContext context) {
+    return new Network(context.view().orElseThrow().getTopology());
+  }
+}

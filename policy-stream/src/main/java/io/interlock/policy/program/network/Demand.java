@@ -1,7 +1,0 @@
-package io.interlock.policy.program.network;
-
-import io.interlock.policy.program.language.Value.Route;
-import java.util.List;
-
-/** A route, with the legs that its packets take once every stateless verdict is known. */
-record Demand(Route route, List<Leg> legs) {}
