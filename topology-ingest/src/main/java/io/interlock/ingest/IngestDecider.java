@@ -1,11 +1,11 @@
 package io.interlock.ingest;
 
-import io.interlock.ingest.demand.Estimator;
-import io.interlock.ingest.demand.Intervals;
-import io.interlock.ingest.demand.Matrices;
+import io.interlock.ingest.demand.DemandEstimator;
+import io.interlock.ingest.demand.DemandIntervalEmitter;
+import io.interlock.ingest.demand.TrafficMatrixAssembler;
 import io.interlock.ingest.linkstate.LinkState;
 import io.interlock.ingest.model.Bundles;
-import io.interlock.ingest.rows.Slot;
+import io.interlock.ingest.rows.SingleStoredRow;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.Control;
 import io.interlock.records.ControlResult;
@@ -29,23 +29,27 @@ import io.interlock.schemas.wire.Topic;
 import java.util.SortedMap;
 import org.apache.avro.specific.SpecificRecord;
 
-/** Hands each entry to the part that it concerns, and turns a refusal into a dead letter. */
+/**
+ * Decides the ingest stage's journal: passes each entry to the link-state or demand code, and
+ * rejects bad input as a dead letter.
+ */
 final class IngestDecider implements Decider {
   private static final IngestSettings DEFAULTS = IngestSettings.newBuilder().build();
 
-  private final Slot<IngestSettings> settings;
-  private final WaitingRoom waitingRoom;
+  private final SingleStoredRow<IngestSettings> settings;
+  private final EarlyEventBuffer earlyEvents;
   private final LinkState linkState;
-  private final Matrices matrices;
-  private final Estimator estimator;
+  private final TrafficMatrixAssembler matrixAssembler;
+  private final DemandEstimator estimator;
 
   IngestDecider(SortedMap<String, SpecificRecord> stored) {
-    settings = new Slot<>("settings", IngestSettings.class, stored);
-    waitingRoom = new WaitingRoom(stored);
+    settings = new SingleStoredRow<>("settings", IngestSettings.class, stored);
+    earlyEvents = new EarlyEventBuffer(stored);
     linkState = new LinkState(stored, this::settings);
-    Intervals intervals = new Intervals(stored);
-    matrices = new Matrices(stored, intervals);
-    estimator = new Estimator(stored, this::settings, linkState::publishedNames, intervals);
+    DemandIntervalEmitter intervalEmitter = new DemandIntervalEmitter(stored);
+    matrixAssembler = new TrafficMatrixAssembler(stored, intervalEmitter);
+    estimator =
+        new DemandEstimator(stored, this::settings, linkState::publishedNames, intervalEmitter);
   }
 
   @Override
@@ -53,20 +57,20 @@ final class IngestDecider implements Decider {
     Decision decision = new Decision();
     long nowMs = entry.timeMs();
     boolean hadView = linkState.hasView();
-    attempt(() -> take(entry, decision), "", decision);
-    attempt(() -> linkState.advance(nowMs, decision), "", decision);
+    runOrReject(() -> dispatch(entry, decision), "", decision);
+    runOrReject(() -> linkState.advance(nowMs, decision), "", decision);
     if (!hadView && linkState.hasView()) {
-      for (SpecificRecord event : waitingRoom.drain(decision)) {
-        String which = "a " + event.getSchema().getName() + " that waited for this topology: ";
-        attempt(() -> takeOnView(event, nowMs, decision), which, decision);
-        attempt(() -> linkState.advance(nowMs, decision), which, decision);
+      for (SpecificRecord event : earlyEvents.drain(decision)) {
+        String context = "a " + event.getSchema().getName() + " that waited for this topology: ";
+        runOrReject(() -> dispatchWithView(event, nowMs, decision), context, decision);
+        runOrReject(() -> linkState.advance(nowMs, decision), context, decision);
       }
     }
     estimator.advance(nowMs, decision);
     return decision;
   }
 
-  private void take(Entry entry, Decision decision) {
+  private void dispatch(Entry entry, Decision decision) {
     SpecificRecord event = entry.event();
     if (event instanceof Tick || event instanceof Resumed) {
       return;
@@ -82,15 +86,15 @@ final class IngestDecider implements Decider {
     } else if (event instanceof AdjacencyEvent adjacency) {
       linkState.on(adjacency, entry.timeMs(), decision);
     } else if (event instanceof Control control) {
-      obey(control, entry.timeMs(), decision);
+      applyControl(control, entry.timeMs(), decision);
     } else if (linkState.hasView()) {
-      takeOnView(event, entry.timeMs(), decision);
+      dispatchWithView(event, entry.timeMs(), decision);
     } else {
-      waitingRoom.add(entry, decision);
+      earlyEvents.add(entry, decision);
     }
   }
 
-  private void takeOnView(SpecificRecord event, long nowMs, Decision decision) {
+  private void dispatchWithView(SpecificRecord event, long nowMs, Decision decision) {
     if (event instanceof LinkEvent link) {
       linkState.on(link, nowMs, decision);
     } else if (event instanceof SwitchEvent node) {
@@ -98,7 +102,7 @@ final class IngestDecider implements Decider {
     } else if (event instanceof PortEvent port) {
       linkState.on(port, nowMs, decision);
     } else if (event instanceof TrafficMatrix matrix) {
-      matrices.accept(matrix, linkState.publishedNames(), nowMs, decision);
+      matrixAssembler.accept(matrix, linkState.publishedNames(), nowMs, decision);
     } else if (event instanceof FlowCounters reading) {
       estimator.on(reading, nowMs, decision);
     } else if (event instanceof TrafficSample sample) {
@@ -117,8 +121,8 @@ final class IngestDecider implements Decider {
     }
   }
 
-  /** An operator may fail or mend a link of an emulated network. */
-  private void obey(Control control, long nowMs, Decision decision) {
+  /** Applies an operator's command to fail or restore a link of an emulated network. */
+  private void applyControl(Control control, long nowMs, Decision decision) {
     String refusal = null;
     try {
       if (!(control.getAction() instanceof LinkEvent event)) {
@@ -135,7 +139,7 @@ final class IngestDecider implements Decider {
     return settings.get().orElse(DEFAULTS);
   }
 
-  private static void attempt(Runnable step, String context, Decision decision) {
+  private static void runOrReject(Runnable step, String context, Decision decision) {
     try {
       step.run();
     } catch (BadInputException e) {

@@ -1,7 +1,7 @@
 package io.interlock.ingest;
 
 import io.interlock.ingest.model.Limits;
-import io.interlock.ingest.model.MatrixBuilder;
+import io.interlock.ingest.model.TrafficMatrixBuilder;
 import io.interlock.ingest.text.Place;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.FlowCounters;
@@ -22,7 +22,10 @@ import java.time.Duration;
 import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
 
-/** The ingest stage, and the records that its public topics take. */
+/**
+ * Defines the ingest stage: its decider, the records that its public topics take, and the limits on
+ * its settings.
+ */
 public final class IngestStage {
   public static final Stage STAGE = new Stage("ingest", Topic.INGEST_JOURNAL, IngestDecider::new);
 
@@ -63,8 +66,8 @@ public final class IngestStage {
     settings.getAliases().forEach(alias -> Limits.requireName(alias.getName(), "an alias", place));
     for (TrafficClass kind : settings.getClasses()) {
       Place named = () -> "class " + kind.getDscp();
-      MatrixBuilder.requireDscp(kind.getDscp(), named);
-      Limits.weight(kind.getWeight(), named);
+      TrafficMatrixBuilder.requireDscp(kind.getDscp(), named);
+      Limits.requireWeight(kind.getWeight(), named);
     }
     return settings;
   }

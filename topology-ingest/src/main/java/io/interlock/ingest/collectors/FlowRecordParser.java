@@ -16,8 +16,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads the JSON of goflow2 and of pmacct, whose field names do not clash. It streams, since most
- * of a record's fields are of no use here and there are very many records.
+ * Parses flow records in the JSON of goflow2 and of pmacct, whose field names do not clash. It
+ * streams, since most of a record's fields are of no use here and there are very many records.
  */
 final class FlowRecordParser {
   private static final JsonFactory JSON = new JsonFactory();
@@ -42,8 +42,8 @@ final class FlowRecordParser {
   }
 
   /** The records of one message: one object, several in a row, or a list of them. */
-  static List<FlowRecord> parse(byte[] message) {
-    List<FlowRecord> records = new ArrayList<>(1);
+  static List<ExportedFlowRecord> parse(byte[] message) {
+    List<ExportedFlowRecord> records = new ArrayList<>(1);
     try (JsonParser parser = JSON.createParser(message)) {
       for (JsonToken token = parser.nextToken(); token != null; token = parser.nextToken()) {
         if (token == JsonToken.START_OBJECT) {
@@ -59,7 +59,7 @@ final class FlowRecordParser {
     return records;
   }
 
-  private void readInto(List<FlowRecord> records) throws IOException {
+  private void readInto(List<ExportedFlowRecord> records) throws IOException {
     for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
       field = name;
       if (parser.nextToken().isStructStart()) {
@@ -78,7 +78,7 @@ final class FlowRecordParser {
     Limits.requireName(exporter, "the exporter", () -> "");
     int dscp = (int) (tos >> 2 & 0x3F);
     records.add(
-        new FlowRecord(
+        new ExportedFlowRecord(
             exporter,
             address(src),
             address(dst),
@@ -130,7 +130,10 @@ final class FlowRecordParser {
     return value;
   }
 
-  /** An exponent of many digits would take BigDecimal minutes to spell out. */
+  /**
+   * The value if it is a short number, or else empty. BigDecimal would take minutes to expand an
+   * exponent of many digits.
+   */
   private String shortText() throws IOException {
     String text = parser.getText();
     return text.matches("[\\d.]{1,30}([eE]\\+?\\d\\d?)?") ? text : "";

@@ -1,6 +1,6 @@
 package io.interlock.ingest.collectors;
 
-import io.interlock.ingest.model.Ends;
+import io.interlock.ingest.model.EndpointPair;
 import io.interlock.records.ExporterVolumes;
 import io.interlock.records.FlowVolume;
 import io.interlock.records.IngestSettings;
@@ -18,11 +18,11 @@ import java.util.Optional;
  * grow with pairs and not with records. What a record adds depends only on itself and the sites.
  */
 public final class FlowSums {
-  /** Of a flow that lasted longer, the earlier part belongs to windows that closed long ago. */
+  /** A flow is spread over at most this many windows. Any earlier ones closed long ago. */
   private static final int MAX_WINDOWS = 64;
 
   /** An exporter's clock may be this far ahead of the collector's and still be believed. */
-  private static final long AHEAD_MS = 2_000;
+  private static final long MAX_CLOCK_LEAD_MS = 2_000;
 
   /**
    * A petabyte. No record holds more, so a larger figure is a fault that would swamp all demand.
@@ -30,7 +30,7 @@ public final class FlowSums {
   private static final double MAX_BYTES = 1e15;
 
   /**
-   * How to read what flow records leave open.
+   * How to treat flow records with a missing sampling rate or a doubtful time.
    *
    * @param samplingRate for records that state none
    * @param trustExporterClocks whether a flow's own times count even when far from its arrival
@@ -39,45 +39,45 @@ public final class FlowSums {
     public static final Options DEFAULTS = new Options(1, false);
   }
 
-  private record Slice(long window, String exporter) {}
+  private record ExporterWindow(long window, String exporter) {}
 
-  private record Pair(String src, String dst, int dscp) {
+  private record SitePair(String src, String dst, int dscp) {
     @Override
     public int hashCode() {
-      return Ends.hash(src, dst) * 64 + dscp;
+      return EndpointPair.hash(src, dst) * 64 + dscp;
     }
 
     @Override
     public boolean equals(Object other) {
-      return other instanceof Pair pair
+      return other instanceof SitePair pair
           && dscp == pair.dscp
           && src.equals(pair.src)
           && dst.equals(pair.dst);
     }
   }
 
-  private static final class Sums {
-    final Map<Pair, long[]> bytes = new HashMap<>();
+  private static final class ByteTotals {
+    final Map<SitePair, long[]> bytes = new HashMap<>();
     long throughMs;
   }
 
   private final IngestSettings settings;
   private final Options options;
-  private final RecentMessages recent = new RecentMessages();
-  private final Map<Slice, Sums> slices = new HashMap<>();
-  private Sites sites;
+  private final DuplicateMessageFilter duplicates = new DuplicateMessageFilter();
+  private final Map<ExporterWindow, ByteTotals> slices = new HashMap<>();
+  private AddressToSwitchLookup sites;
   private int size;
   private long records;
   private long unplaced;
 
   public FlowSums(Inventory sites, IngestSettings settings, Options options) {
-    this.sites = new Sites(sites);
+    this.sites = new AddressToSwitchLookup(sites);
     this.settings = settings;
     this.options = options;
   }
 
-  public void use(Inventory newSites) {
-    sites = new Sites(newSites);
+  public void updateSites(Inventory newSites) {
+    sites = new AddressToSwitchLookup(newSites);
   }
 
   /**
@@ -86,16 +86,16 @@ public final class FlowSums {
    * @param sentMs the message's time in Kafka, for records that do not say when they were received
    */
   public void add(byte[] message, long sentMs) {
-    List<FlowRecord> parsed = FlowRecordParser.parse(message);
+    List<ExportedFlowRecord> parsed = FlowRecordParser.parse(message);
     boolean spansTime = false;
-    for (FlowRecord record : parsed) {
+    for (ExportedFlowRecord record : parsed) {
       spansTime |= record.startMs() > 0 && record.endMs() > record.startMs();
       if (scaledBytes(record) > MAX_BYTES) {
         throw new BadInputException("bytes times sampling rate is over the limit of " + MAX_BYTES);
       }
     }
     // Two samples of single packets can be alike in every field, so only flows count as repeats.
-    if (!spansTime || recent.add(message)) {
+    if (!spansTime || duplicates.add(message)) {
       parsed.forEach(record -> add(record, record.receivedMs() > 0 ? record.receivedMs() : sentMs));
     }
   }
@@ -105,13 +105,14 @@ public final class FlowSums {
     return size;
   }
 
-  /** Hands over the sums so far, in a fixed order, and starts again from nothing. */
+  /** Returns the sums so far, in a fixed order, and clears them. */
   public Optional<TrafficSample> drain() {
     List<ExporterVolumes> exporters =
         slices.entrySet().stream()
             .sorted(
                 Map.Entry.comparingByKey(
-                    Comparator.comparingLong(Slice::window).thenComparing(Slice::exporter)))
+                    Comparator.comparingLong(ExporterWindow::window)
+                        .thenComparing(ExporterWindow::exporter)))
             .map(slice -> volumes(slice.getKey().exporter(), slice.getValue()))
             .toList();
     TrafficSample sample = new TrafficSample(exporters, records, unplaced);
@@ -122,24 +123,24 @@ public final class FlowSums {
     return exporters.isEmpty() ? Optional.empty() : Optional.of(sample);
   }
 
-  private void add(FlowRecord record, long receivedMs) {
-    String src = sites.behind(record.src());
-    String dst = sites.behind(record.dst());
-    Optional<String> at = sites.switchOf(record.exporter());
+  private void add(ExportedFlowRecord record, long receivedMs) {
+    String src = sites.ownerOf(record.src());
+    String dst = sites.ownerOf(record.dst());
+    Optional<String> exporterSwitch = sites.switchOfExporter(record.exporter());
     records++;
     unplaced += src == null || dst == null ? 1 : 0;
     long endMs = Math.max(record.endMs(), record.startMs());
     long durationMs = record.startMs() > 0 ? endMs - record.startMs() : 0;
-    if (!isBelievable(endMs, receivedMs)) {
+    if (!isPlausibleEnd(endMs, receivedMs)) {
       endMs = receivedMs;
     }
-    String exporter = at.orElse(record.exporter());
+    String exporter = exporterSwitch.orElse(record.exporter());
     // Even a record that does not count shows that its exporter is alive.
-    Sums last = sums(exporter, durationMs == 0 ? endMs : endMs - 1);
-    if (src == null || dst == null || src.equals(dst) || !at.orElse(src).equals(src)) {
+    ByteTotals last = sums(exporter, durationMs == 0 ? endMs : endMs - 1);
+    if (src == null || dst == null || src.equals(dst) || !exporterSwitch.orElse(src).equals(src)) {
       return;
     }
-    Pair pair = new Pair(src, dst, record.dscp());
+    SitePair pair = new SitePair(src, dst, record.dscp());
     if (durationMs == 0) {
       count(last, pair, scaledBytes(record));
     } else {
@@ -147,13 +148,17 @@ public final class FlowSums {
     }
   }
 
-  /** A flow that seems to end far from its arrival had a wrong clock. Its duration still holds. */
-  private boolean isBelievable(long endMs, long receivedMs) {
-    boolean near = endMs <= receivedMs + AHEAD_MS && endMs >= receivedMs - settings.getGraceMs();
+  /**
+   * Whether to trust a flow's end time. One far from the record's arrival comes from a wrong clock,
+   * though the flow's duration is still right.
+   */
+  private boolean isPlausibleEnd(long endMs, long receivedMs) {
+    boolean near =
+        endMs <= receivedMs + MAX_CLOCK_LEAD_MS && endMs >= receivedMs - settings.getGraceMs();
     return endMs > 0 && (near || options.trustExporterClocks());
   }
 
-  private void spread(String exporter, Pair pair, double bytesPerMs, long startMs, long endMs) {
+  private void spread(String exporter, SitePair pair, double bytesPerMs, long startMs, long endMs) {
     long windowMs = settings.getWindowMs();
     long firstMs = Math.max(Math.max(startMs, 0), endMs - MAX_WINDOWS * windowMs);
     for (long toMs = endMs; toMs > firstMs; ) {
@@ -163,11 +168,11 @@ public final class FlowSums {
     }
   }
 
-  private Sums sums(String exporter, long timeMs) {
-    Slice slice = new Slice(timeMs / settings.getWindowMs(), exporter);
-    Sums sums = slices.get(slice);
+  private ByteTotals sums(String exporter, long timeMs) {
+    ExporterWindow slice = new ExporterWindow(timeMs / settings.getWindowMs(), exporter);
+    ByteTotals sums = slices.get(slice);
     if (sums == null) {
-      sums = new Sums();
+      sums = new ByteTotals();
       slices.put(slice, sums);
       size++;
     }
@@ -175,7 +180,7 @@ public final class FlowSums {
     return sums;
   }
 
-  private void count(Sums sums, Pair pair, double bytes) {
+  private void count(ByteTotals sums, SitePair pair, double bytes) {
     long[] total = sums.bytes.get(pair);
     if (total == null) {
       total = new long[1];
@@ -185,22 +190,22 @@ public final class FlowSums {
     total[0] = Math.min(total[0] + Math.round(bytes), Long.MAX_VALUE / 2);
   }
 
-  private double scaledBytes(FlowRecord record) {
+  private double scaledBytes(ExportedFlowRecord record) {
     long rate = record.samplingRate() > 0 ? record.samplingRate() : options.samplingRate();
     return (double) record.bytes() * rate;
   }
 
-  private static ExporterVolumes volumes(String exporter, Sums sums) {
+  private static ExporterVolumes volumes(String exporter, ByteTotals sums) {
     List<FlowVolume> volumes =
         sums.bytes.entrySet().stream()
             .sorted(
                 Map.Entry.comparingByKey(
-                    Comparator.comparing(Pair::src)
-                        .thenComparing(Pair::dst)
-                        .thenComparingInt(Pair::dscp)))
+                    Comparator.comparing(SitePair::src)
+                        .thenComparing(SitePair::dst)
+                        .thenComparingInt(SitePair::dscp)))
             .map(
                 sum -> {
-                  Pair pair = sum.getKey();
+                  SitePair pair = sum.getKey();
                   return new FlowVolume(pair.src(), pair.dst(), pair.dscp(), sum.getValue()[0]);
                 })
             .toList();

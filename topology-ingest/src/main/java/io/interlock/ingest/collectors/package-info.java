@@ -1,4 +1,7 @@
-/** Collectors' own messages, turned into Interlock's records with no Kafka in sight. */
+/**
+ * Parses and aggregates the messages of flow, gNMI and BGP-LS collectors, without depending on
+ * Kafka.
+ */
 @NullMarked
 package io.interlock.ingest.collectors;
 

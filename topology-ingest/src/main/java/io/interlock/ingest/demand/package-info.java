@@ -1,4 +1,4 @@
-/** Intervals, from traffic matrices and from measured traffic. */
+/** Makes demand intervals from traffic matrices and from measured traffic. */
 @NullMarked
 package io.interlock.ingest.demand;
 

@@ -1,7 +1,7 @@
 package io.interlock.ingest.files;
 
 import io.interlock.ingest.model.Bundles;
-import io.interlock.ingest.model.Tally;
+import io.interlock.ingest.model.ImportNotices;
 import io.interlock.ingest.text.JsonDocument;
 import io.interlock.ingest.text.Spelling;
 import io.interlock.ingest.text.TextFiles;
@@ -18,8 +18,9 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * Reads topologies, demands and routings in every supported format, telling formats by content.
- * Whatever is wrong with a file is one {@link BadInputException} with its name, place and cause.
+ * Reads topology, demand and routing files in every supported format. {@link FileFormatRegistry}
+ * picks the format by content. Any fault in a file is one {@link BadInputException} that gives the
+ * file's name, the location and the cause.
  */
 public final class InputFiles {
   private final Spelling spelling;
@@ -41,12 +42,16 @@ public final class InputFiles {
 
   /** The topology as the file has it, with each member of a bundle and the collectors' names. */
   public Inventory inventory(Path file, OptionalDouble defaultCapacityMbps) {
-    return read(file, defaultCapacityMbps, List.of(), Formats::inventory);
+    return read(file, defaultCapacityMbps, List.of(), FileFormatRegistry::readTopology);
   }
 
   /** The file's intervals in time order: at least one, and at time 0 if the file tells no time. */
   public List<TrafficMatrix> demands(Path file, Topology topology) {
-    return read(file, OptionalDouble.empty(), ids(topology), r -> Formats.demands(r, topology));
+    return read(
+        file,
+        OptionalDouble.empty(),
+        ids(topology),
+        r -> FileFormatRegistry.readDemands(r, topology));
   }
 
   /** A routing. Its paths join known switches, but may cross links that the topology lacks. */
@@ -55,45 +60,48 @@ public final class InputFiles {
         file,
         OptionalDouble.empty(),
         ids(topology),
-        reading -> new RoutingJson(topology).routes(new JsonDocument(reading.text())));
+        context -> new RoutingJsonReader(topology).routes(new JsonDocument(context.text())));
   }
 
-  /** The lines of a file of {@link JsonEvents}, in UTF-8, each of them checked. */
+  /** The lines of a file of events, in UTF-8, each checked by {@link JsonEvents}. */
   public List<byte[]> events(Path file) {
     return lines(file, line -> JsonEvents.parse(line, 0));
   }
 
   /** The lines of a file of collectors' messages, in UTF-8, each of them well-formed JSON. */
   public List<byte[]> messages(Path file) {
-    return lines(file, JsonDocument::message);
+    return lines(file, JsonDocument::parseMessage);
   }
 
-  /** A file in some format of the caller's, which is likely to hold the expected names. */
+  /** Decodes a file for the caller's own parser. The expected names help to detect its encoding. */
   public <T> T text(Path file, List<String> expectedNames, Function<String, T> reader) {
     return read(
-        file, OptionalDouble.empty(), expectedNames, reading -> reader.apply(reading.text()));
+        file, OptionalDouble.empty(), expectedNames, context -> reader.apply(context.text()));
+  }
+
+  /**
+   * Decodes a file for the caller's own parser. The switches' names help to detect its encoding.
+   */
+  public <T> T text(Path file, Topology topology, Function<String, T> reader) {
+    return read(file, OptionalDouble.empty(), ids(topology), r -> reader.apply(r.text()));
   }
 
   private List<byte[]> lines(Path file, Consumer<byte[]> check) {
-    return read(file, OptionalDouble.empty(), List.of(), reading -> reading.lines(check));
-  }
-
-  /** Any other file that names the topology's switches. */
-  public <T> T text(Path file, Topology topology, Function<String, T> reader) {
-    return read(file, OptionalDouble.empty(), ids(topology), r -> reader.apply(r.text()));
+    return read(file, OptionalDouble.empty(), List.of(), context -> context.lines(check));
   }
 
   private <T> T read(
       Path file,
       OptionalDouble defaultCapacityMbps,
       List<String> expectedNames,
-      Function<Reading, T> reader) {
-    Consumer<String> named = notice -> notices.accept(file + ": " + notice);
+      Function<FileImportContext, T> reader) {
+    Consumer<String> fileNotices = notice -> notices.accept(file + ": " + notice);
     try {
-      String text = TextFiles.read(file, spelling.encoding(), expectedNames, named);
-      Reading reading = new Reading(text, spelling, defaultCapacityMbps, new Tally());
-      T result = reader.apply(reading);
-      reading.tally().report(named);
+      String text = TextFiles.read(file, spelling.encoding(), expectedNames, fileNotices);
+      FileImportContext context =
+          new FileImportContext(text, spelling, defaultCapacityMbps, new ImportNotices());
+      T result = reader.apply(context);
+      context.notices().report(fileNotices);
       return result;
     } catch (BadInputException e) {
       throw new BadInputException(file + ": " + e.reason(), e);

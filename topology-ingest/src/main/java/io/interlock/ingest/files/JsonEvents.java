@@ -2,15 +2,15 @@ package io.interlock.ingest.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.interlock.ingest.model.MatrixBuilder;
-import io.interlock.ingest.model.Tally;
+import io.interlock.ingest.model.ImportNotices;
+import io.interlock.ingest.model.TrafficMatrixBuilder;
 import io.interlock.ingest.text.JsonDocument;
 import io.interlock.ingest.text.JsonValue;
 import io.interlock.ingest.text.Place;
 import io.interlock.ingest.text.Spelling;
+import io.interlock.ingest.text.TextNormalizer;
 import io.interlock.ingest.text.Times;
 import io.interlock.ingest.text.Unit;
-import io.interlock.ingest.text.Words;
 import io.interlock.records.FlowCounter;
 import io.interlock.records.FlowCounters;
 import io.interlock.records.LinkEvent;
@@ -24,12 +24,13 @@ import java.util.OptionalDouble;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
- * The public records as plain JSON, so that a shell script can write them. Fields tell the kind.
+ * Parses the ingest stage's input records from plain JSON, so that a shell script can write them.
+ * The fields that are present show which record it is.
  */
 public final class JsonEvents {
   private JsonEvents() {}
 
-  /** A message in Avro's encoding. Any but JSON is left as it is. */
+  /** Converts a JSON message to Avro. Any other message is returned unchanged. */
   public static byte[] toAvro(byte[] value, long nowMs, OptionalDouble defaultCapacityMbps) {
     String start = new String(value, 0, Math.min(value.length, 64), UTF_8).replace("\uFEFF", "");
     return start.strip().matches("(?s)[{\\[].*")
@@ -37,14 +38,14 @@ public final class JsonEvents {
         : value;
   }
 
-  /** One event. If it tells no time, it happened now. */
+  /** Parses one event. If it has no time, it gets {@code nowMs}. */
   public static SpecificRecord parse(byte[] value, long nowMs) {
     return parse(value, nowMs, OptionalDouble.empty());
   }
 
   private static SpecificRecord parse(
       byte[] value, long nowMs, OptionalDouble defaultCapacityMbps) {
-    List<JsonValue> values = JsonDocument.message(value);
+    List<JsonValue> values = JsonDocument.parseMessage(value);
     if (values.size() != 1) {
       throw new BadInputException("expected one JSON object, but found " + values.size());
     }
@@ -56,15 +57,16 @@ public final class JsonEvents {
             .orElse(nowMs);
     if (json.get("switches").isPresent()) {
       String text = new String(value, UTF_8).replace("\uFEFF", "");
-      Reading reading = new Reading(text, Spelling.DETECT, defaultCapacityMbps, new Tally());
-      return new NativeJson(new JsonDocument(text), reading).inventory();
+      FileImportContext context =
+          new FileImportContext(text, Spelling.DETECT, defaultCapacityMbps, new ImportNotices());
+      return new InterlockJsonReader(new JsonDocument(text), context).inventory();
     }
     if (json.get("flows").isPresent()) {
       return new TrafficMatrix(
           timeMs,
           json.get("part").map(JsonValue::integer).orElse(0),
           json.get("parts").map(JsonValue::integer).orElse(1),
-          json.get("flows").elements().stream().map(NativeJson::flow).toList());
+          json.get("flows").elements().stream().map(InterlockJsonReader::flow).toList());
     }
     return json.get("counters").isPresent() ? counters(json, timeMs) : stateEvent(json, timeMs);
   }
@@ -91,7 +93,7 @@ public final class JsonEvents {
     if (!state.isPresent()) {
       return json.get("up").required().flag(false);
     }
-    return switch (Words.folded(state.text())) {
+    return switch (TextNormalizer.folded(state.text())) {
       case "up" -> true;
       case "down" -> false;
       default -> throw state.error(Place.quote(state.text()) + " is neither up nor down");
@@ -110,7 +112,9 @@ public final class JsonEvents {
     String dst = json.get("dst").text();
     Integer dscp = json.get("dscp").map(JsonValue::integer).orElse(null);
     return new FlowCounter(
-        json.get("id").map(JsonValue::text).orElse(MatrixBuilder.idOf(src, dst, dscp)),
+        json.get("id")
+            .map(JsonValue::text)
+            .orElse(TrafficMatrixBuilder.defaultFlowId(src, dst, dscp)),
         src,
         dst,
         dscp,

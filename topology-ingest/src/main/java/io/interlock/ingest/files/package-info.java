@@ -1,4 +1,7 @@
-/** Readers of topology, demand and routing files, chosen by content. */
+/**
+ * Readers of topology, demand and routing files, of which {@code FileFormatRegistry} lists those
+ * for topologies and demands.
+ */
 @NullMarked
 package io.interlock.ingest.files;
 

@@ -1,12 +1,12 @@
 package io.interlock.ingest.linkstate;
 
-import io.interlock.ingest.model.Addresses;
+import io.interlock.ingest.model.AddressAssigner;
 import io.interlock.ingest.model.Bundles;
 import io.interlock.ingest.model.InventoryBuilder;
 import io.interlock.ingest.model.SwitchNames;
-import io.interlock.ingest.rows.Slot;
+import io.interlock.ingest.rows.SingleStoredRow;
 import io.interlock.ingest.text.Place;
-import io.interlock.ingest.text.Words;
+import io.interlock.ingest.text.TextNormalizer;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.Alias;
 import io.interlock.records.IngestSettings;
@@ -32,12 +32,13 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a network's view. The view is a function of the declared topology, the IGP's adverts and
- * the signals, and is computed afresh when one of them changes; it is published if it differs. Each
- * method checks its event before it changes anything.
+ * Tracks the state of a network's switches and links, and publishes it as a view. The view is a
+ * function of the declared topology, the IGP's advertisements and the up and down reports. It is
+ * recomputed when one of them changes, and published if it differs. Each method validates its event
+ * before it changes anything.
  */
 public final class LinkState {
-  private static final List<Topic> READERS =
+  private static final List<Topic> VIEW_TOPICS =
       List.of(
           Topic.NETWORKS,
           Topic.TE_JOURNAL,
@@ -45,36 +46,39 @@ public final class LinkState {
           Topic.POLICY_JOURNAL,
           Topic.CHECKER_JOURNAL);
 
-  /** An IGP tells its whole database in a burst, which should make one view and not thousands. */
+  /**
+   * How long to wait after a new advertisement. An IGP sends its whole database in a burst, which
+   * should make one view and not thousands.
+   */
   private static final long SETTLE_MS = 1000;
 
-  private static final Inventory NOTHING = new Inventory(List.of(), List.of(), List.of());
+  private static final Inventory EMPTY_INVENTORY = new Inventory(List.of(), List.of(), List.of());
   private static final Place EVENT = () -> "";
 
   private final Supplier<IngestSettings> settings;
-  private final Slot<Inventory> declared;
-  private final Slot<NetworkView> view;
-  private final Slot<Inventory> sites;
-  private final Slot<Deadline> settling;
-  private final Signals signals;
-  private final Adverts adverts;
-  private @Nullable Wiring wiring;
+  private final SingleStoredRow<Inventory> declared;
+  private final SingleStoredRow<NetworkView> view;
+  private final SingleStoredRow<Inventory> sites;
+  private final SingleStoredRow<Deadline> settling;
+  private final LinkFlapDamper damper;
+  private final IgpAdvertisementStore advertisements;
+  private @Nullable DeclaredAndIgpTopology combined;
   private @Nullable SwitchNames publishedNames;
   private boolean changed;
 
   public LinkState(SortedMap<String, SpecificRecord> stored, Supplier<IngestSettings> settings) {
     this.settings = settings;
-    declared = new Slot<>("declared", Inventory.class, stored);
-    view = new Slot<>("view", NetworkView.class, stored);
-    sites = new Slot<>("sites", Inventory.class, stored);
-    settling = new Slot<>("settling", Deadline.class, stored);
-    signals = new Signals(stored);
-    adverts = new Adverts(stored);
+    declared = new SingleStoredRow<>("declared", Inventory.class, stored);
+    view = new SingleStoredRow<>("view", NetworkView.class, stored);
+    sites = new SingleStoredRow<>("sites", Inventory.class, stored);
+    settling = new SingleStoredRow<>("settling", Deadline.class, stored);
+    damper = new LinkFlapDamper(stored);
+    advertisements = new IgpAdvertisementStore(stored);
   }
 
   /** Throws a {@code BadInputException} if a deployment would refuse this topology for its size. */
   public static void requireFits(Inventory inventory) {
-    Views.requireFits(Bundles.topologyOf(inventory), inventory.getAliases());
+    TopologySizeLimit.requireFits(Bundles.topologyOf(inventory), inventory.getAliases());
   }
 
   public boolean hasView() {
@@ -84,7 +88,7 @@ public final class LinkState {
   /** The names of the switches in the published view. */
   public SwitchNames publishedNames() {
     if (publishedNames == null) {
-      publishedNames = SwitchNames.of(sites.get().orElse(NOTHING));
+      publishedNames = SwitchNames.of(sites.get().orElse(EMPTY_INVENTORY));
     }
     return publishedNames;
   }
@@ -92,16 +96,17 @@ public final class LinkState {
   public void declare(Inventory record, Decision decision) {
     Inventory inventory = InventoryBuilder.check(record);
     if (!declared.get().equals(Optional.of(inventory))) {
-      Wiring next = new Wiring(inventory, adverts, settings.get());
+      DeclaredAndIgpTopology next =
+          new DeclaredAndIgpTopology(inventory, advertisements, settings.get());
       publish(next, decision);
       declared.set(inventory, decision);
-      signals.retain(next.signals(), decision);
-      wiring = next;
+      damper.retain(next.signalKeys(), decision);
+      combined = next;
     }
   }
 
   public void settingsChanged() {
-    wiring = null;
+    combined = null;
     changed = true;
   }
 
@@ -109,48 +114,54 @@ public final class LinkState {
     String from = requireSwitch(event.getFrom());
     String to = requireSwitch(event.getTo());
     List<String> directions =
-        Stream.of(Signals.ofLink(from, to), Signals.ofLink(to, from))
+        Stream.of(LinkFlapDamper.linkKey(from, to), LinkFlapDamper.linkKey(to, from))
             .limit(event.getDirected() ? 1 : 2)
-            .filter(wiring().signals()::contains)
+            .filter(combined().signalKeys()::contains)
             .toList();
     if (directions.isEmpty()) {
       throw EVENT.error("there is no link from " + Place.quote(from) + " to " + Place.quote(to));
     }
     for (String key : directions) {
-      observed(key, event.getUp(), event.getTimeMs(), nowMs, decision);
+      recordObserved(key, event.getUp(), event.getTimeMs(), nowMs, decision);
     }
   }
 
   public void on(SwitchEvent event, long nowMs, Decision decision) {
-    String key = Signals.ofSwitch(requireSwitch(event.getId()));
-    observed(key, event.getUp(), event.getTimeMs(), nowMs, decision);
+    String key = LinkFlapDamper.switchKey(requireSwitch(event.getId()));
+    recordObserved(key, event.getUp(), event.getTimeMs(), nowMs, decision);
   }
 
   public void on(PortEvent event, long nowMs, Decision decision) {
     String id = requireSwitch(event.getDevice());
-    String key = Signals.ofPort(id, Words.folded(event.getPort()));
+    String key = LinkFlapDamper.portKey(id, TextNormalizer.folded(event.getPort()));
     List<String> keys =
-        wiring().signals().contains(key) ? List.of(key) : linksAtAssignedPort(id, event.getPort());
+        combined().signalKeys().contains(key)
+            ? List.of(key)
+            : linksAtAssignedPort(id, event.getPort());
     for (String each : keys) {
-      observed(each, event.getUp(), event.getTimeMs(), nowMs, decision);
+      recordObserved(each, event.getUp(), event.getTimeMs(), nowMs, decision);
     }
   }
 
   public void on(RouterEvent event, long nowMs, Decision decision) {
-    boolean learned = adverts.learn(event, decision);
-    advertised(Adverts.signalOf(event), event.getUp(), event.getTimeMs(), nowMs, decision);
-    settleIf(learned, nowMs, decision);
+    boolean learned = advertisements.learn(event, decision);
+    recordAdvertised(
+        IgpAdvertisementStore.signalKey(event), event.getUp(), event.getTimeMs(), nowMs, decision);
+    startSettlingIf(learned, nowMs, decision);
   }
 
   public void on(AdjacencyEvent event, long nowMs, Decision decision) {
-    boolean learned = adverts.learn(event, decision);
-    advertised(Adverts.signalOf(event), event.getUp(), event.getTimeMs(), nowMs, decision);
-    settleIf(learned, nowMs, decision);
+    boolean learned = advertisements.learn(event, decision);
+    recordAdvertised(
+        IgpAdvertisementStore.signalKey(event), event.getUp(), event.getTimeMs(), nowMs, decision);
+    startSettlingIf(learned, nowMs, decision);
   }
 
-  /** Publishes what the events so far and the time have changed, and asks for the next wake-up. */
+  /**
+   * Ends the timers that are due, publishes the view if it changed, and asks for the next wake-up.
+   */
   public void advance(long nowMs, Decision decision) {
-    changed |= signals.release(nowMs, decision);
+    changed |= damper.releaseHoldDowns(nowMs, decision);
     Optional<Long> settledMs = settling.get().map(Deadline::getDueMs);
     if (settledMs.isPresent() && settledMs.get() <= nowMs) {
       settling.clear(decision);
@@ -161,55 +172,69 @@ public final class LinkState {
     if (changed) {
       changed = false;
       try {
-        publish(wiring(), decision);
+        publish(combined(), decision);
       } catch (BadInputException e) {
-        refuseGrowth(e.reason(), decision);
+        publishWithoutAdditions(e.reason(), decision);
       }
     }
   }
 
-  /** The view keeps its shape, and goes on telling of failures. */
-  private void refuseGrowth(String reason, Decision decision) {
+  /**
+   * Handles a view that cannot be published, as when it outgrows one record. New switches and links
+   * are left out, but those of the last view are still updated, so that failures are still
+   * reported.
+   */
+  private void publishWithoutAdditions(String reason, Decision decision) {
     decision.reject("what is new since the last view is left out: " + reason);
     Topology shape = lastView().getTopology();
-    Topology topology = Views.withStates(shape, wiring().topology(signals));
-    adverts.retain(shape, publishedNames(), decision);
-    wiring = null;
-    signals.retain(wiring().signals(), decision);
-    emit(topology, sites.get().orElse(NOTHING).getAliases(), decision);
+    Topology topology = TopologySizeLimit.withStates(shape, combined().topology(damper));
+    advertisements.retain(shape, publishedNames(), decision);
+    combined = null;
+    damper.retain(combined().signalKeys(), decision);
+    emit(topology, sites.get().orElse(EMPTY_INVENTORY).getAliases(), decision);
   }
 
-  /** A first advert of something up waits for the rest of its burst. */
-  private void advertised(String key, boolean up, long timeMs, long nowMs, Decision decision) {
-    boolean isFirst = signals.usable(key).isEmpty();
+  /**
+   * Records the state in an IGP advertisement. A first report of up does not trigger a view, since
+   * the settling timer publishes the whole burst.
+   */
+  private void recordAdvertised(
+      String key, boolean up, long timeMs, long nowMs, Decision decision) {
+    boolean isFirst = damper.usable(key).isEmpty();
     changed |= report(key, up, timeMs, nowMs, decision) && !(isFirst && up);
   }
 
-  /** A collector starts by telling of every port, and that should not cost a view for each. */
-  private void observed(String key, boolean up, long timeMs, long nowMs, Decision decision) {
-    boolean wasAssumed = up && signals.usable(key).isEmpty() && !wiring().startsDown(key);
+  /**
+   * Records the state in a link, switch or port event. A first report of up, for something already
+   * assumed up, does not trigger a view, since a collector starts by reporting every port.
+   */
+  private void recordObserved(String key, boolean up, long timeMs, long nowMs, Decision decision) {
+    boolean wasAssumed = up && damper.usable(key).isEmpty() && !combined().startsDown(key);
     changed |= report(key, up, timeMs, nowMs, decision) && !wasAssumed;
   }
 
-  private void settleIf(boolean learned, long nowMs, Decision decision) {
+  private void startSettlingIf(boolean learned, long nowMs, Decision decision) {
     if (learned) {
-      wiring = null;
+      combined = null;
       settling.set(settling.get().orElse(new Deadline(nowMs + SETTLE_MS)), decision);
     }
   }
 
   private boolean report(String key, boolean up, long timeMs, long nowMs, Decision decision) {
-    Signal heard = new Signal(up, timeMs, nowMs, null);
-    return signals.report(key, heard, settings.get().getHoldDownMs(), decision);
+    Signal signal = new Signal(up, timeMs, nowMs, null);
+    return damper.report(key, signal, settings.get().getHoldDownMs(), decision);
   }
 
-  /** A port that the topology did not number has the number that the view gave it. */
+  /**
+   * The signals of the links at a port that the topology did not number, found by the number that
+   * the view assigned.
+   */
   private List<String> linksAtAssignedPort(String id, String port) {
     return view.get().stream()
         .flatMap(current -> current.getTopology().getLinks().stream())
         .filter(link -> isAt(link, id, port))
-        .map(link -> Signals.ofLink(link.getFrom(), link.getTo()))
-        .filter(wiring().signals()::contains)
+        .map(link -> LinkFlapDamper.linkKey(link.getFrom(), link.getTo()))
+        .filter(combined().signalKeys()::contains)
         .toList();
   }
 
@@ -220,23 +245,26 @@ public final class LinkState {
   }
 
   private String requireSwitch(String name) {
-    return wiring().names().requireDevice(name, EVENT);
+    return combined().names().requireDevice(name, EVENT);
   }
 
-  private Wiring wiring() {
-    if (wiring == null) {
-      wiring = new Wiring(declared.get().orElse(NOTHING), adverts, settings.get());
+  private DeclaredAndIgpTopology combined() {
+    if (combined == null) {
+      combined =
+          new DeclaredAndIgpTopology(
+              declared.get().orElse(EMPTY_INVENTORY), advertisements, settings.get());
     }
-    return wiring;
+    return combined;
   }
 
   private NetworkView lastView() {
     return view.get().orElse(new NetworkView(0L, new Topology(List.of(), List.of())));
   }
 
-  private void publish(Wiring source, Decision decision) {
-    Topology topology = Addresses.fill(source.topology(signals), lastView().getTopology());
-    Views.requireFits(topology, source.aliases());
+  private void publish(DeclaredAndIgpTopology source, Decision decision) {
+    Topology topology =
+        AddressAssigner.assignMissing(source.topology(damper), lastView().getTopology());
+    TopologySizeLimit.requireFits(topology, source.aliases());
     emit(topology, source.aliases(), decision);
   }
 
@@ -252,7 +280,7 @@ public final class LinkState {
     if (!topology.equals(lastView().getTopology())) {
       NetworkView next = new NetworkView(lastView().getVersion() + 1, topology);
       view.set(next, decision);
-      READERS.forEach(topic -> decision.emit(topic, next));
+      VIEW_TOPICS.forEach(topic -> decision.emit(topic, next));
     }
   }
 }

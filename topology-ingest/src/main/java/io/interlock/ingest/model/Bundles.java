@@ -11,11 +11,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Turns physical links into the directed links of a view, one for each pair of neighbours. */
+/**
+ * Merges parallel physical links into bundles, so that a view has one directed link from each
+ * switch to each neighbour.
+ */
 public final class Bundles {
   private Bundles() {}
 
-  /** A topology as an inventory in which nothing has a second name. */
+  /** Wraps a topology as an inventory with no aliases and no interface names. */
   public static Inventory inventoryOf(Topology topology) {
     return new Inventory(
         topology.getSwitches(),
@@ -25,13 +28,14 @@ public final class Bundles {
 
   /** The topology of a checked inventory, as a first view would show it. */
   public static Topology topologyOf(Inventory inventory) {
-    List<Link> members = directed(inventory.getCircuits()).stream().map(Circuit::getLink).toList();
+    List<Link> members =
+        splitDirections(inventory.getCircuits()).stream().map(Circuit::getLink).toList();
     Topology merged = new Topology(inventory.getSwitches(), merge(members));
-    return Addresses.fill(merged, new Topology(List.of(), List.of()));
+    return AddressAssigner.assignMissing(merged, new Topology(List.of(), List.of()));
   }
 
   /** Each direction of each circuit, as a circuit of its own. */
-  public static List<Circuit> directed(List<Circuit> circuits) {
+  public static List<Circuit> splitDirections(List<Circuit> circuits) {
     List<Circuit> directed = new ArrayList<>();
     for (Circuit circuit : circuits) {
       String near = circuit.getFromInterface().orElse(null);
@@ -49,10 +53,11 @@ public final class Bundles {
    * up, and the least cost of any. With no member up it is down, and shows its full capacity.
    */
   public static List<Link> merge(List<Link> members) {
-    Map<Ends, List<Link>> bundles = new LinkedHashMap<>();
+    Map<EndpointPair, List<Link>> bundles = new LinkedHashMap<>();
     for (Link member : members) {
       bundles
-          .computeIfAbsent(new Ends(member.getFrom(), member.getTo()), ends -> new ArrayList<>())
+          .computeIfAbsent(
+              new EndpointPair(member.getFrom(), member.getTo()), ends -> new ArrayList<>())
           .add(member);
     }
     return bundles.values().stream().map(b -> b.size() == 1 ? b.get(0) : sum(b)).toList();

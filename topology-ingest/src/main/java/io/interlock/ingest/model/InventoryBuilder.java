@@ -18,27 +18,30 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Checks switches and links as they are added, so that each mistake is named at its place. */
+/**
+ * Builds a network's inventory, and validates each switch and link as it is added, so that an error
+ * can say where in the input it is.
+ */
 public final class InventoryBuilder {
-  private final Tally tally;
+  private final ImportNotices notices;
   private final List<Switch> switches = new ArrayList<>();
   private final List<Circuit> circuits = new ArrayList<>();
   private final List<Alias> aliases = new ArrayList<>();
   private final SwitchNames names = new SwitchNames();
-  private final Set<Ends> joined = new HashSet<>();
+  private final Set<EndpointPair> linkedPairs = new HashSet<>();
 
-  /** Who has each thing that only one may have: a dpid, a prefix, an alias or a port. */
+  /** The owner of each value that must be unique: a dpid, a prefix, an alias or a port. */
   private final Map<String, String> owners = new HashMap<>();
 
   private int prefixCount;
 
-  public InventoryBuilder(Tally tally) {
-    this.tally = tally;
+  public InventoryBuilder(ImportNotices notices) {
+    this.notices = notices;
   }
 
-  /** The record in its checked form, by the same rules as a file. */
+  /** Validates and normalises an inventory record by the same rules as a file. */
   public static Inventory check(Inventory record) {
-    InventoryBuilder builder = new InventoryBuilder(new Tally());
+    InventoryBuilder builder = new InventoryBuilder(new ImportNotices());
     for (int index = 0; index < record.getSwitches().size(); index++) {
       builder.addSwitch(record.getSwitches().get(index), Place.element("switches", index));
     }
@@ -59,7 +62,7 @@ public final class InventoryBuilder {
 
   public void addSwitch(Switch node, Place place) {
     String id = node.getId();
-    Limits.requireAtMost(switches.size() + 1L, Limits.SWITCHES, "switches", place);
+    Limits.requireAtMost(switches.size() + 1L, Limits.MAX_SWITCHES, "switches", place);
     Limits.requireName(id, "the switch's id", place);
     if (!names.add(id, id)) {
       throw place.error("there is already a switch " + Place.quote(id));
@@ -83,7 +86,7 @@ public final class InventoryBuilder {
   }
 
   public void addAlias(Alias alias, Place place) {
-    Limits.requireAtMost(aliases.size() + 1L, Limits.PREFIXES, "aliases", place);
+    Limits.requireAtMost(aliases.size() + 1L, Limits.MAX_PREFIXES, "aliases", place);
     Limits.requireName(alias.getName(), "the alias", place);
     String id = names.require(alias.getId(), place);
     claim("the alias " + alias.getName(), "switch " + Place.quote(id), place);
@@ -92,7 +95,7 @@ public final class InventoryBuilder {
 
   public void addCircuit(Circuit circuit, Place place) {
     Link link = circuit.getLink();
-    Limits.requireAtMost(circuits.size() + 1L, Limits.LINKS, "links", place);
+    Limits.requireAtMost(circuits.size() + 1L, Limits.MAX_LINKS, "links", place);
     String from = names.require(link.getFrom(), place);
     String to = names.require(link.getTo(), place);
     Link checked =
@@ -107,15 +110,15 @@ public final class InventoryBuilder {
             link.getFromPort().orElse(null),
             link.getToPort().orElse(null));
     if (from.equals(to)) {
-      tally.count("self-loops are dropped", () -> "at " + from);
+      notices.count("self-loops are dropped", () -> "at " + from);
       return;
     }
     link.getFromPort().ifPresent(n -> claimPort(from, n, "the link to " + Place.quote(to), place));
     link.getToPort().ifPresent(n -> claimPort(to, n, "the link to " + Place.quote(from), place));
-    boolean first = joined.add(new Ends(from, to));
-    boolean firstBack = link.getDirected() || joined.add(new Ends(to, from));
+    boolean first = linkedPairs.add(new EndpointPair(from, to));
+    boolean firstBack = link.getDirected() || linkedPairs.add(new EndpointPair(to, from));
     if (!first || !firstBack) {
-      tally.count("parallel links add up", () -> from + " - " + to);
+      notices.count("parallel links add up", () -> from + " - " + to);
     }
     circuits.add(
         new Circuit(
@@ -147,7 +150,7 @@ public final class InventoryBuilder {
   }
 
   private String prefix(String id, String written, Place place) {
-    Limits.requireAtMost(++prefixCount, Limits.PREFIXES, "prefixes", place);
+    Limits.requireAtMost(++prefixCount, Limits.MAX_PREFIXES, "prefixes", place);
     String prefix =
         IpPrefix.parse(written.strip())
             .orElseThrow(

@@ -5,14 +5,14 @@ import java.util.Locale;
 
 /** The bounds on counts and values. Input beyond them is refused. */
 public final class Limits {
-  public static final int SWITCHES = 20_000;
-  public static final int LINKS = 200_000;
-  public static final int PREFIXES = 200_000;
-  public static final int FLOWS = 4_000_000;
-  public static final int NAME_LENGTH = 256;
+  public static final int MAX_SWITCHES = 20_000;
+  public static final int MAX_LINKS = 200_000;
+  public static final int MAX_PREFIXES = 200_000;
+  public static final int MAX_FLOWS = 4_000_000;
+  public static final int MAX_NAME_LENGTH = 256;
 
   /** Far beyond any real rate or time, and low enough that no sum of them overflows. */
-  public static final double AMOUNT = 1e15;
+  public static final double MAX_AMOUNT = 1e15;
 
   private Limits() {}
 
@@ -22,7 +22,7 @@ public final class Limits {
     }
   }
 
-  /** A rate, time or weight: finite and not negative. */
+  /** Returns a rate, time or weight if it is finite, not negative and within the limit. */
   public static double amount(double value, String what, Place place) {
     if (!Double.isFinite(value)) {
       throw place.error(what + " is " + value + ", not a finite number");
@@ -30,14 +30,16 @@ public final class Limits {
     if (value < 0) {
       throw place.error(what + " is negative (" + value + ")");
     }
-    if (value > AMOUNT) {
-      throw place.error(what + " is " + value + ", over the limit of " + AMOUNT);
+    if (value > MAX_AMOUNT) {
+      throw place.error(what + " is " + value + ", over the limit of " + MAX_AMOUNT);
     }
     return value + 0.0; // Turns -0.0 into 0.0.
   }
 
-  /** A flow's weight. With none, it would never get any share of a link. */
-  public static double weight(double value, Place place) {
+  /**
+   * Returns a flow's weight if it is positive. A flow of weight 0 would get no share of any link.
+   */
+  public static double requireWeight(double value, Place place) {
     if (amount(value, "weight", place) == 0) {
       throw place.error("weight is 0, but has to be positive");
     }
@@ -45,7 +47,7 @@ public final class Limits {
   }
 
   public static void requireName(String name, String what, Place place) {
-    requireName(name, NAME_LENGTH, what, place);
+    requireName(name, MAX_NAME_LENGTH, what, place);
   }
 
   static void requireName(String name, int maxLength, String what, Place place) {

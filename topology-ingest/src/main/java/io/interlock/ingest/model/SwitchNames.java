@@ -1,7 +1,7 @@
 package io.interlock.ingest.model;
 
 import io.interlock.ingest.text.Place;
-import io.interlock.ingest.text.Words;
+import io.interlock.ingest.text.TextNormalizer;
 import io.interlock.records.Inventory;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
@@ -12,8 +12,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Finds the switch that a name means. Case, space around it and Unicode composition do not matter,
- * unless they are all that tells two switches apart.
+ * Resolves a name or alias to a switch id. Case, surrounding space and Unicode composition are
+ * ignored, unless they are all that tells two switches apart.
  */
 public final class SwitchNames {
   private final Map<String, String> exact = new HashMap<>();
@@ -33,15 +33,15 @@ public final class SwitchNames {
     return names;
   }
 
-  /** Makes a name mean a switch. Returns false if it already means one. */
+  /** Registers a name for a switch. Returns false if the name is already registered. */
   public boolean add(String name, String id) {
     if (exact.putIfAbsent(name, id) != null) {
       return false;
     }
-    // One address has many spellings.
+    // An IP address can be written in several ways, so register its canonical form too.
     IpPrefix.address(name).ifPresent(address -> exact.putIfAbsent(address.toString(), id));
     folded.merge(
-        Words.folded(name),
+        TextNormalizer.folded(name),
         Optional.of(id),
         (one, two) -> one.equals(two) ? one : Optional.empty());
     return true;
@@ -49,7 +49,9 @@ public final class SwitchNames {
 
   public Optional<String> find(String name) {
     String id = exact.get(name);
-    return id != null ? Optional.of(id) : folded.getOrDefault(Words.folded(name), Optional.empty());
+    return id != null
+        ? Optional.of(id)
+        : folded.getOrDefault(TextNormalizer.folded(name), Optional.empty());
   }
 
   /** As {@link #find}, for a name that a collector may follow with a port or a domain. */

@@ -1,4 +1,4 @@
-/** The rules that make topologies and demands valid, for files and records alike. */
+/** Validates and completes topologies and demands, whether they come from files or from records. */
 @NullMarked
 package io.interlock.ingest.model;
 

@@ -10,7 +10,10 @@ import io.interlock.schemas.wire.Topic;
 import java.util.List;
 import java.util.OptionalDouble;
 
-/** How ingest is deployed: the stage with its public topics, and the collectors that are read. */
+/**
+ * The configuration of ingest: the stage's settings, the collector topics to read, and how to read
+ * flow records.
+ */
 public record IngestPlan(
     IngestSettings settings, CollectorTopics topics, FlowSums.Options flowOptions) {
 
@@ -24,7 +27,9 @@ public record IngestPlan(
         List.of(settings));
   }
 
-  /** An event with no time gets one here, before the journal, so that it replays with it. */
+  /**
+   * An event with no time gets one here, before the journal, so that a replay sees the same time.
+   */
   private byte[] toAvro(byte[] value) {
     OptionalDouble defaultMbps =
         settings.getDefaultCapacityMbps().map(OptionalDouble::of).orElse(OptionalDouble.empty());

@@ -20,8 +20,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The threads that read one network's collector topics. Flow records and link state have one each,
- * so that news of a failure never queues behind traffic. Instances share the topics' partitions.
+ * Runs the threads that relay one network's collector topics into the public topics. Flow records
+ * and link state have a thread each, so that a failure report never queues behind traffic data.
+ * Instances share the topics' partitions.
  */
 public final class Relays implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Relays.class);
@@ -35,7 +36,7 @@ public final class Relays implements AutoCloseable {
   private final CountDownLatch closed = new CountDownLatch(1);
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
 
-  /** Relays for a network, of which none runs yet. The instance's id is unique among processes. */
+  /** Creates the relays without starting them. The instance id must be unique among processes. */
   public Relays(Cluster cluster, String instance, String network) {
     this.cluster = cluster;
     this.instance = instance;
@@ -64,20 +65,20 @@ public final class Relays implements AutoCloseable {
     start(
         "flows",
         topics.flows(),
-        () -> new FlowAdapter(cluster, network, plan.settings(), plan.flowOptions()));
-    start("link-state", topics.linkState(), () -> new LinkStateAdapter(topics));
+        () -> new FlowCollectorAdapter(cluster, network, plan.settings(), plan.flowOptions()));
+    start("link-state", topics.linkState(), () -> new LinkStateCollectorAdapter(topics));
   }
 
-  /** Completes with the error, if a relay stops on one that trying again cannot mend. */
+  /** Completes with the error, if a relay stops on one that a retry cannot fix. */
   public CompletableFuture<Throwable> failure() {
     return failure;
   }
 
-  private void start(String name, List<String> topics, Supplier<Adapter> adapters) {
+  private void start(String name, List<String> topics, Supplier<CollectorAdapter> adapters) {
     if (!topics.isEmpty()) {
       createMissing(cluster, topics);
       String group = "interlock.relay." + name + "." + network;
-      Thread thread = new Thread(() -> relay(group, topics, adapters), "relay-" + name);
+      Thread thread = new Thread(() -> runWithRetries(group, topics, adapters), "relay-" + name);
       thread.setDaemon(true);
       thread.setUncaughtExceptionHandler((dead, error) -> failure.complete(error));
       threads.add(thread);
@@ -85,11 +86,13 @@ public final class Relays implements AutoCloseable {
     }
   }
 
-  private void relay(String group, List<String> topics, Supplier<Adapter> adapters) {
+  private void runWithRetries(
+      String group, List<String> topics, Supplier<CollectorAdapter> adapters) {
     do {
-      try (Adapter adapter = adapters.get();
-          Shift shift = new Shift(cluster, group, instance, network, adapter)) {
-        shift.work(topics, this::isClosed);
+      try (CollectorAdapter adapter = adapters.get();
+          TransactionalCollectorRelay relay =
+              new TransactionalCollectorRelay(cluster, group, instance, network, adapter)) {
+        relay.run(topics, this::isClosed);
       } catch (AuthenticationException | AuthorizationException | FencedInstanceIdException e) {
         failure.complete(e);
         return;

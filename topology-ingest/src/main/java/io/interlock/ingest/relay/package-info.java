@@ -1,4 +1,4 @@
-/** Carries collectors' topics into the public ones, exactly once. */
+/** Relays collectors' Kafka topics into the public ones, exactly once. */
 @NullMarked
 package io.interlock.ingest.relay;
 

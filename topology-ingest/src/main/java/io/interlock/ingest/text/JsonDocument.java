@@ -37,13 +37,15 @@ public final class JsonDocument {
                   StreamReadConstraints.builder().maxNestingDepth(MAX_NESTING).build())
               .build());
 
-  /** The parts of Jackson's messages that speak of its own settings. */
-  private static final Pattern JARGON =
+  /**
+   * The parts of Jackson's error messages that are about its own settings, and of no use to a user.
+   */
+  private static final Pattern JACKSON_DETAILS =
       Pattern.compile(
           "\\s*\\((?:start marker|for \\w+ starting) at .*|, from `[^`]*`|: enable `.*",
           Pattern.DOTALL);
 
-  private interface Reading<T> {
+  private interface ParserAction<T> {
     T from(JsonParser parser) throws IOException;
   }
 
@@ -58,12 +60,12 @@ public final class JsonDocument {
 
   /** Whether the text opens as JSON does, after any comments. */
   public static boolean recognises(String text) {
-    String first = Words.firstLine(text);
+    String first = TextNormalizer.firstLine(text);
     return first.startsWith("{") || first.startsWith("/*") || first.matches("\\[\\s*([{\\]].*)?");
   }
 
   /** The values in a message: one, several in a row, or the elements of a list. */
-  public static List<JsonValue> message(byte[] bytes) {
+  public static List<JsonValue> parseMessage(byte[] bytes) {
     try (JsonParser parser = MAPPER.createParser(bytes)) {
       List<JsonValue> values = new ArrayList<>();
       while (parser.nextToken() != null) {
@@ -75,7 +77,7 @@ public final class JsonDocument {
     }
   }
 
-  /** What to tell the user of an error from Jackson. */
+  /** Turns an error from Jackson into a message for the user. */
   public static BadInputException malformed(IOException error) {
     return new BadInputException("malformed JSON: " + cause(error), error);
   }
@@ -93,7 +95,7 @@ public final class JsonDocument {
         });
   }
 
-  /** Hands over each element of a list that the object has to hold. */
+  /** Passes each element of a required list to the reader. */
   public void forEach(String key, Consumer<JsonValue> reader) {
     parse(
         parser -> {
@@ -142,10 +144,10 @@ public final class JsonDocument {
     return false;
   }
 
-  private <T> T parse(Reading<T> reading) {
+  private <T> T parse(ParserAction<T> action) {
     try (JsonParser parser = MAPPER.createParser(text)) {
       try {
-        return reading.from(parser);
+        return action.from(parser);
       } catch (JsonProcessingException e) {
         JsonLocation location =
             e.getLocation() == null ? parser.currentLocation() : e.getLocation();
@@ -165,6 +167,6 @@ public final class JsonDocument {
         error instanceof JsonProcessingException json
             ? json.getOriginalMessage()
             : String.valueOf(error.getMessage());
-    return JARGON.matcher(message).replaceAll("").replaceAll("\\p{Cc}", " ");
+    return JACKSON_DETAILS.matcher(message).replaceAll("").replaceAll("\\p{Cc}", " ");
   }
 }

@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A JSON value that knows where it stands, so that each mistake names its place. */
+/** A JSON value with its line and path, so that an error can say where it is. */
 public final class JsonValue implements Place {
   private final JsonNode node;
   private final @Nullable JsonValue parent;
@@ -34,7 +34,10 @@ public final class JsonValue implements Place {
     return above.isEmpty() || step.startsWith("[") ? above + step : above + "." + step;
   }
 
-  /** The first of these fields that is there, whatever its case or underscores; or else absent. */
+  /**
+   * The first of these fields that is present, ignoring case and punctuation; otherwise an absent
+   * value.
+   */
   public JsonValue get(String... names) {
     requireObject();
     for (String name : names) {
@@ -120,7 +123,7 @@ public final class JsonValue implements Place {
     return isPresent() ? Optional.of(reader.apply(this)) : Optional.empty();
   }
 
-  /** This value, which has to be there. */
+  /** Returns this value, or throws if it is absent. */
   public JsonValue required() {
     if (!isPresent()) {
       throw error("a value is required");
@@ -132,7 +135,7 @@ public final class JsonValue implements Place {
   public String text() {
     required();
     if (node.isContainerNode()) {
-      throw error("expected text, but found " + found());
+      throw error("expected text, but found " + describe());
     }
     return node.asText();
   }
@@ -141,7 +144,7 @@ public final class JsonValue implements Place {
   public double number(Unit unit) {
     double value = node.isNumber() ? node.doubleValue() : Numbers.POINT.parse(text(), unit, this);
     if (!Double.isFinite(value)) {
-      throw error(found() + " is not a finite number");
+      throw error(describe() + " is not a finite number");
     }
     return value;
   }
@@ -163,7 +166,7 @@ public final class JsonValue implements Place {
     }
     double value = number(Unit.NONE);
     if (value != Math.rint(value) || Math.abs(value) >= 0x1p63) {
-      throw error(found() + " is not a whole number of at most 63 bits");
+      throw error(describe() + " is not a whole number of at most 63 bits");
     }
     return (long) value;
   }
@@ -177,16 +180,16 @@ public final class JsonValue implements Place {
   }
 
   public boolean flag(boolean ifAbsent) {
-    return isPresent() ? Words.flag(text(), this) : ifAbsent;
+    return isPresent() ? TextNormalizer.parseBoolean(text(), this) : ifAbsent;
   }
 
   private void requireObject() {
     if (!node.isObject()) {
-      throw error("expected an object, but found " + found());
+      throw error("expected an object, but found " + describe());
     }
   }
 
-  private String found() {
+  private String describe() {
     if (node.isContainerNode()) {
       return node.isArray() ? "a list" : "an object";
     }

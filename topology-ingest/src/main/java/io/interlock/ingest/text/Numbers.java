@@ -8,7 +8,7 @@ import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads numbers with either decimal mark, thousands separators and units. */
+/** Parses numbers with either decimal mark, thousands separators and units. */
 public final class Numbers {
   /** For formats that programs write, where a point is always the decimal mark. */
   public static final Numbers POINT = new Numbers(() -> Optional.of(DecimalMark.POINT));
@@ -16,7 +16,7 @@ public final class Numbers {
   private static final int MAX_LENGTH = 100;
   private static final Pattern QUANTITY =
       Pattern.compile("([+-]?)([\\d.,](?:[\\d.,' _]*[\\d.,])?)([eE][+-]?\\d{1,3})? *([^\\d.,]*)");
-  private static final Pattern EITHER_WAY = Pattern.compile("[1-9]\\d{0,2}[.,]\\d{3}");
+  private static final Pattern AMBIGUOUS = Pattern.compile("[1-9]\\d{0,2}[.,]\\d{3}");
   private static final Pattern WITH_POINT =
       Pattern.compile("(?=.*\\d)(\\d*|[1-9]\\d{0,2}([,' _])(\\d{2,3}\\2)*\\d{3})(\\.\\d*)?");
   private static final Pattern WITH_COMMA =
@@ -29,7 +29,7 @@ public final class Numbers {
     this.usualMark = usualMark;
   }
 
-  /** The product, without the binary noise that would turn 9953280 kbit/s into 9953.280000001. */
+  /** Multiplies without the rounding error that would turn 9953280 kbit/s into 9953.280000001. */
   public static double scaled(double value, double factor) {
     if (factor == 1 || !Double.isFinite(value)) {
       return value;
@@ -39,9 +39,9 @@ public final class Numbers {
         : BigDecimal.valueOf(value).multiply(BigDecimal.valueOf(factor)).doubleValue();
   }
 
-  /** The decimal mark that a number proves, if it can be read only one way. */
+  /** The decimal mark that a number uses, if it can be read only one way. */
   static Optional<DecimalMark> markShownBy(String text) {
-    Matcher parts = QUANTITY.matcher(text.length() > MAX_LENGTH ? "" : plain(text));
+    Matcher parts = QUANTITY.matcher(text.length() > MAX_LENGTH ? "" : normalised(text));
     if (!parts.matches()) {
       return Optional.empty();
     }
@@ -65,7 +65,7 @@ public final class Numbers {
     if (isPlainDecimal(text)) {
       return scaled(Double.parseDouble(text), bareFactor);
     }
-    Matcher parts = QUANTITY.matcher(text.length() > MAX_LENGTH ? "" : plain(text));
+    Matcher parts = QUANTITY.matcher(text.length() > MAX_LENGTH ? "" : normalised(text));
     Supplier<RuntimeException> wrong =
         () -> place.error(Place.quote(text) + " is not " + unit.example());
     if (!parts.matches()) {
@@ -84,18 +84,21 @@ public final class Numbers {
 
   private Optional<String> digits(String written, Place place) {
     boolean point = WITH_POINT.matcher(written).matches();
-    if (EITHER_WAY.matcher(written).matches()) {
-      String doubt =
+    if (AMBIGUOUS.matcher(written).matches()) {
+      String ambiguity =
           "%s may be %s or %s; settle it with --decimal point or --decimal comma"
               .formatted(written, written.replace(',', '.'), written.replaceAll("[.,]", ""));
-      point = usualMark.get().orElseThrow(() -> place.error(doubt)) == DecimalMark.POINT;
+      point = usualMark.get().orElseThrow(() -> place.error(ambiguity)) == DecimalMark.POINT;
     } else if (!point && !WITH_COMMA.matcher(written).matches()) {
       return Optional.empty();
     }
     return Optional.of(written.replaceAll(point ? "[^\\d.]" : "[^\\d,]", "").replace(',', '.'));
   }
 
-  /** The common case, which needs no pattern: digits, and a point that cannot part thousands. */
+  /**
+   * Detects the common case, which needs no regular expression: digits, and perhaps a point that
+   * cannot be a thousands separator.
+   */
   private static boolean isPlainDecimal(String text) {
     int point = text.indexOf('.');
     boolean plain = !text.isEmpty() && text.length() < 30 && point != 0;
@@ -105,8 +108,8 @@ public final class Numbers {
     return plain && (point < 0 || point > 3 || text.length() - point != 4);
   }
 
-  private static String plain(String text) {
-    return Words.trim(Normalizer.normalize(text, Normalizer.Form.NFKC))
+  private static String normalised(String text) {
+    return TextNormalizer.trim(Normalizer.normalize(text, Normalizer.Form.NFKC))
         .replace('\u2212', '-')
         .replace('\u2019', '\'');
   }

@@ -2,7 +2,10 @@ package io.interlock.ingest.text;
 
 import io.interlock.schemas.BadInputException;
 
-/** A spot in a file or record. It is put into words only when something is wrong there. */
+/**
+ * A location in an input file or record, for error messages. Its text is built only when an error
+ * or notice needs it.
+ */
 @FunctionalInterface
 public interface Place {
   /** Such as {@code line 7, links[3].capacity}. */

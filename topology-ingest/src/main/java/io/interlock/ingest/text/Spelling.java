@@ -3,12 +3,15 @@ package io.interlock.ingest.text;
 import java.nio.charset.Charset;
 import org.jspecify.annotations.Nullable;
 
-/** What the user has said about forms that a file may leave ambiguous. Null means: detect it. */
+/**
+ * The user's choice of character encoding, decimal mark and date order, which a file may leave
+ * ambiguous. Null means that it is detected from the file.
+ */
 public record Spelling(
     @Nullable Charset encoding, @Nullable DecimalMark decimalMark, @Nullable DateOrder dateOrder) {
   public static final Spelling DETECT = new Spelling(null, null, null);
 
-  /** What parts a number from its fraction. */
+  /** The character between a number's whole part and its fraction. */
   public enum DecimalMark {
     POINT,
     COMMA

@@ -29,11 +29,14 @@ import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 
-/** The one place where a file's bytes become text, with line feeds and no byte-order mark. */
+/**
+ * Reads a file as text: detects its encoding, turns line ends into line feeds, and removes any
+ * byte-order mark.
+ */
 public final class TextFiles {
   public static final int MAX_BYTES = 256 << 20;
 
-  private static final Charset WESTERN = Charset.forName("windows-1252");
+  private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
   private static final List<String> CODE_PAGES =
       List.of(
           "windows-1252",
@@ -55,8 +58,11 @@ public final class TextFiles {
   private static final Pattern XML_DECLARATION =
       Pattern.compile("\\s*<\\?xml[^>]*encoding\\s*=\\s*[\"']([A-Za-z][\\w.-]*)[\"']");
 
-  /** Western words have an accent here and there. Longer runs are another script's bytes. */
-  private static final Pattern FOREIGN_RUN = Pattern.compile("[^\\x00-\\x7F]{3}");
+  /**
+   * Western words have isolated accents, so three non-ASCII characters in a row suggest another
+   * script.
+   */
+  private static final Pattern NON_ASCII_RUN = Pattern.compile("[^\\x00-\\x7F]{3}");
 
   private TextFiles() {}
 
@@ -77,10 +83,10 @@ public final class TextFiles {
     Charset marked = unicodeForm(bytes).orElse(encoding);
     String text =
         marked == null
-            ? unmarked(bytes, expectedNames, notices)
+            ? decodeUnmarked(bytes, expectedNames, notices)
             : decode(bytes, marked)
                 .orElseThrow(() -> new BadInputException("the file is not valid " + marked));
-    return tidy(text);
+    return normalise(text);
   }
 
   /** The number of the line that holds a character, from 1. */
@@ -139,16 +145,16 @@ public final class TextFiles {
     return Optional.empty();
   }
 
-  private static String unmarked(
+  private static String decodeUnmarked(
       byte[] bytes, Collection<String> expectedNames, Consumer<String> notices) {
     return decode(bytes, UTF_8)
-        .or(() -> declared(bytes).flatMap(charset -> decode(bytes, charset)))
-        .or(() -> withStrayBytes(bytes, notices))
-        .or(() -> byNames(bytes, expectedNames))
-        .orElseGet(() -> western(bytes, notices));
+        .or(() -> xmlEncoding(bytes).flatMap(charset -> decode(bytes, charset)))
+        .or(() -> decodeMixedUtf8(bytes, notices))
+        .or(() -> decodeByExpectedNames(bytes, expectedNames))
+        .orElseGet(() -> decodeWindows1252(bytes, notices));
   }
 
-  private static Optional<Charset> declared(byte[] bytes) {
+  private static Optional<Charset> xmlEncoding(byte[] bytes) {
     Matcher declaration =
         XML_DECLARATION.matcher(new String(bytes, 0, Math.min(bytes.length, 200), ISO_8859_1));
     return declaration.lookingAt() && Charset.isSupported(declaration.group(1))
@@ -156,8 +162,8 @@ public final class TextFiles {
         : Optional.empty();
   }
 
-  /** UTF-8 that someone edited as Western text, which left a lone byte here and there. */
-  private static Optional<String> withStrayBytes(byte[] bytes, Consumer<String> notices) {
+  /** Decodes UTF-8 that was edited as windows-1252, which leaves isolated invalid bytes. */
+  private static Optional<String> decodeMixedUtf8(byte[] bytes, Consumer<String> notices) {
     ByteBuffer in = ByteBuffer.wrap(bytes);
     CharBuffer out = CharBuffer.allocate(bytes.length);
     CharsetDecoder decoder = UTF_8.newDecoder();
@@ -166,7 +172,7 @@ public final class TextFiles {
       if ((at > 0 && bytes[at - 1] < 0) || (at + 1 < bytes.length && bytes[at + 1] < 0)) {
         return Optional.empty();
       }
-      out.put(new String(bytes, at, 1, WESTERN));
+      out.put(new String(bytes, at, 1, WINDOWS_1252));
       in.position(at + 1);
     }
     if (out.position() == bytes.length) {
@@ -177,33 +183,37 @@ public final class TextFiles {
   }
 
   /** The text in the code page under which it holds the most of the expected names. */
-  private static Optional<String> byNames(byte[] bytes, Collection<String> expectedNames) {
-    record Reading(Charset charset, long names) {}
-    List<String> telling =
+  private static Optional<String> decodeByExpectedNames(
+      byte[] bytes, Collection<String> expectedNames) {
+    record CodePageMatch(Charset charset, long names) {}
+    List<String> nonAsciiNames =
         expectedNames.stream().filter(n -> n.chars().anyMatch(c -> c > 127)).limit(20).toList();
     String raw = new String(bytes, 0, Math.min(bytes.length, 1 << 20), ISO_8859_1);
     return CODE_PAGES.stream()
         .filter(Charset::isSupported)
         .map(Charset::forName)
-        .map(page -> new Reading(page, spelled(telling, page).filter(raw::contains).count()))
-        .filter(reading -> reading.names() > 0)
-        .max(Comparator.comparingLong(Reading::names))
-        .flatMap(reading -> decode(bytes, reading.charset()));
+        .map(
+            page ->
+                new CodePageMatch(
+                    page, encodedIn(nonAsciiNames, page).filter(raw::contains).count()))
+        .filter(candidate -> candidate.names() > 0)
+        .max(Comparator.comparingLong(CodePageMatch::names))
+        .flatMap(candidate -> decode(bytes, candidate.charset()));
   }
 
-  private static Stream<String> spelled(List<String> names, Charset page) {
+  private static Stream<String> encodedIn(List<String> names, Charset page) {
     return names.stream()
         .filter(page.newEncoder()::canEncode)
         .map(name -> new String(name.getBytes(page), ISO_8859_1));
   }
 
-  private static String western(byte[] bytes, Consumer<String> notices) {
-    String text = new String(bytes, WESTERN);
+  private static String decodeWindows1252(byte[] bytes, Consumer<String> notices) {
+    String text = new String(bytes, WINDOWS_1252);
     requireText(text);
-    Matcher run = FOREIGN_RUN.matcher(text);
-    int doubt = run.find() ? run.start() : text.indexOf('\uFFFD');
-    if (doubt >= 0) {
-      throw placeOf(text, doubt)
+    Matcher run = NON_ASCII_RUN.matcher(text);
+    int suspectIndex = run.find() ? run.start() : text.indexOf('\uFFFD');
+    if (suspectIndex >= 0) {
+      throw placeOf(text, suspectIndex)
           .error(
               "the text is not UTF-8, and does not say which code page it is in; name it with"
                   + " --encoding, such as --encoding windows-1251 or --encoding GBK");
@@ -224,7 +234,7 @@ public final class TextFiles {
     }
   }
 
-  private static String tidy(String raw) {
+  private static String normalise(String raw) {
     String text = raw.replace("\uFEFF", "").replace("\r\n", "\n").replace('\r', '\n');
     int end = text.length();
     // DOS ends a file with Ctrl-Z, and some exporters pad it with zeros.

@@ -14,7 +14,10 @@ import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads a moment in any common spelling, as milliseconds since the epoch. No zone means UTC. */
+/**
+ * Parses a timestamp in any common format into milliseconds since the epoch. One without a zone is
+ * in UTC.
+ */
 public final class Times {
   /** For a time that stands alone, with no others to show the order of day and month. */
   public static final Times ALONE = new Times(Optional::empty);
@@ -44,7 +47,7 @@ public final class Times {
     this.usualOrder = usualOrder;
   }
 
-  /** The order that a date proves, by a day beyond the twelfth. */
+  /** The order of day and month in a date, if a number over 12 shows which is the day. */
   static Optional<DateOrder> orderShownBy(String text) {
     Matcher parts = YEAR_LAST.matcher(text);
     if (!parts.lookingAt()) {
@@ -56,7 +59,10 @@ public final class Times {
     return Integer.parseInt(parts.group(2)) > 12 ? Optional.of(DateOrder.MDY) : Optional.empty();
   }
 
-  /** Seconds, or milli-, micro- or nanoseconds: after 1973, the size tells them apart. */
+  /**
+   * Converts seconds, or milli-, micro- or nanoseconds, to milliseconds. For times after 1973, the
+   * magnitude shows the unit.
+   */
   public static long epochMs(BigDecimal count) {
     BigDecimal ms = count.movePointRight(3);
     for (int step = 0; step < 3 && ms.doubleValue() >= 1e14; step++) {
@@ -66,18 +72,19 @@ public final class Times {
   }
 
   public long parseMs(String written, Place place) {
-    String text = written.length() > 80 ? "" : Words.folded(written).toUpperCase(Locale.ROOT);
+    String text =
+        written.length() > 80 ? "" : TextNormalizer.folded(written).toUpperCase(Locale.ROOT);
     if (SPREADSHEET_DAYS.matcher(text).matches()) {
       throw place.error(written + " looks like a spreadsheet's day number; format it as a date");
     }
     Matcher compact = COMPACT.matcher(text);
     try {
       if (compact.matches()) {
-        return spelledOut(expand(compact), place);
+        return parseDateTime(expand(compact), place);
       }
       return EPOCH.matcher(text).matches()
           ? epochMs(new BigDecimal(text.replace(',', '.')))
-          : spelledOut(text, place);
+          : parseDateTime(text, place);
     } catch (DateTimeException | NumberFormatException e) {
       throw place.error(
           Place.quote(written) + " is not a time such as 2024-03-01T12:00:00Z or 1709294400");
@@ -97,7 +104,7 @@ public final class Times {
             group(compact, 10, ""));
   }
 
-  private long spelledOut(String text, Place place) {
+  private long parseDateTime(String text, Place place) {
     Matcher clock = CLOCK.matcher(text);
     LocalTime time = LocalTime.MIDNIGHT;
     ZoneOffset zone = ZoneOffset.UTC;
@@ -149,14 +156,14 @@ public final class Times {
     if (one > 12 || other > 12 || one == other) {
       return one > 12;
     }
-    String doubt =
+    String ambiguity =
         Place.quote(date.strip())
             + " may have the day or the month first; settle it with --date-order dmy or mdy";
     // Dates with dots are written day first wherever they are used.
     return usualOrder
             .get()
             .or(() -> date.contains(".") ? Optional.of(DateOrder.DMY) : Optional.empty())
-            .orElseThrow(() -> place.error(doubt))
+            .orElseThrow(() -> place.error(ambiguity))
         == DateOrder.DMY;
   }
 

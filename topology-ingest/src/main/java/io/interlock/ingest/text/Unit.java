@@ -27,7 +27,7 @@ public enum Unit {
     return example;
   }
 
-  /** How many of this unit one of the written unit is, if that is a unit of the same kind. */
+  /** The factor that converts the written unit to this one; empty if it measures something else. */
   public OptionalDouble factor(String written) {
     return switch (this) {
       case NONE -> OptionalDouble.empty();

@@ -1,4 +1,7 @@
-/** Text as people and programs save it: encodings, JSON, tables, numbers and times. */
+/**
+ * Parsers for text as people and programs save it: encodings, JSON, XML, GML, CSV, numbers and
+ * times.
+ */
 @NullMarked
 package io.interlock.ingest.text;
 
