@@ -23,16 +23,8 @@
       <artifactId>jna</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.projectfloodlight</groupId>
-      <artifactId>openflowj</artifactId>
-    </dependency>
-    <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-api</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.netty</groupId>
-      <artifactId>netty-buffer</artifactId>
     </dependency>
   </dependencies>
 </project>

@@ -1,4 +1,4 @@
 <configuration>
-  <!-- No appender: tests provoke warnings on purpose, and read them with Warnings. -->
+  <!-- No appender: tests provoke warnings on purpose, and read them with CapturedBridgeWarnings. -->
   <root level="WARN"/>
 </configuration>

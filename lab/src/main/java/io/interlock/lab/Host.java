@@ -2,6 +2,7 @@ package io.interlock.lab;
 
 import com.sun.jna.Library;
 import com.sun.jna.Native;
+import io.interlock.schemas.network.IpPrefix;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -10,8 +11,6 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
-import org.projectfloodlight.openflow.types.IPv4Address;
-import org.projectfloodlight.openflow.types.IPv4AddressWithMask;
 
 /** An ordinary Linux host of a lab, with the one interface {@code eth0}. */
 public final class Host {
@@ -27,15 +26,13 @@ public final class Host {
   }
 
   private final String namespace;
-  private final IPv4Address address;
-  private final IPv4AddressWithMask prefix;
-  private final Tools tools;
+  private final IpPrefix prefix;
+  private final LabProcessRunner runner;
 
-  Host(String namespace, IPv4Address address, IPv4AddressWithMask prefix, Tools tools) {
+  Host(String namespace, IpPrefix prefix, LabProcessRunner runner) {
     this.namespace = namespace;
-    this.address = address;
     this.prefix = prefix;
-    this.tools = tools;
+    this.runner = runner;
   }
 
   public String namespace() {
@@ -43,35 +40,36 @@ public final class Host {
   }
 
   public InetAddress address() {
-    return address.toInetAddress();
+    return LabWiringPlan.addressIn(prefix, LabWiringPlan.hostOffset(prefix));
   }
 
   /** Gives the host this many addresses, counting up from its first, or as many as there are. */
   public List<InetAddress> addresses(int count) {
-    // The last two are a gateway's and the broadcast address.
-    long room = Integer.toUnsignedLong(~address.getInt() & ~prefix.getMask().getInt()) - 1;
+    int first = LabWiringPlan.hostOffset(prefix);
+    // The last two addresses of the prefix are kept for a gateway and for broadcast.
+    long room = (1L << (Integer.SIZE - prefix.ipv4Length())) - first - 2;
     List<InetAddress> addresses = new ArrayList<>(List.of(address()));
     StringBuilder batch = new StringBuilder();
     while (addresses.size() < Math.min(count, room)) {
-      IPv4Address next = IPv4Address.of(address.getInt() + addresses.size());
-      batch.append("address replace ").append(next).append("/32 dev eth0\n");
-      addresses.add(next.toInetAddress());
+      InetAddress next = LabWiringPlan.addressIn(prefix, first + addresses.size());
+      batch.append("address replace ").append(next.getHostAddress()).append("/32 dev eth0\n");
+      addresses.add(next);
     }
-    tools.run(List.of("ip", "-n", namespace, "-batch", "-"), batch.toString());
+    runner.run(List.of("ip", "-n", namespace, "-batch", "-"), batch.toString());
     return addresses;
   }
 
   /** Runs a program on the host, and returns what it printed. */
   public String run(String program, String... arguments) {
     List<String> words = new ArrayList<>(List.of("ip", "netns", "exec", namespace));
-    words.add(Tools.pathOf(program));
+    words.add(LabProcessRunner.pathOf(program));
     words.addAll(List.of(arguments));
-    return tools.run(words);
+    return runner.run(words);
   }
 
   /**
-   * Runs code on a thread that lives on the host. A socket that it opens stays the host's,
-   * whichever thread uses it afterwards.
+   * Runs code on a thread in the host's network namespace. A socket that it opens stays in that
+   * namespace, whichever thread uses it afterwards.
    */
   public <T> T call(Callable<T> code) {
     FutureTask<T> task =

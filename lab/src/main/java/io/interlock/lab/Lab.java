@@ -32,13 +32,13 @@ public final class Lab implements AutoCloseable {
       List.of("ovsdb-tool", "ovsdb-server", "ovs-vswitchd", "ovs-vsctl", "ovs-ofctl", "ovs-appctl");
 
   private final LabFolder folder;
-  private final Blueprint blueprint;
-  private final Tools tools;
+  private final LabWiringPlan plan;
+  private final LabProcessRunner runner;
 
-  private Lab(LabFolder folder, Blueprint blueprint) {
+  private Lab(LabFolder folder, LabWiringPlan plan) {
     this.folder = folder;
-    this.blueprint = blueprint;
-    tools = new Tools(folder.path());
+    this.plan = plan;
+    runner = new LabProcessRunner(folder.path());
   }
 
   public static boolean isRoot() {
@@ -47,11 +47,12 @@ public final class Lab implements AutoCloseable {
 
   /** What keeps such a lab from being made on this machine, and what to do about it. */
   public static Optional<String> obstacle(boolean withHosts) {
-    if (OPEN_VSWITCH.stream().anyMatch(program -> Tools.find(program).isEmpty())) {
+    if (OPEN_VSWITCH.stream().anyMatch(program -> LabProcessRunner.find(program).isEmpty())) {
       return Optional.of(
           "Open vSwitch is missing; on Debian or Ubuntu, apt-get install openvswitch-switch");
     }
-    if (withHosts && Stream.of("ip", "ethtool").anyMatch(name -> Tools.find(name).isEmpty())) {
+    if (withHosts
+        && Stream.of("ip", "ethtool").anyMatch(name -> LabProcessRunner.find(name).isEmpty())) {
       return Optional.of("hosts need ip and ethtool; apt-get install iproute2 ethtool");
     }
     return withHosts && !isRoot() ? Optional.of("hosts need root") : Optional.empty();
@@ -69,13 +70,13 @@ public final class Lab implements AutoCloseable {
     if (!NAME.matcher(name).matches()) {
       throw new BadInputException("a lab's name is a letter and up to 31 letters, digits, - or _");
     }
-    Optional<String> obstacle = obstacle(withHosts);
-    if (obstacle.isPresent()) {
-      throw new LabException(obstacle.get());
+    Optional<String> missing = obstacle(withHosts);
+    if (missing.isPresent()) {
+      throw new LabException(missing.get());
     }
-    Blueprint blueprint = new Blueprint(name, topology);
+    LabWiringPlan plan = new LabWiringPlan(name, topology);
     try {
-      Lab lab = new Lab(LabFolder.create(where, name, topology), blueprint);
+      Lab lab = new Lab(LabFolder.create(where, name, topology), plan);
       try {
         lab.build(controller, withHosts);
       } catch (IOException | RuntimeException e) {
@@ -92,7 +93,7 @@ public final class Lab implements AutoCloseable {
   public static Lab open(Path where) {
     try {
       LabFolder folder = LabFolder.open(where);
-      return new Lab(folder, folder.blueprint());
+      return new Lab(folder, folder.wiringPlan());
     } catch (IOException e) {
       throw new LabException("cannot read the lab in " + where + ": " + e);
     }
@@ -117,32 +118,31 @@ public final class Lab implements AutoCloseable {
 
   /** Open vSwitch's name for a switch. Its port 3 is that name followed by {@code p3}. */
   public String bridgeOf(String switchId) {
-    return Blueprint.bridgeOf(node(switchId));
+    return LabWiringPlan.bridgeOf(node(switchId));
   }
 
   /** The host behind a switch's edge port. */
   public Host host(String switchId) {
     requireHosts();
     int node = node(switchId);
-    return new Host(
-        blueprint.hostNamespace(node), blueprint.hostAddress(node), blueprint.prefix(node), tools);
+    return new Host(plan.hostNamespace(node), plan.prefix(node), runner);
   }
 
   /** Runs {@code ovs-vsctl}, {@code ovs-ofctl} or {@code ovs-appctl} on this lab. */
   public String run(String... command) {
-    return tools.run(List.of(command));
+    return runner.run(List.of(command));
   }
 
   /** Runs {@code ovs-ofctl}, such as {@code ofctl("dump-flows", "A", "table=0")}. */
   public String ofctl(String command, String switchId, String... arguments) {
     List<String> words = List.of("ovs-ofctl", "-O", "OpenFlow13", command, bridgeOf(switchId));
-    return tools.run(concat(words, List.of(arguments)));
+    return runner.run(concat(words, List.of(arguments)));
   }
 
   /** The packets that were dropped so far because Open vSwitch did not read its ports in time. */
   public long overflowed() {
     requireHosts();
-    String sockets = run("ss", "--net", blueprint.switchNamespace(), "--packet", "--memory");
+    String sockets = run("ss", "--net", plan.switchNamespace(), "--packet", "--memory");
     return SOCKET_DROPS
         .matcher(sockets)
         .results()
@@ -150,28 +150,28 @@ public final class Lab implements AutoCloseable {
         .sum();
   }
 
-  /** Cuts or mends the link between two switches. */
+  /** Takes the link between two switches down, or brings it up. */
   public void setLink(String from, String to, boolean up) {
     requireHosts();
-    Network network = blueprint.network();
+    Network network = plan.network();
     int link = Math.max(network.linkNumber(from, to), network.linkNumber(to, from));
     if (link == Network.NONE) {
       throw new BadInputException("the lab has no link between " + from + " and " + to);
     }
-    String device = blueprint.cable(link).one().name();
-    run("ip", "-n", blueprint.switchNamespace(), "link", "set", device, up ? "up" : "down");
+    String device = plan.cable(link).one().name();
+    run("ip", "-n", plan.switchNamespace(), "link", "set", device, up ? "up" : "down");
   }
 
-  /** Makes every switch dial its controller now, where it might have waited eight seconds. */
+  /** Makes every switch connect to its controller now. It might otherwise wait eight seconds. */
   public void redial() {
-    String target = run("ovs-vsctl", "get", "controller", Blueprint.bridgeOf(0), "target");
+    String target = run("ovs-vsctl", "get", "controller", LabWiringPlan.bridgeOf(0), "target");
     for (String next : List.of("\"unix:nowhere\"", target)) {
       List<String> words = new ArrayList<>(List.of("ovs-vsctl"));
-      for (int node = 0; node < blueprint.network().switchCount(); node++) {
+      for (int node = 0; node < plan.network().switchCount(); node++) {
         words.addAll(
-            List.of("--", "set", "controller", Blueprint.bridgeOf(node), "target=" + next));
+            List.of("--", "set", "controller", LabWiringPlan.bridgeOf(node), "target=" + next));
       }
-      tools.run(words);
+      runner.run(words);
     }
   }
 
@@ -196,24 +196,29 @@ public final class Lab implements AutoCloseable {
       target =
           "unix:"
               + folder()
-                  .resolve(Relay.SOCKET)
+                  .resolve(ControllerSocketRelay.SOCKET)
                   .toString()
                   .replace("\\", "\\\\")
                   .replace("\"", "\\\"");
       vswitchd =
-          List.of("ip", "netns", "exec", blueprint.switchNamespace(), Tools.pathOf("ovs-vswitchd"));
+          List.of(
+              "ip",
+              "netns",
+              "exec",
+              plan.switchNamespace(),
+              LabProcessRunner.pathOf("ovs-vswitchd"));
     }
     run("ovsdb-tool", "create");
-    tools.run(concat(List.of("ovsdb-server", "--remote=punix:db.sock"), daemon("ovsdb-server")));
+    runner.run(concat(List.of("ovsdb-server", "--remote=punix:db.sock"), daemon("ovsdb-server")));
     run("ovs-vsctl", "--no-wait", "init");
-    tools.run(concat(concat(vswitchd, List.of("--disable-system")), daemon("ovs-vswitchd")));
+    runner.run(concat(concat(vswitchd, List.of("--disable-system")), daemon("ovs-vswitchd")));
     if (withHosts) {
-      folder.favour("ovs-vswitchd");
+      folder.raisePriority("ovs-vswitchd");
     }
-    for (int node = 0; node < blueprint.network().switchCount(); node++) {
-      boolean last = node == blueprint.network().switchCount() - 1;
+    for (int node = 0; node < plan.network().switchCount(); node++) {
+      boolean last = node == plan.network().switchCount() - 1;
       List<String> vsctl = List.of("ovs-vsctl", last ? "--timeout=100" : "--no-wait");
-      tools.run(concat(vsctl, blueprint.bridge(node, withHosts, target)));
+      runner.run(concat(vsctl, plan.bridgeArguments(node, withHosts, target)));
     }
     String errors = run("ovs-vsctl", "--bare", "--columns=error", "list", "interface").strip();
     if (!errors.isEmpty()) {
@@ -222,16 +227,16 @@ public final class Lab implements AutoCloseable {
   }
 
   private void buildNamespaces() throws IOException {
-    folder.claim(blueprint.namespaces());
+    folder.recordNamespaces(plan.namespaces());
     String batch =
-        blueprint.namespaces().stream()
+        plan.namespaces().stream()
             .map(namespace -> "netns add " + namespace + "\n")
             .collect(Collectors.joining());
-    tools.run(List.of("ip", "-batch", "-"), batch);
-    tools.run(List.of("ip", "-n", blueprint.switchNamespace(), "-batch", "-"), blueprint.wiring());
-    for (int node = 0; node < blueprint.network().switchCount(); node++) {
-      Host host = host(blueprint.network().node(node).getId());
-      tools.run(List.of("ip", "-n", host.namespace(), "-batch", "-"), blueprint.hostSetup(node));
+    runner.run(List.of("ip", "-batch", "-"), batch);
+    runner.run(List.of("ip", "-n", plan.switchNamespace(), "-batch", "-"), plan.linkCommands());
+    for (int node = 0; node < plan.network().switchCount(); node++) {
+      Host host = host(plan.network().node(node).getId());
+      runner.run(List.of("ip", "-n", host.namespace(), "-batch", "-"), plan.hostCommands(node));
       // A switch in user space forwards frames as they are, so hosts must finish their checksums.
       host.run("ethtool", "-K", "eth0", "tx", "off");
     }
@@ -241,11 +246,17 @@ public final class Lab implements AutoCloseable {
     String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
     Path classes;
     try {
-      classes = Path.of(Relay.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+      classes =
+          Path.of(
+              ControllerSocketRelay.class
+                  .getProtectionDomain()
+                  .getCodeSource()
+                  .getLocation()
+                  .toURI());
     } catch (URISyntaxException e) {
       throw new IOException(e);
     }
-    // In a session of its own, it is spared the Ctrl-C that is meant for a later command.
+    // setsid gives the relay its own session, so a Ctrl-C meant for a later command spares it.
     List<String> command =
         concat(
             List.of("setsid", java, "-Xmx64m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"),
@@ -253,12 +264,12 @@ public final class Lab implements AutoCloseable {
                 "-XX:-UsePerfData",
                 "-cp",
                 classes.toString(),
-                Relay.class.getName(),
+                ControllerSocketRelay.class.getName(),
                 folder().toString(),
                 host,
                 Integer.toString(port)));
     Process relay =
-        tools
+        runner
             .builder(command)
             .redirectErrorStream(true)
             .redirectOutput(Redirect.to(folder().resolve("relay.log").toFile()))
@@ -283,7 +294,7 @@ public final class Lab implements AutoCloseable {
   }
 
   private int node(String switchId) {
-    int node = blueprint.network().switchNumber(switchId);
+    int node = plan.network().switchNumber(switchId);
     if (node == Network.NONE) {
       throw new BadInputException("the lab has no switch \"" + switchId + "\"");
     }

@@ -28,7 +28,7 @@ final class LabFolder {
   private static final String TOPOLOGY = "topology.avro";
   private static final List<String> DAEMONS = List.of("relay", "ovs-vswitchd", "ovsdb-server");
   private static final Logger LOG = LoggerFactory.getLogger(LabFolder.class);
-  private static final String FAVOURED = "-10";
+  private static final String DAEMON_NICENESS = "-10";
   private static final Duration STOP_TIMEOUT = Duration.ofSeconds(10);
 
   private final Path path;
@@ -67,9 +67,9 @@ final class LabFolder {
     return path;
   }
 
-  Blueprint blueprint() throws IOException {
+  LabWiringPlan wiringPlan() throws IOException {
     Topology topology = (Topology) Codec.decode(Files.readAllBytes(path.resolve(TOPOLOGY)));
-    return new Blueprint(Files.readString(path.resolve(MARKER)), topology);
+    return new LabWiringPlan(Files.readString(path.resolve(MARKER)), topology);
   }
 
   Path pidFile(String daemon) {
@@ -80,8 +80,8 @@ final class LabFolder {
     return Files.exists(path.resolve(NAMESPACES));
   }
 
-  /** Written before they are made, in case making them is cut short. */
-  void claim(List<String> namespaces) throws IOException {
+  /** Records the namespaces before they are made, so that a half-built lab can still be removed. */
+  void recordNamespaces(List<String> namespaces) throws IOException {
     for (String namespace : namespaces) {
       if (Files.exists(namespaceFile(namespace))) {
         throw new BadInputException(
@@ -92,21 +92,21 @@ final class LabFolder {
   }
 
   /**
-   * Puts a daemon ahead of other work, as Open vSwitch's own start-up script does. In user space it
-   * forwards every packet itself, and its sockets overflow while it waits for a processor.
+   * Raises a daemon's scheduling priority, as Open vSwitch's own start-up script does. In user
+   * space it forwards every packet itself, and its sockets overflow while it waits for a processor.
    */
-  void favour(String daemon) throws IOException {
+  void raisePriority(String daemon) throws IOException {
     Path process = Path.of("/proc", Long.toString(process(daemon).orElseThrow().pid()));
-    List<String> renice = new ArrayList<>(List.of("renice", "-n", FAVOURED, "-p"));
+    List<String> renice = new ArrayList<>(List.of("renice", "-n", DAEMON_NICENESS, "-p"));
     try (Stream<Path> threads = Files.list(process.resolve("task"))) {
       threads.forEach(thread -> renice.add(thread.getFileName().toString()));
     }
     try {
       // Where Linux shares processors among sessions, only the session's niceness counts.
       if (Files.exists(process.resolve("autogroup"))) {
-        Files.writeString(process.resolve("autogroup"), FAVOURED);
+        Files.writeString(process.resolve("autogroup"), DAEMON_NICENESS);
       }
-      new Tools(path).run(renice);
+      new LabProcessRunner(path).run(renice);
     } catch (IOException | LabException e) {
       LOG.info("{} keeps its usual priority: {}", daemon, e.toString());
     }
@@ -122,7 +122,7 @@ final class LabFolder {
               .filter(namespace -> Files.exists(namespaceFile(namespace)))
               .map(namespace -> "netns delete " + namespace + "\n")
               .collect(Collectors.joining());
-      new Tools(path).run(List.of("ip", "-batch", "-"), batch);
+      new LabProcessRunner(path).run(List.of("ip", "-batch", "-"), batch);
     }
     try (Stream<Path> all = Files.walk(path)) {
       for (Path file : all.sorted(Comparator.reverseOrder()).toList()) {
@@ -138,7 +138,10 @@ final class LabFolder {
         : Optional.empty();
   }
 
-  /** After a reboot its id may be another's. A process that has ended has no command line. */
+  /**
+   * Whether the process belongs to this lab and still runs. After a reboot another process may have
+   * the recorded id, so the command line must name this folder. An ended process has none.
+   */
   private boolean isOurs(ProcessHandle process) {
     try {
       byte[] command =
@@ -149,7 +152,10 @@ final class LabFolder {
     }
   }
 
-  /** Nothing that a daemon holds needs saving, and all that it made goes with the lab. */
+  /**
+   * Kills a daemon and waits for it to end. It needs no clean stop, since all its state is removed
+   * with the lab.
+   */
   private void stop(ProcessHandle process) {
     process.destroyForcibly();
     Instant deadline = Instant.now().plus(STOP_TIMEOUT);

@@ -19,12 +19,14 @@ import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A steady, bounded stream of numbered UDP packets from one host to another, and their fate. */
+/**
+ * Measures packet loss by sending numbered UDP packets at a steady rate from one host to another.
+ */
 public final class NumberedStream implements AutoCloseable {
-  /** The most packets that a stream sends. */
+  /** The most packets that one probe sends. */
   public static final int MAX_PACKETS = 10_000_000;
 
-  /** How long after the last packet the missing ones are given up. */
+  /** How long to wait after the last packet before the missing ones count as lost. */
   private static final Duration LINGER = Duration.ofSeconds(1);
 
   private static final int RECEIVE_BUFFER_BYTES = 4 << 20;
@@ -50,7 +52,7 @@ public final class NumberedStream implements AutoCloseable {
    */
   public record Tally(int sent, int lost, int duplicated, double longestOutageMs) {}
 
-  private final Shape shape;
+  private final Shape profile;
   private final DatagramSocket receiver;
   private final List<DatagramSocket> senders = new ArrayList<>();
   private final Thread sending;
@@ -60,11 +62,11 @@ public final class NumberedStream implements AutoCloseable {
   private int duplicated;
 
   /** Starts sending. */
-  public NumberedStream(Host from, Host to, Shape shape) {
-    this.shape = shape;
-    receiver = to.call(() -> openReceiver(shape.port()));
-    for (InetAddress source : from.addresses(shape.sources())) {
-      senders.add(from.call(() -> openSender(source, shape.dscp())));
+  public NumberedStream(Host from, Host to, Shape profile) {
+    this.profile = profile;
+    receiver = to.call(() -> openReceiver(profile.port()));
+    for (InetAddress source : from.addresses(profile.sources())) {
+      senders.add(from.call(() -> openSender(source, profile.dscp())));
     }
     var destination = new InetSocketAddress(to.address(), receiver.getLocalPort());
     start(this::receive);
@@ -84,7 +86,7 @@ public final class NumberedStream implements AutoCloseable {
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10));
     }
     close();
-    return tally();
+    return report();
   }
 
   @Override
@@ -94,7 +96,7 @@ public final class NumberedStream implements AutoCloseable {
     receiver.close();
   }
 
-  private synchronized Tally tally() {
+  private synchronized Tally report() {
     int total = sent.get();
     int longest = 0;
     for (int gap = arrived.nextClearBit(0); gap < total; ) {
@@ -103,13 +105,16 @@ public final class NumberedStream implements AutoCloseable {
       gap = arrived.nextClearBit(end);
     }
     return new Tally(
-        total, total - received(), duplicated, 1000.0 * longest / shape.packetsPerSecond());
+        total, total - received(), duplicated, 1000.0 * longest / profile.packetsPerSecond());
   }
 
-  /** A sender that was held up does not catch up in a burst, which would test queues instead. */
+  /**
+   * Sends at a steady rate. After a stall it does not catch up in one burst, since that would
+   * measure the size of queues.
+   */
   private void send(InetSocketAddress destination) {
-    byte[] payload = new byte[shape.payloadBytes()];
-    long gapNanos = TimeUnit.SECONDS.toNanos(1) / shape.packetsPerSecond();
+    byte[] payload = new byte[profile.payloadBytes()];
+    long gapNanos = TimeUnit.SECONDS.toNanos(1) / profile.packetsPerSecond();
     long dueNanos = System.nanoTime();
     while (!stopping && sent.get() < MAX_PACKETS) {
       long lateNanos = System.nanoTime() - dueNanos;

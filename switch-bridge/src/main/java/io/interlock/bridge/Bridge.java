@@ -1,13 +1,16 @@
 package io.interlock.bridge;
 
-import io.interlock.bridge.device.EmulatedFleet;
+import io.interlock.bridge.device.DriverContext;
 import io.interlock.bridge.device.Fleet;
 import io.interlock.bridge.device.Loop;
 import io.interlock.bridge.device.Outlet;
+import io.interlock.bridge.device.SwitchDriver;
 import io.interlock.bridge.device.Switchboard;
 import io.interlock.bridge.device.TableStore;
-import io.interlock.bridge.openflow.OpenFlowFleet;
+import io.interlock.bridge.emulated.EmulatedSwitchDriver;
+import io.interlock.bridge.openflow.OpenFlowDriver;
 import io.interlock.bridge.openflow.OpenFlowSettings;
+import io.interlock.bridge.session.SwitchCommandReader;
 import io.interlock.journal.client.Cluster;
 import io.interlock.journal.client.Publisher;
 import java.io.IOException;
@@ -21,13 +24,13 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Carries the scheduler's commands to switches, and reports what happened.
+ * Carries the scheduler's commands to switches through a {@link SwitchDriver}, and reports what
+ * happened.
  *
  * <p>Making a bridge begins opening its table store, which takes seconds. So make it early, and
  * {@link #start} it once the cluster has its topics.
@@ -42,16 +45,15 @@ public final class Bridge implements AutoCloseable {
 
   private final Path folder;
   private final Loop loop;
-  private final Fleet.Maker fleets;
-  private final boolean sharesNetworks;
+  private final SwitchDriver driver;
   private final CompletableFuture<TableStore> store;
   private final Deque<Cleanup> cleanups = new ArrayDeque<>();
 
-  private Bridge(
-      Path folder, ScheduledExecutorService thread, Fleet.Maker fleets, boolean sharesNetworks) {
-    this.folder = folder;
-    this.fleets = fleets;
-    this.sharesNetworks = sharesNetworks;
+  /** A bridge that keeps its files in the driver's subfolder of the data folder. */
+  public Bridge(Path dataDir, SwitchDriver driver) {
+    this.driver = driver;
+    folder = dataDir.resolve(driver.folderName());
+    ScheduledExecutorService thread = driver.thread();
     loop = new Loop(thread);
     store = CompletableFuture.supplyAsync(() -> TableStore.open(folder), thread);
     cleanups.push(() -> store.thenAccept(TableStore::close).exceptionally(unopened -> null).join());
@@ -62,21 +64,13 @@ public final class Bridge implements AutoCloseable {
         });
   }
 
-  /** A bridge to emulated switches, which keep their tables under the data folder. */
+  /** Old entry point: pass the driver to the constructor. */
   public static Bridge emulated(Path dataDir) {
-    var thread = new ScheduledThreadPoolExecutor(1, task -> daemon(task, "bridge"));
-    thread.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
-    return new Bridge(dataDir.resolve("switches"), thread, EmulatedFleet::new, true);
+    return new Bridge(dataDir, new EmulatedSwitchDriver());
   }
 
-  /**
-   * A bridge to OpenFlow switches, with its table cache under the data folder. A switch may connect
-   * to any such bridge, so each follows every network.
-   */
   public static Bridge openFlow(Path dataDir, OpenFlowSettings settings) {
-    var thread = OpenFlowFleet.newThread();
-    return new Bridge(
-        dataDir.resolve("openflow"), thread, OpenFlowFleet.maker(settings, thread), false);
+    return new Bridge(dataDir, new OpenFlowDriver(settings));
   }
 
   /** Waits for the table store, and begins serving the cluster's networks. */
@@ -84,22 +78,24 @@ public final class Bridge implements AutoCloseable {
     TableStore tables = awaitStore();
     Publisher publisher = new Publisher(cluster.producer());
     cleanups.push(publisher::close);
-    Outlet outlet =
+    Outlet bridgePublisher =
         (topic, network, record) -> {
           CompletableFuture<Void> stored = publisher.publish(topic, network, record);
-          loop.watch(stored);
+          loop.failOnError(stored);
           return stored;
         };
-    Switchboard switchboard = new Switchboard(outlet);
-    Fleet fleet = fleets.make(loop, tables, outlet, switchboard);
+    Switchboard dispatcher = new Switchboard(bridgePublisher);
+    Fleet fleet = driver.start(new DriverContext(loop, tables, bridgePublisher, dispatcher));
     cleanups.push(() -> closeOnLoop(fleet));
-    Optional<String> instance = sharesNetworks ? Optional.of(instanceId()) : Optional.empty();
-    var feed = new CommandFeed(cluster, instance, loop, fleet, switchboard);
-    Thread reader = daemon(feed, "bridge-commands");
+    Optional<String> instance =
+        driver.dividesNetworks() ? Optional.of(instanceId()) : Optional.empty();
+    var commands = new SwitchCommandReader(cluster, instance, loop, fleet, dispatcher);
+    Thread reader = new Thread(commands, "bridge-commands");
+    reader.setDaemon(true);
     reader.start();
     cleanups.push(
         () -> {
-          feed.stop();
+          commands.stop();
           reader.join(TimeUnit.SECONDS.toMillis(STOP_TIMEOUT_SECONDS));
         });
   }
@@ -135,7 +131,10 @@ public final class Bridge implements AutoCloseable {
     }
   }
 
-  /** The id goes with the tables: a restart on the same folder gets its networks back at once. */
+  /**
+   * This bridge's id in the consumer group. It is kept beside the tables, so that a restart on the
+   * same folder is given the same networks at once.
+   */
   private String instanceId() {
     Path file = folder.resolve("instance-id");
     try {
@@ -146,11 +145,5 @@ public final class Bridge implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException("cannot use " + file + ": " + e, e);
     }
-  }
-
-  private static Thread daemon(Runnable task, String name) {
-    Thread thread = new Thread(task, name);
-    thread.setDaemon(true);
-    return thread;
   }
 }

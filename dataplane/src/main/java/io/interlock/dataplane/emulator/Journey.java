@@ -3,15 +3,15 @@ package io.interlock.dataplane.emulator;
 import java.util.List;
 
 /**
- * Where some of the packets of a walk went. A select group divides a journey, and each further
- * output copies it.
+ * One path that traced packets took, and how it ended. A select group divides packets among several
+ * paths, and each further output action copies them onto another.
  *
- * @param nodes the switches in order, from the first to the one where it ended
- * @param packet the packet as it was at the end
+ * @param nodes the switches in order, from the first to the one where the path ended
+ * @param packet the headers at the end
  * @param share the fraction of the packets that go this way, if no meter drops any
- * @param rateMbps what goes this way, after meters
- * @param mixedVersions whether it was tagged, and then met a rule that was not written for its tag
- * @param byProgram whether a packet program chose its way
+ * @param rateMbps the rate that goes this way, after meters
+ * @param mixedVersions whether the packet was tagged, and then met a rule that does not test tags
+ * @param byProgram whether a packet program chose the path
  */
 public record Journey(
     List<String> nodes,
@@ -22,7 +22,7 @@ public record Journey(
     boolean mixedVersions,
     boolean byProgram) {
 
-  /** How a journey ends. */
+  /** How a path ends. */
   public enum Fate {
     /** It left by the edge port of its last switch. */
     DELIVERED,

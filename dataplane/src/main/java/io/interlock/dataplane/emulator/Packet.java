@@ -7,7 +7,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.StringJoiner;
 
-/** A value for every field that rules can test. Immutable. */
+/** The headers of a packet: a value for every field that rules can test. Immutable. */
 @SuppressWarnings("EnumOrdinal") // The ordinals index an array in memory, and are never stored.
 public final class Packet {
   private static final Field[] FIELDS = Field.values();

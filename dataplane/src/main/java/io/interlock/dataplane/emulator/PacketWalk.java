@@ -22,12 +22,13 @@ import java.util.function.Function;
  * divides it by the weights of its live buckets, and a meter caps it.
  */
 public final class PacketWalk {
-  /**
-   * Loops that branch have exponentially many ways round. Beyond this, a walk counts as looping.
-   */
+  /** A loop with branches has exponentially many paths. A longer trace counts as looping. */
   private static final int MAX_HOPS = 100_000;
 
-  /** Is told what a walk depends on, and what it loads. Switches and links go by their numbers. */
+  /**
+   * Is told which entries a trace depends on, and which links it loads. Switches and links are
+   * given by their numbers.
+   */
   public interface Observer {
     /** The packet was looked up in these tables of a switch, both included. */
     default void lookedUp(int node, Packet packet, int firstTable, int lastTable) {}
@@ -46,7 +47,8 @@ public final class PacketWalk {
   }
 
   /** Traffic on its way; {@code steered} is the fraction of it that routing put where it is. */
-  private record Stream(double share, double rateMbps, double steered, boolean mixedVersions) {}
+  private record TrafficPortion(
+      double share, double rateMbps, double steered, boolean mixedVersions) {}
 
   private record Arrival(int node, Packet packet) {}
 
@@ -56,7 +58,7 @@ public final class PacketWalk {
   private final Function<String, SwitchTables> tablesOf;
   private final Map<Port, Integer> links = new HashMap<>();
 
-  /** Walks always see the tables as they are now, and the links as the network has them. */
+  /** A trace always uses the tables' current content, and the link states of this network. */
   public PacketWalk(Network network, Function<String, SwitchTables> tablesOf) {
     this.network = network;
     this.tablesOf = tablesOf;
@@ -80,16 +82,16 @@ public final class PacketWalk {
 
   /** Where traffic that is offered at the edge port of a switch goes. */
   public List<Journey> send(int node, Packet packet, double offeredMbps, Observer observer) {
-    Walk walk = new Walk(observer);
-    walk.arrive(node, edgePort(node), packet, new Stream(1, offeredMbps, 1, false));
-    return walk.journeys;
+    DepthFirstTrace trace = new DepthFirstTrace(observer);
+    trace.arrive(node, edgePort(node), packet, new TrafficPortion(1, offeredMbps, 1, false));
+    return trace.paths;
   }
 
   /** Every way that a packet can go from a switch, if it came by no port that rules test. */
   public List<Journey> sendInTransit(int node, Packet packet) {
-    Walk walk = new Walk(new Observer() {});
-    walk.arrive(node, 0, packet, new Stream(1, 1, 0, false));
-    return walk.journeys;
+    DepthFirstTrace trace = new DepthFirstTrace(new Observer() {});
+    trace.arrive(node, 0, packet, new TrafficPortion(1, 1, 0, false));
+    return trace.paths;
   }
 
   private int edgePort(int node) {
@@ -118,91 +120,93 @@ public final class PacketWalk {
     return false;
   }
 
-  /** One depth-first walk. */
-  private final class Walk {
+  /** The state of one trace, which explores its branches depth first. */
+  private final class DepthFirstTrace {
     private final Observer observer;
-    private final List<Journey> journeys = new ArrayList<>(2);
+    private final List<Journey> paths = new ArrayList<>(2);
     private final List<Arrival> trail = new ArrayList<>();
     private int hops;
     private boolean byProgram;
 
-    Walk(Observer observer) {
+    DepthFirstTrace(Observer observer) {
       this.observer = observer;
     }
 
-    void arrive(int node, int port, Packet sent, Stream stream) {
+    void arrive(int node, int port, Packet sent, TrafficPortion portion) {
       Packet packet = sent.with(Field.IN_PORT, port).with(Field.METADATA, 0);
       Arrival arrival = new Arrival(node, packet);
       boolean looped = ++hops > MAX_HOPS || trail.contains(arrival);
       trail.add(arrival);
       if (looped) {
-        end(Fate.LOOPED, packet, stream);
+        end(Fate.LOOPED, packet, portion);
       } else if (network.node(node).getUp()) {
-        match(node, 0, packet, stream);
+        match(node, 0, packet, portion);
       } else {
-        end(Fate.DEAD_END, packet, stream);
+        end(Fate.DEAD_END, packet, portion);
       }
       trail.remove(trail.size() - 1);
     }
 
-    private void match(int node, int firstTable, Packet packet, Stream stream) {
+    private void match(int node, int firstTable, Packet packet, TrafficPortion portion) {
       SwitchTables tables = tables(node);
       for (int table = firstTable; table < TableLayout.COUNT; table++) {
         Rule rule = tables.lookup(table, packet);
         if (rule != null) {
           observer.lookedUp(node, packet, firstTable, table);
-          boolean mixed = stream.mixedVersions || (packet.get(Field.TAG) != 0 && !testsTag(rule));
-          Stream matched = new Stream(stream.share, stream.rateMbps, stream.steered, mixed);
+          boolean mixed = portion.mixedVersions || (packet.get(Field.TAG) != 0 && !testsTag(rule));
+          TrafficPortion matched =
+              new TrafficPortion(portion.share, portion.rateMbps, portion.steered, mixed);
           boolean before = byProgram;
           if (table != TableLayout.TRANSIT) {
             byProgram = table >= TableLayout.PROGRAM && table < TableLayout.INGRESS;
           }
-          act(node, table, rule.getActions(), packet, matched);
+          applyActions(node, table, rule.getActions(), packet, matched);
           byProgram = before;
           return;
         }
       }
       observer.lookedUp(node, packet, firstTable, TableLayout.COUNT - 1);
-      end(Fate.MISSED, packet, stream);
+      end(Fate.MISSED, packet, portion);
     }
 
-    private void act(int node, int table, List<Action> actions, Packet arrived, Stream offered) {
-      int ended = journeys.size();
+    private void applyActions(
+        int node, int table, List<Action> actions, Packet arrived, TrafficPortion offered) {
+      int ended = paths.size();
       Packet packet = arrived;
-      Stream stream = offered;
+      TrafficPortion portion = offered;
       for (Action action : actions) {
         long value = action.getValue();
         switch (action.getKind()) {
-          case METER -> stream = meter(node, value, stream);
+          case METER -> portion = meter(node, value, portion);
           case PUSH_TAG -> {
             if (packet.get(Field.TAG) != 0) {
               // A second tag would hide the first, and no rule takes two off.
-              end(Fate.DEAD_END, packet, stream);
+              end(Fate.DEAD_END, packet, portion);
               return;
             }
             packet = packet.with(Field.TAG, value);
           }
           case POP_TAG -> packet = packet.with(Field.TAG, 0);
           case SET_FIELD -> packet = packet.with(action.getField().orElseThrow(), value);
-          case OUTPUT -> output(node, table, value, packet, stream);
-          case GROUP -> select(node, table, value, packet, stream);
-          case GOTO_TABLE -> match(node, (int) value, packet, stream);
+          case OUTPUT -> output(node, table, value, packet, portion);
+          case GROUP -> select(node, table, value, packet, portion);
+          case GOTO_TABLE -> match(node, (int) value, packet, portion);
         }
       }
-      if (journeys.size() == ended) {
+      if (paths.size() == ended) {
         boolean policy = table > TableLayout.TRANSIT && table < TableLayout.INGRESS;
-        end(policy ? Fate.DENIED : Fate.DEAD_END, packet, stream);
+        end(policy ? Fate.DENIED : Fate.DEAD_END, packet, portion);
       }
     }
 
-    private Stream meter(int node, long id, Stream stream) {
+    private TrafficPortion meter(int node, long id, TrafficPortion portion) {
       Meter meter = Objects.requireNonNull(tables(node).meter(id));
       observer.usedMeter(node, meter.getId());
-      double rateMbps = Math.min(stream.rateMbps, meter.getRateMbps());
-      return new Stream(stream.share, rateMbps, stream.steered, stream.mixedVersions);
+      double rateMbps = Math.min(portion.rateMbps, meter.getRateMbps());
+      return new TrafficPortion(portion.share, rateMbps, portion.steered, portion.mixedVersions);
     }
 
-    private void select(int node, int table, long id, Packet packet, Stream stream) {
+    private void select(int node, int table, long id, Packet packet, TrafficPortion portion) {
       Group group = Objects.requireNonNull(tables(node).group(id));
       observer.usedGroup(node, group.getId());
       double total = 0;
@@ -214,41 +218,47 @@ public final class PacketWalk {
       for (Bucket bucket : group.getBuckets()) {
         if (isLive(node, bucket)) {
           double part = bucket.getWeight() / live;
-          Stream branch =
-              new Stream(
-                  stream.share * part,
-                  stream.rateMbps * part,
-                  stream.steered * (live / total),
-                  stream.mixedVersions);
-          act(node, table, bucket.getActions(), packet, branch);
+          TrafficPortion branch =
+              new TrafficPortion(
+                  portion.share * part,
+                  portion.rateMbps * part,
+                  portion.steered * (live / total),
+                  portion.mixedVersions);
+          applyActions(node, table, bucket.getActions(), packet, branch);
         }
       }
     }
 
-    private void output(int node, int table, long port, Packet packet, Stream stream) {
+    private void output(int node, int table, long port, Packet packet, TrafficPortion portion) {
       int link = liveLink(node, port);
       if (link == Network.NONE) {
-        end(port == edgePort(node) ? Fate.DELIVERED : Fate.DEAD_END, packet, stream);
+        end(port == edgePort(node) ? Fate.DELIVERED : Fate.DEAD_END, packet, portion);
         return;
       }
       boolean routing = table == TableLayout.TRANSIT || table == TableLayout.INGRESS;
-      double steered = routing ? stream.steered : 0;
-      observer.crossed(link, stream.rateMbps, stream.rateMbps * steered);
+      double steered = routing ? portion.steered : 0;
+      observer.crossed(link, portion.rateMbps, portion.rateMbps * steered);
       arrive(
           network.to(link),
           network.link(link).getToPort().orElse(0),
           packet,
-          new Stream(stream.share, stream.rateMbps, steered, stream.mixedVersions));
+          new TrafficPortion(portion.share, portion.rateMbps, steered, portion.mixedVersions));
     }
 
-    private void end(Fate fate, Packet packet, Stream stream) {
+    private void end(Fate fate, Packet packet, TrafficPortion portion) {
       List<String> nodes = new ArrayList<>(trail.size());
       for (Arrival arrival : trail) {
         nodes.add(network.node(arrival.node).getId());
       }
-      journeys.add(
+      paths.add(
           new Journey(
-              nodes, packet, fate, stream.share, stream.rateMbps, stream.mixedVersions, byProgram));
+              nodes,
+              packet,
+              fate,
+              portion.share,
+              portion.rateMbps,
+              portion.mixedVersions,
+              byProgram));
     }
 
     private SwitchTables tables(int node) {

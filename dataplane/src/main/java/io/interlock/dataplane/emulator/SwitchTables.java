@@ -10,6 +10,7 @@ import io.interlock.records.TableEntry;
 import io.interlock.records.Tables;
 import io.interlock.records.Write;
 import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntryValidator;
 import io.interlock.schemas.table.TableLayout;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -23,10 +24,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The rules, groups and meters of one switch. It is as strict as an OpenFlow switch: it refuses a
- * malformed entry, a rule that names a missing group or meter, and an insert into a full table; and
- * deleting a group or meter takes the rules that use it along. {@link PacketWalk} tells where the
- * tables send a packet.
+ * The rules, groups and meters of one emulated switch. It is as strict as an OpenFlow switch: it
+ * refuses a malformed entry, a rule that names a missing group or meter, and an insert into a full
+ * table; and deleting a group or meter deletes the rules that use it. {@link PacketWalk} tells
+ * where the tables send a packet.
  */
 public final class SwitchTables {
   /** The capacity of a switch that states none. */
@@ -35,7 +36,7 @@ public final class SwitchTables {
   /** What came of a write. */
   public sealed interface Result {}
 
-  /** The write took effect, and took these rules along with the group or meter that they used. */
+  /** The write took effect. The orphans are rules that were deleted with their group or meter. */
   public record Applied(List<Rule> orphans) implements Result {}
 
   /** The write changed nothing. */
@@ -43,8 +44,8 @@ public final class SwitchTables {
 
   private static final Applied APPLIED = new Applied(List.of());
 
-  private final List<RuleTable> tables =
-      Stream.generate(RuleTable::new).limit(TableLayout.COUNT).toList();
+  private final List<EmulatedFlowTable> tables =
+      Stream.generate(EmulatedFlowTable::new).limit(TableLayout.COUNT).toList();
   private final Map<String, Rule> rules = new HashMap<>();
   private final Map<Integer, Group> groups = new HashMap<>();
   private final Map<Integer, Meter> meters = new HashMap<>();
@@ -80,7 +81,7 @@ public final class SwitchTables {
     if (write.getDelete()) {
       return delete(entry, identity);
     }
-    Optional<String> fault = EntryForm.fault(entry);
+    Optional<String> fault = TableEntryValidator.fault(entry);
     if (fault.isPresent()) {
       return new Refused(RefusalKind.OTHER, identity + ": " + fault.get());
     }
@@ -88,8 +89,8 @@ public final class SwitchTables {
       groups.put(group.getId(), group);
     } else if (entry instanceof Meter meter) {
       meters.put(meter.getId(), meter);
-    } else {
-      return put((Rule) entry, identity);
+    } else if (entry instanceof Rule rule) {
+      return put(rule, identity);
     }
     return APPLIED;
   }

@@ -10,8 +10,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The one thread that owns a bridge's sessions and devices, so that they need no locks. A task that
- * throws fails the bridge, since it may have left a session half changed.
+ * The one thread that runs a bridge's sessions and its driver, so that they need no locks. A task
+ * that throws fails the bridge, since it may have left a session half changed.
  */
 public final class Loop implements Executor {
   private static final Logger LOG = LoggerFactory.getLogger(Loop.class);
@@ -38,14 +38,14 @@ public final class Loop implements Executor {
   }
 
   /** Runs a task here once the future has completed normally. Its failure fails the bridge. */
-  public CompletableFuture<Void> once(CompletableFuture<?> ready, Runnable task) {
+  public CompletableFuture<Void> whenDone(CompletableFuture<?> ready, Runnable task) {
     CompletableFuture<Void> done = ready.thenRunAsync(task, this);
-    watch(done);
+    failOnError(done);
     return done;
   }
 
   /** Fails the bridge if the future fails. */
-  public void watch(CompletableFuture<?> future) {
+  public void failOnError(CompletableFuture<?> future) {
     var unused =
         future.whenComplete(
             (result, error) -> {

@@ -4,7 +4,9 @@ import io.interlock.schemas.wire.Topic;
 import java.util.concurrent.CompletableFuture;
 import org.apache.avro.specific.SpecificRecord;
 
-/** Where a bridge publishes. A network's records on one topic keep their order. */
+/**
+ * Publishes a bridge's records to Kafka topics. A network's records on one topic keep their order.
+ */
 @FunctionalInterface
 public interface Outlet {
   /** Completes, on any thread, once the record is stored. A failure also fails the bridge. */

@@ -15,89 +15,90 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Puts commands through to the sessions that they were sent for, and reports back to the scheduler.
- * A command of any other session, or one seen before, is dropped.
+ * Hands each command to the session that it was sent for, and reports the result to the scheduler.
+ * A command for a session that is not open here, or one seen before, is dropped.
  */
-public final class Switchboard implements Device.Listener {
-  private static final class Line {
-    final Device device;
+public final class Switchboard implements DeviceSession.Listener {
+  private static final class OpenSession {
+    final DeviceSession device;
     long lastSequence = Long.MIN_VALUE;
 
-    Line(Device device) {
+    OpenSession(DeviceSession device) {
       this.device = device;
     }
   }
 
-  private final Outlet outlet;
-  private final Map<SwitchName, Line> lines = new HashMap<>();
+  private final Outlet publisher;
+  private final Map<QualifiedSwitchId, OpenSession> sessions = new HashMap<>();
 
-  public Switchboard(Outlet outlet) {
-    this.outlet = outlet;
+  public Switchboard(Outlet publisher) {
+    this.publisher = publisher;
   }
 
   @Override
-  public void connected(Device device, Tables tables) {
-    lines.put(device.name(), new Line(device));
+  public void connected(DeviceSession device, Tables tables) {
+    sessions.put(device.name(), new OpenSession(device));
     reply(
         device, new SwitchConnected(device.name().id(), device.session(), tables, device.isReal()));
   }
 
   @Override
-  public void disconnected(Device device, String reason) {
-    if (line(device.name(), device.session()) != null) {
+  public void disconnected(DeviceSession device, String reason) {
+    if (openSession(device.name(), device.session()) != null) {
       reply(device, new SwitchDisconnected(device.name().id(), device.session(), reason));
-      lines.remove(device.name());
+      sessions.remove(device.name());
     }
   }
 
   public void command(String network, SpecificRecord command) {
     if (command instanceof Operation operation) {
-      execute(new SwitchName(network, operation.getSwitchId()), operation);
+      execute(new QualifiedSwitchId(network, operation.getSwitchId()), operation);
     } else if (command instanceof ReadTables request) {
-      read(new SwitchName(network, request.getSwitchId()), request);
+      read(new QualifiedSwitchId(network, request.getSwitchId()), request);
     } else if (command instanceof Slowdown slowdown) {
-      Line line = lines.get(new SwitchName(network, slowdown.getSwitchId()));
-      if (line != null) {
-        line.device.slow(slowdown.getFactor());
+      OpenSession open = sessions.get(new QualifiedSwitchId(network, slowdown.getSwitchId()));
+      if (open != null) {
+        open.device.slow(slowdown.getFactor());
       }
     }
   }
 
-  private void execute(SwitchName name, Operation operation) {
+  private void execute(QualifiedSwitchId name, Operation operation) {
     long session = operation.getSession();
     long sequence = operation.getSequence();
-    Line line = line(name, session);
-    if (line != null && sequence > line.lastSequence) {
-      line.lastSequence = sequence;
-      line.device.execute(
+    OpenSession open = openSession(name, session);
+    if (open != null && sequence > open.lastSequence) {
+      open.lastSequence = sequence;
+      open.device.execute(
           operation,
           end ->
               reply(
-                  line.device,
+                  open.device,
                   new Acknowledgement(name.id(), session, sequence, end.tookMs(), end.refusal())));
     }
   }
 
-  private void read(SwitchName name, ReadTables request) {
+  private void read(QualifiedSwitchId name, ReadTables request) {
     long session = request.getSession();
     long after = request.getAfterSequence();
-    Line line = line(name, session);
-    if (line != null) {
-      // The answer promises that no earlier operation can still land, even one that never came.
-      line.lastSequence = Math.max(line.lastSequence, after);
-      line.device.read(
-          tables -> reply(line.device, new TablesRead(name.id(), session, after, tables)));
+    OpenSession open = openSession(name, session);
+    if (open != null) {
+      // The answer promises that no earlier operation can still take effect. So refuse those from
+      // now on, even one that has not arrived yet.
+      open.lastSequence = Math.max(open.lastSequence, after);
+      open.device.read(
+          tables -> reply(open.device, new TablesRead(name.id(), session, after, tables)));
     }
   }
 
-  private @Nullable Line line(SwitchName name, long session) {
-    Line line = lines.get(name);
-    return line != null && line.device.session() == session ? line : null;
+  private @Nullable OpenSession openSession(QualifiedSwitchId name, long session) {
+    OpenSession open = sessions.get(name);
+    return open != null && open.device.session() == session ? open : null;
   }
 
-  private void reply(Device device, SpecificRecord record) {
-    if (line(device.name(), device.session()) != null) {
-      outlet.send(Topic.UPDATE_JOURNAL, device.name().network(), record);
+  private void reply(DeviceSession device, SpecificRecord record) {
+    if (openSession(device.name(), device.session()) != null) {
+      publisher.send(Topic.UPDATE_JOURNAL, device.name().network(), record);
     }
   }
 }

@@ -31,11 +31,12 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The entries of many switches, in one Chronicle Map that outlives the process. Not thread-safe.
+ * The table entries of many switches, in one Chronicle Map file that outlives the process. Not
+ * thread-safe.
  *
- * <p>Recovery after a crash can drop a key without saying which. So each switch has a seal: the sum
- * of its entries' checksums before and after the latest write, stored ahead of that write. A switch
- * whose entries add up to neither is damaged, and comes back empty.
+ * <p>Recovery after a crash can drop a key without saying which. So each switch has a record called
+ * its seal, stored ahead of each write. It holds two sums of the entries' checksums: before that
+ * write, and after it. A switch whose entries add up to neither is damaged, and is loaded empty.
  */
 public final class TableStore implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(TableStore.class);
@@ -45,7 +46,7 @@ public final class TableStore implements AutoCloseable {
 
   private final FileChannel lock;
   private final ChronicleMap<String, byte[]> map;
-  private final Map<SwitchName, Long> sums = new HashMap<>();
+  private final Map<QualifiedSwitchId, Long> sums = new HashMap<>();
 
   private TableStore(FileChannel lock, ChronicleMap<String, byte[]> map) {
     this.lock = lock;
@@ -76,7 +77,8 @@ public final class TableStore implements AutoCloseable {
   /** The entries of switches of one network, by id. A switch is loaded before it is written to. */
   public Map<String, List<Write>> load(String network, Collection<String> switchIds) {
     Map<String, Map<String, byte[]>> rowsByPrefix = new HashMap<>();
-    switchIds.forEach(id -> rowsByPrefix.put(prefix(new SwitchName(network, id)), new TreeMap<>()));
+    switchIds.forEach(
+        id -> rowsByPrefix.put(prefix(new QualifiedSwitchId(network, id)), new TreeMap<>()));
     map.forEach(
         (key, value) -> {
           Map<String, byte[]> rows = rowsByPrefix.get(key.substring(0, key.lastIndexOf('@') + 1));
@@ -86,20 +88,20 @@ public final class TableStore implements AutoCloseable {
         });
     Map<String, List<Write>> entries = new HashMap<>();
     for (String id : switchIds) {
-      SwitchName name = new SwitchName(network, id);
+      QualifiedSwitchId name = new QualifiedSwitchId(network, id);
       entries.put(id, verified(name, rowsByPrefix.getOrDefault(prefix(name), new TreeMap<>())));
     }
     return entries;
   }
 
   /** A loaded switch's entry with this identity. */
-  public Optional<TableEntry> find(SwitchName name, String identity) {
+  public Optional<TableEntry> find(QualifiedSwitchId name, String identity) {
     return Optional.ofNullable(map.get(prefix(name) + identity))
         .map(value -> ((Write) Codec.decode(value)).entry());
   }
 
   /** Stores one write. Rules that go with a deleted group or meter are each deleted before it. */
-  public void store(SwitchName name, Write write) {
+  public void store(QualifiedSwitchId name, Write write) {
     String key = prefix(name) + Entries.identity(write.entry());
     byte[] value = write.getDelete() ? null : Codec.encode(write);
     long before = sums.getOrDefault(name, 0L);
@@ -111,7 +113,10 @@ public final class TableStore implements AutoCloseable {
     }
   }
 
-  /** A number above all that this store gave before, and above those given earlier elsewhere. */
+  /**
+   * A session number above all that this store gave before. It is based on the clock, so it is also
+   * above those that other stores gave earlier.
+   */
   public long nextSession() {
     byte[] last = map.get(SESSION_KEY);
     long floor = last == null ? 0 : ByteBuffer.wrap(last).getLong() + 1;
@@ -129,7 +134,7 @@ public final class TableStore implements AutoCloseable {
     }
   }
 
-  private List<Write> verified(SwitchName name, Map<String, byte[]> rows) {
+  private List<Write> verified(QualifiedSwitchId name, Map<String, byte[]> rows) {
     byte[] seal = rows.remove(prefix(name) + SEAL);
     ByteBuffer sealed = ByteBuffer.wrap(seal == null ? new byte[2 * Long.BYTES] : seal);
     long sum = rows.values().stream().mapToLong(TableStore::checksum).sum();
@@ -150,14 +155,17 @@ public final class TableStore implements AutoCloseable {
     }
   }
 
-  private void seal(SwitchName name, long before, long after) {
+  private void seal(QualifiedSwitchId name, long before, long after) {
     byte[] seal = ByteBuffer.allocate(2 * Long.BYTES).putLong(before).putLong(after).array();
     map.put(prefix(name) + SEAL, seal);
     sums.put(name, after);
   }
 
-  /** Ends with the key's last "@", and is unambiguous whatever characters the names hold. */
-  private static String prefix(SwitchName name) {
+  /**
+   * The start of a switch's keys, up to their last "@". It is unambiguous whatever characters the
+   * names hold.
+   */
+  private static String prefix(QualifiedSwitchId name) {
     return name.network().length() + ":" + name.network() + name.id() + "@";
   }
 

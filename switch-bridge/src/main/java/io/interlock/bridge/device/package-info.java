@@ -1,4 +1,4 @@
-/** What the bridge asks of any switch, its sessions, and the emulated switches. */
+/** The interface between a bridge and the driver for one kind of switch or router. */
 @NullMarked
 package io.interlock.bridge.device;
 

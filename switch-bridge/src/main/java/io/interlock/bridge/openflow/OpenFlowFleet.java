@@ -1,10 +1,11 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.device.Device;
+import io.interlock.bridge.device.DeviceSession;
+import io.interlock.bridge.device.DriverContext;
 import io.interlock.bridge.device.Fleet;
 import io.interlock.bridge.device.Loop;
 import io.interlock.bridge.device.Outlet;
-import io.interlock.bridge.device.SwitchName;
+import io.interlock.bridge.device.QualifiedSwitchId;
 import io.interlock.bridge.device.TableStore;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Switch;
@@ -32,146 +33,160 @@ import java.util.stream.Stream;
 
 /** Listens for OpenFlow 1.3 switches, and admits those that a topology names. */
 public final class OpenFlowFleet implements Fleet {
-  /** Connections that have not shown a known datapath id. Beyond this, the oldest makes room. */
-  private static final int MAX_STRANGERS = 1024;
+  /** The most connections that may lack a known datapath id. Beyond this, the oldest is closed. */
+  private static final int MAX_UNADMITTED = 1024;
 
-  private final Shared shared;
+  private final OpenFlowContext context;
   private final Channel server;
-  private final Set<Peer> peers = new LinkedHashSet<>();
-  private final Map<Long, Peer> admitted = new HashMap<>();
+  private final Set<OpenFlowConnection> connections = new LinkedHashSet<>();
+  private final Map<Long, OpenFlowConnection> admitted = new HashMap<>();
 
   /** Each network's switches, by datapath id. */
-  private final Map<String, Map<Long, Site>> networks = new HashMap<>();
+  private final Map<String, Map<Long, ConfiguredSwitch>> networks = new HashMap<>();
 
-  private final Map<SwitchName, TableCache> caches = new HashMap<>();
+  private final Map<QualifiedSwitchId, InstalledEntryCache> caches = new HashMap<>();
 
-  private OpenFlowFleet(
-      OpenFlowSettings settings,
-      EventLoop thread,
-      Loop loop,
-      TableStore store,
-      Outlet outlet,
-      Device.Listener listener) {
-    Discovery discovery = new Discovery(settings, outlet, this::siteOf);
-    shared = new Shared(settings, loop, store, outlet, listener, discovery, this::isHeld);
+  OpenFlowFleet(OpenFlowSettings settings, EventLoop thread, DriverContext services) {
+    TopologyDiscovery discovery =
+        new TopologyDiscovery(settings, services.publisher(), this::siteOf);
+    context =
+        new OpenFlowContext(
+            settings,
+            services.loop(),
+            services.store(),
+            services.publisher(),
+            services.listener(),
+            discovery,
+            this::isMasterOf);
     server = listen(thread, settings.address());
-    loop.after(settings.tick(), this::tick);
+    services.loop().after(settings.tick(), this::tick);
   }
 
-  /** A thread that can serve both the sockets and the bridge's loop. */
+  /** Old entry point: use {@link OpenFlowDriver}. */
+  public interface Maker {
+    Fleet make(Loop loop, TableStore store, Outlet outlet, DeviceSession.Listener listener);
+  }
+
   public static EventLoop newThread() {
     var threads = new DefaultThreadFactory("bridge", true);
     return new MultiThreadIoEventLoopGroup(1, threads, NioIoHandler.newFactory()).next();
   }
 
-  /** The fleet listens from the moment that it is made, which must be off the thread. */
-  public static Fleet.Maker maker(OpenFlowSettings settings, EventLoop thread) {
+  public static Maker maker(OpenFlowSettings settings, EventLoop thread) {
     return (loop, store, outlet, listener) ->
-        new OpenFlowFleet(settings, thread, loop, store, outlet, listener);
+        new OpenFlowFleet(settings, thread, new DriverContext(loop, store, outlet, listener));
   }
 
   @Override
   public void follow(String name, NetworkView view) {
     Network network = new Network(view.getTopology());
     loadCaches(name, view.getTopology().getSwitches());
-    Map<Long, Site> sites = new HashMap<>();
+    Map<Long, ConfiguredSwitch> sites = new HashMap<>();
     for (int node = 0; node < network.switchCount(); node++) {
-      SwitchName switchName = new SwitchName(name, network.node(node).getId());
-      TableCache cache = Objects.requireNonNull(caches.get(switchName));
-      sites.put(Site.dpidOf(network.node(node)), new Site(switchName, network, node, cache));
+      QualifiedSwitchId switchName = new QualifiedSwitchId(name, network.node(node).getId());
+      InstalledEntryCache cache = Objects.requireNonNull(caches.get(switchName));
+      sites.put(
+          ConfiguredSwitch.dpidOf(network.node(node)),
+          new ConfiguredSwitch(switchName, network, node, cache));
     }
     networks.put(name, sites);
-    List.copyOf(peers).forEach(this::place);
+    List.copyOf(connections).forEach(this::admitIfKnown);
   }
 
   @Override
   public void release(String network) {
     networks.remove(network);
-    List.copyOf(peers).forEach(this::place);
+    List.copyOf(connections).forEach(this::admitIfKnown);
   }
 
   @Override
   public void close() {
     var unused = server.close();
-    List<Peer> last = List.copyOf(peers);
-    peers.clear();
-    last.forEach(peer -> peer.close("the bridge stopped"));
+    List<OpenFlowConnection> last = List.copyOf(connections);
+    connections.clear();
+    last.forEach(connection -> connection.close("the bridge stopped"));
   }
 
-  /** Matches a peer with its place in the topologies, once it has told its datapath id. */
-  void place(Peer peer) {
-    if (peer.dpid().isEmpty() || !peers.contains(peer)) {
+  /**
+   * Looks a connection's datapath id up in the topologies, and admits the switch if one names it.
+   */
+  void admitIfKnown(OpenFlowConnection connection) {
+    if (connection.dpid().isEmpty() || !connections.contains(connection)) {
       return;
     }
-    long dpid = peer.dpid().getAsLong();
-    Optional<Site> site = siteOf(dpid);
+    long dpid = connection.dpid().getAsLong();
+    Optional<ConfiguredSwitch> site = siteOf(dpid);
     if (site.isPresent()) {
-      Peer earlier = admitted.put(dpid, peer);
-      if (earlier != null && earlier != peer) {
+      OpenFlowConnection earlier = admitted.put(dpid, connection);
+      if (earlier != null && earlier != connection) {
         earlier.close("a newer connection has its datapath id");
       }
-      peer.settleAt(site.get());
-    } else if (peer.isAdmitted()) {
-      peer.close("the topology no longer names it");
+      connection.admitAs(site.get());
+    } else if (connection.isAdmitted()) {
+      connection.close("the topology no longer names it");
     } else {
-      shared.found().datapath(dpid);
+      context.discovery().onUnknownDatapath(dpid);
     }
   }
 
   /** Returns false if the bridge itself is stopping. */
-  boolean remove(Peer peer) {
-    peer.dpid().ifPresent(dpid -> admitted.remove(dpid, peer));
-    return peers.remove(peer);
+  boolean remove(OpenFlowConnection connection) {
+    connection.dpid().ifPresent(dpid -> admitted.remove(dpid, connection));
+    return connections.remove(connection);
   }
 
-  private Optional<Site> siteOf(long dpid) {
-    Site home = networks.getOrDefault(shared.settings().network(), Map.of()).get(dpid);
+  private Optional<ConfiguredSwitch> siteOf(long dpid) {
+    ConfiguredSwitch home = networks.getOrDefault(context.settings().network(), Map.of()).get(dpid);
     if (home != null) {
       return Optional.of(home);
     }
-    List<Site> named =
+    List<ConfiguredSwitch> named =
         networks.values().stream().flatMap(sites -> Stream.ofNullable(sites.get(dpid))).toList();
     return named.size() == 1 ? Optional.of(named.get(0)) : Optional.empty();
   }
 
-  private boolean isHeld(long dpid) {
-    Peer peer = admitted.get(dpid);
-    return peer != null && peer.isMaster();
+  private boolean isMasterOf(long dpid) {
+    OpenFlowConnection connection = admitted.get(dpid);
+    return connection != null && connection.isMaster();
   }
 
   private void loadCaches(String network, List<Switch> switches) {
     List<String> unloaded =
         switches.stream()
             .map(Switch::getId)
-            .filter(id -> !caches.containsKey(new SwitchName(network, id)))
+            .filter(id -> !caches.containsKey(new QualifiedSwitchId(network, id)))
             .toList();
     if (!unloaded.isEmpty()) {
-      shared
+      context
           .store()
           .load(network, unloaded)
           .forEach(
               (id, stored) -> {
-                SwitchName name = new SwitchName(network, id);
-                caches.put(name, new TableCache(shared.store(), name, stored));
+                QualifiedSwitchId name = new QualifiedSwitchId(network, id);
+                caches.put(name, new InstalledEntryCache(context.store(), name, stored));
               });
     }
   }
 
-  /** Timeouts count ticks, not time, so that a pause of this process is held against no switch. */
+  /** Timeouts count ticks, not time, so that a pause of this process makes no switch time out. */
   private void tick() {
     if (server.isOpen()) {
-      List.copyOf(peers).forEach(Peer::tick);
-      shared.loop().after(shared.settings().tick(), this::tick);
+      List.copyOf(connections).forEach(OpenFlowConnection::tick);
+      context.loop().after(context.settings().tick(), this::tick);
     }
   }
 
   private void accept(Channel channel) {
-    if (peers.size() - admitted.size() >= MAX_STRANGERS) {
-      Peer oldest = peers.stream().filter(peer -> !peer.isAdmitted()).findFirst().orElseThrow();
+    if (connections.size() - admitted.size() >= MAX_UNADMITTED) {
+      OpenFlowConnection oldest =
+          connections.stream()
+              .filter(connection -> !connection.isAdmitted())
+              .findFirst()
+              .orElseThrow();
       oldest.close("too many connections are waiting to be admitted");
     }
-    peers.add(new Peer(channel, this, shared));
-    shared.settings().tls().ifPresent(tls -> tls.secure(channel));
+    connections.add(new OpenFlowConnection(channel, this, context));
+    context.settings().tls().ifPresent(tls -> tls.secure(channel));
   }
 
   private Channel listen(EventLoop thread, InetSocketAddress address) {

@@ -1,4 +1,4 @@
-/** Sessions with OpenFlow 1.3 switches, and what the bridge does for their hosts and links. */
+/** The driver for OpenFlow 1.3 switches, with its services for their hosts and links. */
 @NullMarked
 package io.interlock.bridge.openflow;
 

@@ -1,19 +1,19 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.Samples.act;
-import static io.interlock.bridge.Samples.bucket;
-import static io.interlock.bridge.Samples.delete;
-import static io.interlock.bridge.Samples.fallback;
-import static io.interlock.bridge.Samples.group;
-import static io.interlock.bridge.Samples.lastHop;
-import static io.interlock.bridge.Samples.output;
-import static io.interlock.bridge.Samples.rule;
-import static io.interlock.bridge.Samples.toward;
-import static io.interlock.bridge.Samples.transit;
+import static io.interlock.bridge.BridgeTestNetwork.act;
+import static io.interlock.bridge.BridgeTestNetwork.bucket;
+import static io.interlock.bridge.BridgeTestNetwork.delete;
+import static io.interlock.bridge.BridgeTestNetwork.fallback;
+import static io.interlock.bridge.BridgeTestNetwork.group;
+import static io.interlock.bridge.BridgeTestNetwork.lastHop;
+import static io.interlock.bridge.BridgeTestNetwork.output;
+import static io.interlock.bridge.BridgeTestNetwork.rule;
+import static io.interlock.bridge.BridgeTestNetwork.toward;
+import static io.interlock.bridge.BridgeTestNetwork.transit;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.bridge.device.DeviceContract;
-import io.interlock.bridge.device.TestBridge;
+import io.interlock.bridge.BridgeTestHarness;
+import io.interlock.bridge.SwitchDriverContract;
 import io.interlock.bridge.translation.Tagging;
 import io.interlock.dataplane.emulator.Packet;
 import io.interlock.lab.Lab;
@@ -41,11 +41,11 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The contract, and what only a switch that others can write to needs, on Open vSwitch. */
-class OpenVSwitchTest extends DeviceContract {
+/** The driver contract on Open vSwitch, and the cases in which others also write to the switch. */
+class OpenVSwitchTest extends SwitchDriverContract {
   private static final List<String> SWITCHES = List.of("A", "B", "C", "D");
   private static final int PROBE_BYTES = 1000;
-  private static final int PLUMBING_IN_TABLE_0 = 4;
+  private static final int DEFAULT_RULES_IN_TABLE_0 = 4;
   private static final Pattern SENT_BYTES = Pattern.compile("tx pkts=\\d+, bytes=(\\d+)");
 
   @TempDir static Path labFolder;
@@ -55,7 +55,7 @@ class OpenVSwitchTest extends DeviceContract {
   @BeforeAll
   static void startLab() {
     address = Lab.freeAddress();
-    lab = Rigs.lab(labFolder, address, false);
+    lab = OpenFlowTestSetup.lab(labFolder, address, false);
   }
 
   @AfterAll
@@ -80,9 +80,10 @@ class OpenVSwitchTest extends DeviceContract {
   }
 
   @Override
-  protected TestBridge startBridge() {
-    TestBridge started =
-        Rigs.bridge(folder, Rigs.settings(address, tagging(), OpenFlowSettings.DEFAULT_TICK));
+  protected BridgeTestHarness startBridge() {
+    BridgeTestHarness started =
+        OpenFlowTestSetup.bridge(
+            folder, OpenFlowTestSetup.settings(address, tagging(), OpenFlowSettings.DEFAULT_TICK));
     lab.redial();
     SWITCHES.forEach(started::session);
     return started;
@@ -90,7 +91,7 @@ class OpenVSwitchTest extends DeviceContract {
 
   @Override
   protected void limitSwitchA(int entries) {
-    String limit = "flow_limit=" + (entries + PLUMBING_IN_TABLE_0);
+    String limit = "flow_limit=" + (entries + DEFAULT_RULES_IN_TABLE_0);
     lab.run(
         "ovs-vsctl",
         "--id=@t",
@@ -139,21 +140,21 @@ class OpenVSwitchTest extends DeviceContract {
   }
 
   @Test
-  void showsAnAlteredOrPartlyDeletedRuleAsDifferentAndMendsItsOwnPlumbing() {
+  void showsAnAlteredOrPartlyDeletedRuleAsDifferentAndRestoresItsDefaultRules() {
     Rule ports = rule(1, 1, List.of(Matches.exact(Field.DST_PORT, 22)));
     install("A", lastHop(16), ports);
-    String plumbing = lab.ofctl("dump-flows", "A", "--no-stats", "table=2");
+    String defaultRules = lab.ofctl("dump-flows", "A", "--no-stats", "table=2");
     lab.ofctl("mod-flows", "A", "table=0,cookie=0x11c0010000000000/-1,actions=resubmit(,9)");
     lab.ofctl("del-flows", "A", "table=1,tcp");
     lab.ofctl("del-flows", "A", "table=2");
 
     assertThat(held("A")).hasSize(2).doesNotContain(lastHop(16), ports);
-    assertThat(lab.ofctl("dump-flows", "A", "--no-stats", "table=2")).isEqualTo(plumbing);
+    assertThat(lab.ofctl("dump-flows", "A", "--no-stats", "table=2")).isEqualTo(defaultRules);
     install("A", lastHop(16), ports);
     assertThat(held("A")).containsExactly(lastHop(16), ports);
   }
 
-  /** S3, with the table cache lost as well. */
+  /** The table cache is lost as well. */
   @Test
   void aRestartTouchesNoEntry() throws IOException {
     TableEntry[] entries = {new Meter(1, 2.5), group(1, bucket(1, 16, "B")), lastHop(16)};
@@ -174,7 +175,6 @@ class OpenVSwitchTest extends DeviceContract {
         .doesNotContain("OFPT_FLOW_MOD", "OFPT_GROUP_MOD", "OFPT_METER_MOD");
   }
 
-  /** S1. */
   @Test
   void anAcknowledgedRuleIsReportedAfterAReconnect() {
     SwitchConnected first = bridge.session("B");

@@ -1,7 +1,7 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.Samples.lastHop;
-import static io.interlock.bridge.Samples.put;
+import static io.interlock.bridge.BridgeTestNetwork.lastHop;
+import static io.interlock.bridge.BridgeTestNetwork.put;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.bridge.translation.Tagging;

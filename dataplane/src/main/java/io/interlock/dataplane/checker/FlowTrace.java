@@ -1,0 +1,194 @@
+package io.interlock.dataplane.checker;
+
+import io.interlock.dataplane.emulator.Journey;
+import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.records.Field;
+import io.interlock.records.FlowRoute;
+import io.interlock.records.OfferedFlow;
+import io.interlock.records.PathRate;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+
+/**
+ * The paths on which the tables send one flow, whose demand is spread evenly over its probe
+ * packets.
+ */
+final class FlowTrace implements PacketWalk.Observer {
+  /** Shares that differ by less than this differ by the rounding of weights. */
+  private static final double SHARE_TOLERANCE = 1e-4;
+
+  /** A load on a link; see {@link PacketWalk.Observer#crossed}. */
+  record LinkLoad(int link, long totalBps, long steeredBps) {}
+
+  /**
+   * A packet's lookup in a range of tables. A new rule there that matches it may change the result.
+   */
+  record TableLookup(int flow, int node, Packet packet, int firstTable, int lastTable) {}
+
+  /** A group or meter of a switch. */
+  record GroupOrMeterUse(int node, boolean group, int id) {}
+
+  final List<LinkLoad> linkLoads = new ArrayList<>();
+  final List<TableLookup> lookups = new ArrayList<>();
+  final List<GroupOrMeterUse> uses = new ArrayList<>(2);
+
+  private final int number;
+  private final OfferedFlow flow;
+  private final int probeCount;
+  private final List<Journey> tracedPaths = new ArrayList<>(2);
+
+  FlowTrace(int number, OfferedFlow flow, List<Packet> probes, PacketWalk tracer) {
+    this.number = number;
+    this.flow = flow;
+    this.probeCount = Math.max(1, probes.size());
+    int src = tracer.network().switchNumber(flow.getSrc());
+    for (Packet probe : probes) {
+      // The prefixes share the flow's meter, so each probe meets it with the whole demand.
+      tracedPaths.addAll(tracer.send(src, probe, flow.getDemandMbps(), this));
+    }
+  }
+
+  static long toBps(double mbps) {
+    return Math.round(mbps * 1e6);
+  }
+
+  OfferedFlow flow() {
+    return flow;
+  }
+
+  @Override
+  public void lookedUp(int node, Packet packet, int firstTable, int lastTable) {
+    lookups.add(new TableLookup(number, node, packet, firstTable, lastTable));
+  }
+
+  @Override
+  public void usedGroup(int node, int id) {
+    uses.add(new GroupOrMeterUse(node, true, id));
+  }
+
+  @Override
+  public void usedMeter(int node, int id) {
+    uses.add(new GroupOrMeterUse(node, false, id));
+  }
+
+  @Override
+  public void crossed(int link, double rateMbps, double steeredMbps) {
+    linkLoads.add(
+        new LinkLoad(link, toBps(rateMbps / probeCount), toBps(steeredMbps / probeCount)));
+  }
+
+  /**
+   * Whether more of the flow is lost than before, both as a share and as a rate. Raising a meter in
+   * front of a path that was already broken changes only the rate; lowering it and then shifting
+   * weights may change only the share.
+   */
+  boolean losesMoreThan(FlowTrace before) {
+    Predicate<Journey> undelivered = path -> isLost(path) || isLooping(path);
+    return share(this::isLost) > before.share(this::isLost) + SHARE_TOLERANCE
+        && share(undelivered) > before.share(undelivered) + SHARE_TOLERANCE
+        && rateMbps(undelivered) > before.rateMbps(undelivered) * (1 + SHARE_TOLERANCE);
+  }
+
+  boolean loopsMoreThan(FlowTrace before) {
+    return share(FlowTrace::isLooping) > before.share(FlowTrace::isLooping) + SHARE_TOLERANCE;
+  }
+
+  boolean mixesMoreThan(FlowTrace before) {
+    return share(this::isMixed) > before.share(this::isMixed) + SHARE_TOLERANCE;
+  }
+
+  /** Whether the flow arrived whole both before and now, but by other paths or other shares. */
+  boolean wasRedirectedFrom(FlowTrace before) {
+    if (share(this::isLost) > 0 || before.share(this::isLost) > 0) {
+      return false;
+    }
+    Map<List<String>, Double> changes = new HashMap<>();
+    tracedPaths.forEach(path -> changes.merge(path.nodes(), path.share(), Double::sum));
+    before.tracedPaths.forEach(old -> changes.merge(old.nodes(), -old.share(), Double::sum));
+    return changes.values().stream().anyMatch(change -> Math.abs(change) > SHARE_TOLERANCE);
+  }
+
+  String describeLoss() {
+    Journey lost = tracedPaths.stream().filter(this::isLost).findFirst().orElseThrow();
+    String cause =
+        switch (lost.fate()) {
+          case MISSED -> "finds no rule";
+          case DELIVERED ->
+              lost.packet().get(Field.TAG) == 0
+                  ? "leaves at the wrong site"
+                  : "leaves still tagged";
+          default -> "meets a dead end";
+        };
+    return describe(cause, lost);
+  }
+
+  String describeLoop() {
+    return describe(
+        "loops", tracedPaths.stream().filter(FlowTrace::isLooping).findFirst().orElseThrow());
+  }
+
+  String describeMixing() {
+    return describe(
+        "meets rules of two versions",
+        tracedPaths.stream().filter(this::isMixed).findFirst().orElseThrow());
+  }
+
+  /** The paths on which the flow arrives, with their rates. */
+  FlowRoute route() {
+    Map<List<String>, Double> rates = new LinkedHashMap<>();
+    for (Journey path : tracedPaths) {
+      if (arrives(path) && path.rateMbps() > 0) {
+        rates.merge(path.nodes(), path.rateMbps() / probeCount, Double::sum);
+      }
+    }
+    List<PathRate> paths = new ArrayList<>();
+    rates.forEach((nodes, rateMbps) -> paths.add(new PathRate(nodes, rateMbps)));
+    Integer dscp =
+        flow.getHeaders().stream()
+            .filter(test -> test.getField() == Field.DSCP)
+            .map(test -> (int) test.getValue())
+            .findFirst()
+            .orElse(null);
+    return new FlowRoute(
+        flow.getId(), flow.getSrc(), flow.getDst(), flow.getDemandMbps(), paths, 1.0, dscp);
+  }
+
+  private String describe(String what, Journey path) {
+    return "flow " + flow.getId() + " " + what + " on " + String.join("-", path.nodes());
+  }
+
+  /** A program may send a flow's packets to a middlebox, or to another switch than its own. */
+  private boolean arrives(Journey path) {
+    boolean home = path.packet().get(Field.TAG) == 0 && path.lastSwitch().equals(flow.getDst());
+    return path.fate() == Journey.Fate.DELIVERED && (home || path.byProgram());
+  }
+
+  private boolean isLost(Journey path) {
+    return !arrives(path) && !isLooping(path) && path.fate() != Journey.Fate.DENIED;
+  }
+
+  private boolean isMixed(Journey path) {
+    return path.mixedVersions() && arrives(path);
+  }
+
+  private static boolean isLooping(Journey path) {
+    return path.fate() == Journey.Fate.LOOPED;
+  }
+
+  private double share(Predicate<Journey> counted) {
+    double share = 0;
+    for (Journey path : tracedPaths) {
+      share += counted.test(path) ? path.share() : 0;
+    }
+    return share / probeCount;
+  }
+
+  private double rateMbps(Predicate<Journey> counted) {
+    return tracedPaths.stream().filter(counted).mapToDouble(Journey::rateMbps).sum() / probeCount;
+  }
+}

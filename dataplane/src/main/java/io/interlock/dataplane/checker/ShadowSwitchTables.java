@@ -1,0 +1,72 @@
+package io.interlock.dataplane.checker;
+
+import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.records.NetworkView;
+import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
+import io.interlock.records.Tables;
+import io.interlock.records.Write;
+import io.interlock.records.checker.HeldEntry;
+import io.interlock.schemas.decider.Decision;
+import io.interlock.schemas.network.Network;
+import io.interlock.schemas.table.Entries;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The checker's copy of every switch's tables, stored as one row for each entry. The copies have
+ * unlimited capacity, so that they accept an overflow and the checker can see it.
+ */
+final class ShadowSwitchTables {
+  private final Map<String, SwitchTables> bySwitch = new HashMap<>();
+
+  ShadowSwitchTables(List<HeldEntry> rows) {
+    rows.stream()
+        .sorted(Comparator.comparing(row -> row.getWrite().entry() instanceof Rule))
+        .forEach(row -> of(row.getSwitchId()).apply(row.getWrite()));
+  }
+
+  SwitchTables of(String switchId) {
+    return bySwitch.computeIfAbsent(switchId, unused -> new SwitchTables());
+  }
+
+  PacketWalk tracerOn(NetworkView view) {
+    return new PacketWalk(new Network(view.getTopology()), this::of);
+  }
+
+  SwitchTables.Result apply(String switchId, Write write, Decision decision) {
+    SwitchTables.Result result = of(switchId).apply(write);
+    if (result instanceof SwitchTables.Applied applied) {
+      applied.orphans().forEach(rule -> decision.remove(key(switchId, rule)));
+      if (write.getDelete()) {
+        decision.remove(key(switchId, write.entry()));
+      } else {
+        decision.put(key(switchId, write.entry()), new HeldEntry(switchId, write));
+      }
+    }
+    return result;
+  }
+
+  /** The writes that would make a switch hold exactly this, in an order that it accepts. */
+  List<Write> differenceTo(String switchId, Tables wanted) {
+    Map<String, TableEntry> held = new LinkedHashMap<>();
+    Entries.of(of(switchId).snapshot()).forEach(entry -> held.put(Entries.identity(entry), entry));
+    List<Write> writes = new ArrayList<>();
+    for (TableEntry entry : Entries.of(wanted)) {
+      if (!entry.equals(held.remove(Entries.identity(entry)))) {
+        writes.add(new Write(false, entry));
+      }
+    }
+    held.values().forEach(entry -> writes.add(new Write(true, entry)));
+    return writes;
+  }
+
+  private static String key(String switchId, TableEntry entry) {
+    return "entry/" + Entries.identity(entry) + "@" + switchId;
+  }
+}

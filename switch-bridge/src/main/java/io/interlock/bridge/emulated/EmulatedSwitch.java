@@ -1,0 +1,179 @@
+package io.interlock.bridge.emulated;
+
+import io.interlock.bridge.device.DeviceSession;
+import io.interlock.bridge.device.DriverContext;
+import io.interlock.bridge.device.QualifiedSwitchId;
+import io.interlock.dataplane.emulator.EmulatedTcam;
+import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.records.Operation;
+import io.interlock.records.Refusal;
+import io.interlock.records.Switch;
+import io.interlock.records.TableChange;
+import io.interlock.records.TableEntry;
+import io.interlock.records.TableSnapshot;
+import io.interlock.records.Tables;
+import io.interlock.records.Write;
+import io.interlock.schemas.table.AccessTables;
+import io.interlock.schemas.table.TableLayout;
+import io.interlock.schemas.wire.Topic;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.DoubleConsumer;
+import java.util.function.DoubleSupplier;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One session with an emulated switch, which does one operation at a time and takes the modelled
+ * time for each. It publishes every write to the checker's journal, and answers only once those
+ * records are stored.
+ */
+final class EmulatedSwitch implements DeviceSession {
+  private record Job(long arrivedNanos, DoubleSupplier durationMs, DoubleConsumer finish) {}
+
+  private final QualifiedSwitchId name;
+  private final long session;
+  private final DriverContext context;
+  private final SwitchTables tables = new SwitchTables();
+  private final EmulatedTcam tcam;
+  private final Queue<Job> jobs = new ArrayDeque<>();
+  private Switch model;
+  private long freeAtNanos = System.nanoTime();
+
+  /** Completes once all that was published is stored and all that was finished is answered. */
+  private CompletableFuture<Void> settled = CompletableFuture.completedFuture(null);
+
+  private double slowdownFactor = 1;
+  private boolean stopped;
+
+  EmulatedSwitch(QualifiedSwitchId name, Switch model, List<Write> stored, DriverContext context) {
+    this.name = name;
+    this.model = model;
+    this.context = context;
+    session = context.store().nextSession();
+    stored.forEach(tables::apply);
+    tcam = new EmulatedTcam(tables.snapshot().getRules());
+  }
+
+  @Override
+  public QualifiedSwitchId name() {
+    return name;
+  }
+
+  @Override
+  public long session() {
+    return session;
+  }
+
+  @Override
+  public boolean isReal() {
+    return false;
+  }
+
+  /** Uses the model's speeds and capacity from the next operation on. */
+  void updateModel(Switch newer) {
+    model = newer;
+  }
+
+  CompletableFuture<Void> publishSnapshot() {
+    return publishToChecker(new TableSnapshot(name.id(), tables.snapshot()));
+  }
+
+  void announce(Listener listener) {
+    if (!stopped) {
+      listener.connected(this, tables.snapshot());
+    }
+  }
+
+  /** Abandons the operations that have not finished. */
+  void stop() {
+    stopped = true;
+  }
+
+  @Override
+  public void execute(Operation operation, Consumer<Completion> done) {
+    enqueue(
+        () -> begin(operation), tookMs -> answer(done, new Completion(tookMs, write(operation))));
+  }
+
+  /** Returns how long the operation will take. */
+  private double begin(Operation operation) {
+    if (AccessTables.isBatch(operation.getWrites())) {
+      return tcam.write(operation.getWrites(), model);
+    }
+    return switch (operation.getKind()) {
+      case INSERT -> model.getInsertMs();
+      case MODIFY -> model.getModifyMs();
+      case DELETE -> model.getDeleteMs();
+    };
+  }
+
+  @Override
+  public void read(Consumer<Tables> done) {
+    enqueue(() -> 0, tookMs -> answer(done, tables.snapshot()));
+  }
+
+  @Override
+  public void slow(double factor) {
+    slowdownFactor = factor;
+  }
+
+  private void enqueue(DoubleSupplier durationMs, DoubleConsumer finish) {
+    jobs.add(new Job(System.nanoTime(), durationMs, finish));
+    if (jobs.size() == 1) {
+      start(jobs.element());
+    }
+  }
+
+  /** Times a job from when the previous one was due to end, so that late timers do not add up. */
+  private void start(Job job) {
+    double durationMs = job.durationMs().getAsDouble() * slowdownFactor;
+    long startNanos = job.arrivedNanos() - freeAtNanos > 0 ? job.arrivedNanos() : freeAtNanos;
+    freeAtNanos = startNanos + Math.round(durationMs * 1e6);
+    context
+        .loop()
+        .after(Duration.ofNanos(freeAtNanos - System.nanoTime()), () -> finish(durationMs));
+  }
+
+  private void finish(double tookMs) {
+    if (!stopped) {
+      jobs.remove().finish().accept(tookMs);
+      if (!jobs.isEmpty()) {
+        start(jobs.element());
+      }
+    }
+  }
+
+  private @Nullable Refusal write(Operation operation) {
+    tables.limit(TableLayout.TRANSIT, model.getRuleCapacity().orElse(SwitchTables.UNLIMITED));
+    tables.limit(TableLayout.ACCESS, AccessTables.capacity(model));
+    List<Write> writes = operation.getWrites();
+    for (int place = 0; place < writes.size(); place++) {
+      Write write = writes.get(place);
+      SwitchTables.Result result = tables.apply(write);
+      if (result instanceof SwitchTables.Refused refused) {
+        return new Refusal(refused.kind(), place, refused.reason());
+      }
+      for (TableEntry orphan : ((SwitchTables.Applied) result).orphans()) {
+        context.store().store(name, new Write(true, orphan));
+      }
+      context.store().store(name, write);
+      var change =
+          new TableChange(name.id(), operation.getSequence(), operation.getConditions(), write);
+      settled = CompletableFuture.allOf(settled, publishToChecker(change));
+    }
+    return null;
+  }
+
+  private <T> void answer(Consumer<T> done, T answer) {
+    settled = context.loop().whenDone(settled, () -> done.accept(answer));
+  }
+
+  private CompletableFuture<Void> publishToChecker(SpecificRecord record) {
+    return context.publisher().publish(Topic.CHECKER_JOURNAL, name.network(), record);
+  }
+}

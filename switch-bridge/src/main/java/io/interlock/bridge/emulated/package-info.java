@@ -1,0 +1,5 @@
+/** The driver for emulated switches, which run inside the bridge. */
+@NullMarked
+package io.interlock.bridge.emulated;
+
+import org.jspecify.annotations.NullMarked;

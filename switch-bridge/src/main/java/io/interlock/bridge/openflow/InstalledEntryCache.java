@@ -1,0 +1,96 @@
+package io.interlock.bridge.openflow;
+
+import io.interlock.bridge.device.QualifiedSwitchId;
+import io.interlock.bridge.device.TableStore;
+import io.interlock.bridge.translation.OpenFlowTranslator;
+import io.interlock.bridge.translation.UntranslatableEntryException;
+import io.interlock.records.Group;
+import io.interlock.records.Meter;
+import io.interlock.records.Rule;
+import io.interlock.records.TableEntry;
+import io.interlock.records.Tables;
+import io.interlock.records.Write;
+import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntryValidator;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * What one switch is known to hold, as it was written. It tells an insert from a modify, and gives
+ * back the exact weights and rates that the switch has rounded.
+ *
+ * <p>Every reading of the switch corrects it, so losing it costs only that precision: the scheduler
+ * holds the wanted entries in Kafka, and allows for rounding when it compares.
+ */
+final class InstalledEntryCache {
+  private final TableStore store;
+  private final QualifiedSwitchId name;
+  private final Set<String> identities = new HashSet<>();
+
+  InstalledEntryCache(TableStore store, QualifiedSwitchId name, List<Write> stored) {
+    this.store = store;
+    this.name = name;
+    stored.forEach(write -> identities.add(Entries.identity(write.entry())));
+  }
+
+  boolean holds(TableEntry entry) {
+    return identities.contains(Entries.identity(entry));
+  }
+
+  void record(Write write) {
+    String identity = Entries.identity(write.entry());
+    if (write.getDelete()) {
+      identities.remove(identity);
+    } else {
+      identities.add(identity);
+    }
+    store.store(name, write);
+  }
+
+  /**
+   * Corrects the cache to what was read from the switch. Returns those tables, with each entry that
+   * differs only by rounding replaced by the entry as it was written.
+   */
+  Tables adopt(Tables found, OpenFlowTranslator translator) {
+    Set<String> missing = new HashSet<>(identities);
+    Entries.of(found).forEach(entry -> missing.remove(Entries.identity(entry)));
+    for (String identity : missing) {
+      store.find(name, identity).ifPresent(entry -> store.store(name, new Write(true, entry)));
+      identities.remove(identity);
+    }
+    return new Tables(
+        adopt(found.getRules(), Rule.class, translator),
+        adopt(found.getGroups(), Group.class, translator),
+        adopt(found.getMeters(), Meter.class, translator));
+  }
+
+  private <T extends TableEntry> List<T> adopt(
+      List<T> found, Class<T> type, OpenFlowTranslator translator) {
+    List<T> exact = new ArrayList<>();
+    for (T entry : found) {
+      Optional<T> written =
+          store
+              .find(name, Entries.identity(entry))
+              .filter(cached -> cached.equals(entry) || readsAs(cached, entry, translator))
+              .map(type::cast);
+      if (written.isEmpty()) {
+        record(new Write(false, entry));
+      }
+      exact.add(written.orElse(entry));
+    }
+    return exact;
+  }
+
+  private static boolean readsAs(
+      TableEntry cached, TableEntry found, OpenFlowTranslator translator) {
+    try {
+      return TableEntryValidator.fault(cached).isEmpty()
+          && translator.asReadBack(cached).equals(found);
+    } catch (UntranslatableEntryException e) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,164 @@
+package io.interlock.bridge.openflow;
+
+import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+
+import io.interlock.bridge.translation.SwitchCapabilities;
+import io.netty.channel.Channel;
+import java.util.Objects;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+import org.projectfloodlight.openflow.protocol.OFFeaturesReply;
+import org.projectfloodlight.openflow.types.OFAuxId;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The life of one connection: hello, features, admission by datapath id, and then a session for as
+ * long as this bridge is the master.
+ */
+final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipElection.Listener {
+  /** A switch may connect a moment before the topology that names it has arrived. */
+  private static final int ADMISSION_TICKS = 10;
+
+  private static final Logger LOG = LoggerFactory.getLogger(OpenFlowConnection.class);
+
+  private final OpenFlowFleet server;
+  private final OpenFlowContext context;
+  private final OpenFlowChannel channel;
+  private final MastershipElection mastership;
+  private final String address;
+  private @Nullable OFFeaturesReply features;
+  private @Nullable ConfiguredSwitch site;
+  private @Nullable OpenFlowSession session;
+  private @Nullable SwitchCapabilities capabilities;
+  private int ticksUnadmitted;
+
+  OpenFlowConnection(Channel socket, OpenFlowFleet server, OpenFlowContext context) {
+    this.server = server;
+    this.context = context;
+    address = String.valueOf(socket.remoteAddress()).replace("/", "");
+    channel = new OpenFlowChannel(socket, this);
+    mastership = new MastershipElection(channel, context.store()::nextSession, this);
+    socket.pipeline().addLast(new OpenFlowFrame.Decoder(), channel);
+  }
+
+  boolean isAdmitted() {
+    return site != null;
+  }
+
+  boolean isMaster() {
+    return session != null;
+  }
+
+  OptionalLong dpid() {
+    return features == null
+        ? OptionalLong.empty()
+        : OptionalLong.of(features.getDatapathId().getLong());
+  }
+
+  @Override
+  public void greeted() {
+    channel.then(
+        channel.ask(OF13.buildFeaturesRequest(), OFFeaturesReply.class),
+        reply -> {
+          if (!reply.get(0).getAuxiliaryId().equals(OFAuxId.MAIN)) {
+            throw new OpenFlowProtocolException(
+                "it is an auxiliary connection, which Interlock does not use");
+          }
+          features = reply.get(0);
+          server.admitIfKnown(this);
+        });
+  }
+
+  /** Admits the switch, or updates an admitted one to a newer view. */
+  void admitAs(ConfiguredSwitch newer) {
+    ConfiguredSwitch old = site;
+    site = newer;
+    if (old == null) {
+      channel.then(
+          SwitchFeatureCheck.check(
+              channel, Objects.requireNonNull(features), context.settings().tagging()),
+          checked -> {
+            capabilities = checked;
+            mastership.claim();
+          });
+    } else if (!old.name().equals(newer.name()) || old.edgePort() != newer.edgePort()) {
+      close("the topology gave it another name or edge port");
+    } else if (session != null) {
+      session.follow(newer);
+      channel.flush();
+    }
+  }
+
+  @Override
+  public void gained(long generation) {
+    LOG.info("{} is connected", this);
+    session =
+        new OpenFlowSession(
+            channel,
+            Objects.requireNonNull(site),
+            generation,
+            Objects.requireNonNull(capabilities),
+            context);
+    session.start();
+  }
+
+  @Override
+  public void lost() {
+    LOG.warn("{} has another master; this bridge stands by", this);
+    endSession("another controller became its master");
+  }
+
+  @Override
+  public void received(OpenFlowFrame frame) {
+    if (frame.saysNotMaster()) {
+      mastership.stepDown();
+    } else if (session != null) {
+      session.received(frame);
+    }
+  }
+
+  @Override
+  public void closed(String reason) {
+    if (server.remove(this)) {
+      LOG.warn("{} lost its connection: {}", this, reason);
+    }
+    endSession(reason);
+  }
+
+  void tick() {
+    if (site == null && ++ticksUnadmitted > ADMISSION_TICKS) {
+      close(features == null ? "it did not finish the handshake" : "no one topology names it");
+      return;
+    }
+    channel.tick();
+    if (capabilities != null) {
+      mastership.tick();
+    }
+    if (session != null) {
+      session.tick();
+    }
+    channel.flush();
+  }
+
+  void close(String reason) {
+    channel.close(reason);
+  }
+
+  @Override
+  public String toString() {
+    if (site != null) {
+      return "Switch " + site.name() + " at " + address;
+    }
+    return features == null
+        ? "The peer at " + address
+        : "Datapath %016x at %s".formatted(dpid().orElseThrow(), address);
+  }
+
+  private void endSession(String reason) {
+    if (session != null) {
+      session.end(reason);
+      session = null;
+    }
+  }
+}

@@ -1,0 +1,94 @@
+package io.interlock.bridge.emulated;
+
+import static io.interlock.bridge.BridgeTestNetwork.diamond;
+import static io.interlock.bridge.BridgeTestNetwork.lastHop;
+import static io.interlock.bridge.BridgeTestNetwork.put;
+import static io.interlock.bridge.BridgeTestNetwork.with;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.interlock.bridge.BridgeTestHarness;
+import io.interlock.bridge.SwitchDriverContract;
+import io.interlock.dataplane.emulator.Journey;
+import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.records.Acknowledgement;
+import io.interlock.records.NetworkView;
+import io.interlock.records.Operation;
+import io.interlock.records.SwitchConnected;
+import io.interlock.records.SwitchDisconnected;
+import io.interlock.records.TableChange;
+import io.interlock.records.TableSnapshot;
+import io.interlock.schemas.network.Network;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+
+class EmulatedSwitchTest extends SwitchDriverContract {
+  private static final NetworkView VIEW = diamond(1);
+
+  @Override
+  protected BridgeTestHarness startBridge() {
+    var started = new BridgeTestHarness(folder, new EmulatedSwitchDriver());
+    started.follow(VIEW);
+    return started;
+  }
+
+  @Override
+  protected void limitSwitchA(int entries) {
+    bridge.follow(with(VIEW, "A", node -> node.setRuleCapacity(entries)));
+  }
+
+  @Override
+  protected List<String> exitsOf(Packet packet) {
+    Network network = new Network(VIEW.getTopology());
+    return new PacketWalk(network, id -> SwitchTables.holding(bridge.read(id)))
+        .send("A", packet).stream()
+            .filter(path -> path.fate() == Journey.Fate.DELIVERED)
+            .map(Journey::lastSwitch)
+            .toList();
+  }
+
+  @Test
+  void doesOneOperationAtATimeAtItsOwnSpeed() {
+    bridge.follow(with(VIEW, "A", node -> node.setInsertMs(40)));
+    long startNanos = System.nanoTime();
+    bridge.send("A", put(lastHop(1)));
+    bridge.send("A", put(lastHop(2)));
+
+    assertThat(bridge.execute("A", put(lastHop(3))).getTookMs()).isEqualTo(40);
+    assertThat(Duration.ofNanos(System.nanoTime() - startNanos).toMillis()).isGreaterThan(119);
+  }
+
+  @Test
+  void worksOnButAnswersOnlyOnceItsChangesAreStored() {
+    bridge.session("A");
+    CompletableFuture<Void> broker = new CompletableFuture<>();
+    bridge.storeWhen(broker);
+    bridge.send("A", put(lastHop(1)), put(lastHop(2)));
+    Operation last = bridge.send("A", put(lastHop(3)));
+    bridge.newest(TableChange.class, change -> change.getSequence() == last.getSequence());
+    assertThat(bridge.published(TableChange.class)).hasSize(3);
+    assertThat(bridge.published(Acknowledgement.class)).isEmpty();
+
+    broker.complete(null);
+    bridge.acknowledgement(last);
+    assertThat(bridge.published(Acknowledgement.class)).hasSize(2);
+  }
+
+  @Test
+  void aSwitchOutOfServiceDropsItsWorkAndReturnsWithItsTables() {
+    install("A", lastHop(1));
+    SwitchConnected first = bridge.session("A");
+    bridge.follow(with(VIEW, "A", node -> node.setInsertMs(60_000)));
+    bridge.send("A", put(lastHop(2)));
+    bridge.follow(with(VIEW, "A", node -> node.setUp(false)));
+    bridge.follow(VIEW);
+
+    SwitchConnected again = bridge.sessionAfter("A", first);
+    assertThat(again.getTables().getRules()).containsExactly(lastHop(1));
+    assertThat(bridge.published(SwitchDisconnected.class)).hasSize(1);
+    assertThat(bridge.published(TableSnapshot.class)).hasSize(5);
+  }
+}
