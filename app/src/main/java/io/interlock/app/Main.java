@@ -2,26 +2,27 @@ package io.interlock.app;
 
 import io.interlock.app.access.TcamCommand;
 import io.interlock.app.bench.BenchCommand;
-import io.interlock.app.cli.CompletionCommand;
 import io.interlock.app.cli.TextTable;
 import io.interlock.app.cluster.ConfigFile;
-import io.interlock.app.control.DrainCommand;
-import io.interlock.app.control.FaultCommand;
-import io.interlock.app.control.StatusCommand;
-import io.interlock.app.control.Steer;
-import io.interlock.app.demo.DemoCommand;
-import io.interlock.app.feed.FeedCommand;
+import io.interlock.app.help.CommandGroup;
+import io.interlock.app.help.ShellCompletionCommand;
 import io.interlock.app.lab.LabCommand;
 import io.interlock.app.multicast.MulticastCommand;
 import io.interlock.app.offline.InspectCommand;
+import io.interlock.app.operate.DrainCommand;
+import io.interlock.app.operate.InjectFaultCommand;
+import io.interlock.app.operate.NetworkStatusCommand;
+import io.interlock.app.operate.SchedulerControlCommands;
 import io.interlock.app.planning.GenerateCommand;
 import io.interlock.app.planning.PlanCommand;
 import io.interlock.app.policy.PolicyCommand;
 import io.interlock.app.replay.ReplayCommand;
-import io.interlock.app.replay.TailCommand;
-import io.interlock.app.run.BrokerCommand;
-import io.interlock.app.run.RunCommand;
-import io.interlock.app.run.TopicsCommand;
+import io.interlock.app.replay.TailTopicCommand;
+import io.interlock.app.run.DemoCommand;
+import io.interlock.app.run.FeedFilesCommand;
+import io.interlock.app.run.KafkaBrokerCommand;
+import io.interlock.app.run.KafkaTopicsCommand;
+import io.interlock.app.run.RunControllerCommand;
 import io.interlock.app.updating.UpdateCommand;
 import io.interlock.lab.LabException;
 import io.interlock.schemas.BadInputException;
@@ -47,24 +48,24 @@ import picocli.CommandLine.UnmatchedArgumentException;
     description = "Changes a network's routes without losing, looping or congesting a packet.",
     footer = {"%nExample:", "  interlock demo", "  interlock plan --help"},
     mixinStandardHelpOptions = true,
-    versionProvider = Main.Version.class,
+    versionProvider = Main.VersionProvider.class,
     scope = ScopeType.INHERIT,
     subcommands = {
       DemoCommand.class,
-      RunCommand.class,
-      StatusCommand.class,
-      Steer.Pause.class,
-      Steer.Resume.class,
-      Steer.SetMode.class,
-      Steer.Approve.class,
+      RunControllerCommand.class,
+      NetworkStatusCommand.class,
+      SchedulerControlCommands.Pause.class,
+      SchedulerControlCommands.Resume.class,
+      SchedulerControlCommands.SetMode.class,
+      SchedulerControlCommands.Approve.class,
       DrainCommand.class,
       DrainCommand.Undrain.class,
-      FaultCommand.class,
-      BrokerCommand.class,
-      FeedCommand.class,
-      TopicsCommand.class,
+      InjectFaultCommand.class,
+      KafkaBrokerCommand.class,
+      FeedFilesCommand.class,
+      KafkaTopicsCommand.class,
       ReplayCommand.class,
-      TailCommand.class,
+      TailTopicCommand.class,
       BenchCommand.class,
       InspectCommand.class,
       PlanCommand.class,
@@ -73,7 +74,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       TcamCommand.class,
       PolicyCommand.class,
       MulticastCommand.class,
-      CompletionCommand.class,
+      ShellCompletionCommand.class,
       LabCommand.class,
       CommandLine.HelpCommand.class,
     })
@@ -102,32 +103,33 @@ public final class Main {
   }
 
   /**
-   * Preparing every command's flags takes longer than most commands run. So only the one that is
-   * named is prepared, unless the others matter: to help, to completion, or to check a shared file.
+   * Building every command's flags takes longer than most commands run, so only the named command
+   * is built. All are built for help, for completion, and to check a --config file, whose keys may
+   * belong to any command.
    */
   private static CommandLine commandLineFor(List<String> args) {
     if (args.equals(List.of("--version"))) {
-      return new CommandLine(new Bare());
+      return new CommandLine(new BareRootCommand());
     }
     if (!args.isEmpty() && args.stream().noneMatch(arg -> arg.startsWith("--config"))) {
       for (Class<?> type : Main.class.getAnnotation(Command.class).subcommands()) {
         Command command = type.getAnnotation(Command.class);
-        boolean standsAlone = !command.helpCommand() && type != CompletionCommand.class;
+        boolean standsAlone = !command.helpCommand() && type != ShellCompletionCommand.class;
         if (standsAlone && command.name().equals(args.get(0))) {
-          return new CommandLine(new Bare()).addSubcommand(type);
+          return new CommandLine(new BareRootCommand()).addSubcommand(type);
         }
       }
     }
-    return new CommandLine(new Main());
+    return CommandGroup.groupHelpOf(new CommandLine(new Main()));
   }
 
-  /** This command, with no subcommands yet. */
+  /** The root command with no subcommands, to which the named one is added. */
   @Command(
       name = "interlock",
       mixinStandardHelpOptions = true,
-      versionProvider = Version.class,
+      versionProvider = VersionProvider.class,
       scope = ScopeType.INHERIT)
-  private static final class Bare {}
+  private static final class BareRootCommand {}
 
   private static int explainUsage(ParameterException error, PrintWriter err) {
     if (error.getCause() instanceof BadInputException cause) {
@@ -162,7 +164,7 @@ public final class Main {
     return new PrintWriter(new FileOutputStream(stream), true, StandardCharsets.UTF_8);
   }
 
-  static final class Version implements IVersionProvider {
+  static final class VersionProvider implements IVersionProvider {
     @Override
     public String[] getVersion() {
       return new String[] {"interlock " + Main.class.getPackage().getImplementationVersion()};

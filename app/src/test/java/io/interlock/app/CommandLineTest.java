@@ -51,7 +51,8 @@ class CommandLineTest {
         tab interlock drain --app
         """;
 
-    assertThat(Programs.run(script + "\n" + tab, "bash")).contains("undrain\n", "--apply\n");
+    assertThat(ExternalPrograms.run(script + "\n" + tab, "bash"))
+        .contains("undrain\n", "--apply\n");
   }
 
   @Test

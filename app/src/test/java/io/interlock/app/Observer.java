@@ -17,7 +17,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.apache.avro.specific.SpecificRecord;
 
-/** Everything that some topics hold, for a test to wait on and to question. */
+/** Everything that some topics hold, for a test to wait for and to query. */
 public final class Observer implements AutoCloseable {
   private final Cluster cluster;
   private final Follower follower;

@@ -15,8 +15,9 @@ import java.util.Map;
 import java.util.function.Function;
 
 /**
- * Records in the shapes of Interlock's files, as maps and lists for Jackson to write. All of it can
- * be read again. A caller may add its own fields to a map.
+ * Converts topologies, demands and routes to Interlock's JSON file formats, as maps and lists for
+ * Jackson to write. Interlock can read all of the output back. A caller may add its own fields to a
+ * map.
  */
 public final class ContractJson {
   private ContractJson() {}
@@ -24,24 +25,24 @@ public final class ContractJson {
   /** An object with {@code switches} and {@code links}. */
   public static Map<String, Object> topology(Topology topology) {
     Map<String, Object> json = new LinkedHashMap<>();
-    json.put("switches", each(topology.getSwitches(), ContractJson::node));
-    json.put("links", each(topology.getLinks(), ContractJson::link));
+    json.put("switches", lazyMap(topology.getSwitches(), ContractJson::node));
+    json.put("links", lazyMap(topology.getLinks(), ContractJson::link));
     return json;
   }
 
   /** The {@code flows} list of a demands file. */
   public static List<Map<String, Object>> demands(List<FlowDemand> flows) {
-    return each(flows, ContractJson::demand);
+    return lazyMap(flows, ContractJson::demand);
   }
 
   /** The {@code flows} list of a routing. */
   public static List<Map<String, Object>> routes(List<FlowRoute> flows) {
-    return each(flows, ContractJson::route);
+    return lazyMap(flows, ContractJson::route);
   }
 
   /** The {@code paths} list of a route or of a trace's operation. */
   public static List<Map<String, Object>> paths(List<PathRate> paths) {
-    return each(paths, path -> pair("nodes", path.getNodes(), "rate", path.getRateMbps()));
+    return lazyMap(paths, path -> pair("nodes", path.getNodes(), "rate", path.getRateMbps()));
   }
 
   private static Map<String, Object> node(Switch node) {
@@ -85,7 +86,7 @@ public final class ContractJson {
     if (flow.getApps().size() == 1) {
       json.put("weight", flow.getApps().get(0).getWeight());
     } else {
-      json.put("apps", each(flow.getApps(), ContractJson::app));
+      json.put("apps", lazyMap(flow.getApps(), ContractJson::app));
     }
     flow.getDscp().ifPresent(value -> json.put("dscp", value));
     return json;
@@ -115,7 +116,7 @@ public final class ContractJson {
   }
 
   /** Converts on demand, so that half a million flows are never all in memory as maps. */
-  private static <T> List<Map<String, Object>> each(
+  private static <T> List<Map<String, Object>> lazyMap(
       List<T> values, Function<T, Map<String, Object>> shape) {
     return new AbstractList<>() {
       @Override

@@ -78,12 +78,12 @@ public final class DemandOptions {
     if (file == null) {
       throw new BadInputException("--demands FILE is required");
     }
-    List<TrafficMatrix> series = SpellingOptions.files(command, output).demands(file, topology);
+    List<TrafficMatrix> series = FileLocaleOptions.files(command, output).demands(file, topology);
     if (at == null) {
       return series;
     }
     long timeMs =
-        new Times(() -> Optional.ofNullable(SpellingOptions.of(command).dateOrder()))
+        new Times(() -> Optional.ofNullable(FileLocaleOptions.of(command).dateOrder()))
             .parseMs(at, AT);
     List<TrafficMatrix> chosen = series.stream().filter(m -> m.getTimeMs() == timeMs).toList();
     if (chosen.isEmpty()) {

@@ -19,7 +19,7 @@ public final class PlanningOptions {
   @Option(
       names = "--algorithm",
       paramLabel = "NAME",
-      completionCandidates = Algorithms.class,
+      completionCandidates = AlgorithmNames.class,
       description = "One of ${COMPLETION-CANDIDATES}. Default: ${DEFAULT-VALUE}.")
   private String algorithm = Settings.DEFAULTS.getAlgorithm();
 
@@ -142,7 +142,7 @@ public final class PlanningOptions {
     }
   }
 
-  static final class Algorithms implements Iterable<String> {
+  static final class AlgorithmNames implements Iterable<String> {
     @Override
     public Iterator<String> iterator() {
       return Algorithm.labels().iterator();

@@ -17,8 +17,8 @@ public final class SchedulerOptions {
   @Option(
       names = "--scheduler",
       paramLabel = "NAME",
-      converter = Schedulers.class,
-      completionCandidates = Schedulers.class,
+      converter = SchedulerNames.class,
+      completionCandidates = SchedulerNames.class,
       description = "One of ${COMPLETION-CANDIDATES}. The last two are unsafe. Default: dionysus.")
   private SchedulerKind scheduler = SchedulerKind.DIONYSUS;
 
@@ -59,7 +59,7 @@ public final class SchedulerOptions {
     return kind.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
-  /** The defaults, with what the flags say in their place. */
+  /** Overrides the given defaults with the flags. */
   public UpdateSettings.Builder over(UpdateSettings.Builder defaults) {
     if (drain != null) {
       defaults.setDrainMs(drain.toMillis());
@@ -75,7 +75,8 @@ public final class SchedulerOptions {
   }
 
   /** Reads and lists the names of schedulers. */
-  public static final class Schedulers implements Iterable<String>, ITypeConverter<SchedulerKind> {
+  public static final class SchedulerNames
+      implements Iterable<String>, ITypeConverter<SchedulerKind> {
     @Override
     public Iterator<String> iterator() {
       return Arrays.stream(SchedulerKind.values()).map(SchedulerOptions::label).iterator();

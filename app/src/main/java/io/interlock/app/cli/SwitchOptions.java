@@ -20,12 +20,15 @@ import picocli.CommandLine.Option;
 public final class SwitchOptions {
   public static final String DEFAULT_ADDRESS = "127.0.0.1:6653";
 
-  /** Several readings fall in each demand window, but a switch is not kept busy with them. */
-  private static final long MIN_READING_MS = 500;
+  /**
+   * Counters are read four times a demand window, within these bounds, so that reading does not
+   * keep a switch busy.
+   */
+  private static final long MIN_COUNTER_POLL_MS = 500;
 
-  private static final long MAX_READING_MS = 10_000;
+  private static final long MAX_COUNTER_POLL_MS = 10_000;
 
-  private enum Kind {
+  private enum SwitchKind {
     EMULATED,
     OPENFLOW
   }
@@ -34,7 +37,7 @@ public final class SwitchOptions {
       names = "--switches",
       paramLabel = "KIND",
       description = "emulated (default) or openflow.")
-  private Kind kind = Kind.EMULATED;
+  private SwitchKind kind = SwitchKind.EMULATED;
 
   @Option(
       names = "--openflow",
@@ -78,15 +81,16 @@ public final class SwitchOptions {
 
   /** Whether the switches carry real traffic. */
   public boolean areReal() {
-    return kind == Kind.OPENFLOW;
+    return kind == SwitchKind.OPENFLOW;
   }
 
   /**
-   * Checks the flags, and gives a way to make the bridge in a data folder.
+   * Checks the flags, and returns a function that makes the bridge in a given data folder.
    *
-   * @param fed whether the run feeds demands of its own
+   * @param feedsDemands whether the run feeds demands of its own
    */
-  public Function<Path, Bridge> bridge(String network, boolean fed, IngestSettings ingest) {
+  public Function<Path, Bridge> bridge(
+      String network, boolean feedsDemands, IngestSettings ingest) {
     if (!areReal()) {
       if (discover || Stream.of(address, certificate, key, authority).anyMatch(Objects::nonNull)) {
         throw new BadInputException("--openflow and --discover need --switches openflow");
@@ -100,7 +104,7 @@ public final class SwitchOptions {
             tagging,
             tls(),
             discover,
-            (measure == null ? !fed : measure)
+            (measure == null ? !feedsDemands : measure)
                 ? Optional.of(measurement(ingest))
                 : Optional.empty(),
             OpenFlowSettings.DEFAULT_TICK);
@@ -125,7 +129,8 @@ public final class SwitchOptions {
   }
 
   private static OpenFlowSettings.Measurement measurement(IngestSettings ingest) {
-    long periodMs = Math.max(MIN_READING_MS, Math.min(MAX_READING_MS, ingest.getWindowMs() / 4));
+    long periodMs =
+        Math.max(MIN_COUNTER_POLL_MS, Math.min(MAX_COUNTER_POLL_MS, ingest.getWindowMs() / 4));
     return new OpenFlowSettings.Measurement(Duration.ofMillis(periodMs), ingest.getClasses());
   }
 }

@@ -31,7 +31,7 @@ public final class TopologyOptions {
       description = "The capacity of links that state none, in Mbit/s or with a unit, such as 10G.")
   private @Nullable String defaultCapacity;
 
-  @Mixin SpellingOptions spelling;
+  @Mixin FileLocaleOptions spelling;
 
   @Spec(Spec.Target.MIXEE)
   private CommandSpec command;
@@ -40,12 +40,12 @@ public final class TopologyOptions {
     return file != null;
   }
 
-  /** The topology as a view holds it. */
+  /** The topology with each bundle merged into one link, as a network view holds it. */
   public Topology read(Output output) {
     return Bundles.topologyOf(readInventory(output));
   }
 
-  /** The topology as a deployment is told of it, with bundles' members and collectors' names. */
+  /** The topology as it is sent to a deployment, with bundles' members and collectors' names. */
   public Inventory readInventory(Output output) {
     if (file == null) {
       throw new BadInputException("--topology FILE is required");
@@ -55,7 +55,7 @@ public final class TopologyOptions {
 
   /** A reader for the command's other files, such as routings. */
   public InputFiles files(Output output) {
-    return SpellingOptions.files(command, output);
+    return FileLocaleOptions.files(command, output);
   }
 
   public OptionalDouble defaultCapacityMbps() {

@@ -10,9 +10,9 @@ import picocli.CommandLine.Option;
 /** The flags that steer the scheduler of a live pipeline. */
 public final class UpdateOptions {
   /**
-   * The default drain on real switches. It must outlast both the packets in a tunnel and the time
-   * that the ingress's datapath lags its barrier, and a software switch that waits for a processor
-   * stretches both.
+   * The default drain on real switches. It must cover both the packets still in a tunnel and the
+   * time by which the ingress's datapath lags its barrier reply. Both grow on a software switch
+   * that is short of CPU.
    */
   public static final long REAL_DRAIN_MS = 250;
 
@@ -55,8 +55,9 @@ public final class UpdateOptions {
   /**
    * The settings, checked.
    *
-   * @param quantum the planner's
-   * @param realSwitches whether the switches carry real traffic, which unsafe schedulers may not
+   * @param quantum the step in which the planner splits flows
+   * @param realSwitches whether the switches carry real traffic, in which case an unsafe scheduler
+   *     is refused
    */
   public UpdateSettings settings(double quantum, boolean realSwitches) {
     long drainMs = realSwitches ? REAL_DRAIN_MS : DEFAULTS.getDrainMs();

@@ -1,4 +1,4 @@
-/** What all commands share: output, tables and common flags. */
+/** What commands share: common flags, output and shutdown. */
 @NullMarked
 package io.interlock.app.cli;
 

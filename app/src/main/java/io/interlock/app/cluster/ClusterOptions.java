@@ -1,5 +1,6 @@
 package io.interlock.app.cluster;
 
+import io.interlock.journal.client.KafkaSettingsValidator;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.NetworkName;
 import io.interlock.schemas.wire.Topic;
@@ -90,7 +91,7 @@ public final class ClusterOptions {
   private Map<String, String> clientSettings() {
     Map<String, String> settings = new TreeMap<>(configuredKafka);
     if (kafka != null) {
-      kafka.keySet().forEach(key -> ClientSettings.check(key, "--kafka"));
+      kafka.keySet().forEach(key -> KafkaSettingsValidator.check(key, "--kafka"));
       settings.putAll(kafka);
     }
     return settings;

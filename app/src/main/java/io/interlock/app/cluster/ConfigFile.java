@@ -1,6 +1,7 @@
 package io.interlock.app.cluster;
 
 import io.interlock.ingest.text.TextFiles;
+import io.interlock.journal.client.KafkaSettingsValidator;
 import io.interlock.schemas.BadInputException;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -58,7 +59,7 @@ public final class ConfigFile implements IDefaultValueProvider {
     }
     String key = line.substring(0, equals).strip().toLowerCase(Locale.ROOT);
     if (key.startsWith(KAFKA)) {
-      ClientSettings.check(key.substring(KAFKA.length()), place);
+      KafkaSettingsValidator.check(key.substring(KAFKA.length()), place);
     } else if (NOT_CONFIGURABLE.contains(key) || !isFlag("--" + key, root)) {
       throw new BadInputException(place + ": unknown key " + key);
     }

@@ -16,31 +16,36 @@ import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/** A cluster that has answered, and the broker that was started for it, if any. */
+/**
+ * A Kafka cluster that is known to answer, and the embedded broker that was started for it, if any.
+ */
 public final class Connection implements AutoCloseable {
   private static final Duration ANSWER_WITHIN = Duration.ofSeconds(15);
   private static final String BROKER_FOLDER = "kafka";
   private static final String BROKER_ADDRESS = "broker-address";
 
-  /** A broker started only to read a folder puts off retention, which would empty an old one. */
+  /**
+   * A broker that is started only to read a folder postpones retention, which would delete an old
+   * run's records.
+   */
   private static final Map<String, String> KEEP_EVERYTHING =
       Map.of("log.initial.task.delay.ms", Long.toString(Duration.ofDays(3650).toMillis()));
 
   private final Cluster cluster;
-  private final @Nullable EmbeddedBroker broker;
-  private final @Nullable DataFolder borrowed;
+  private final @Nullable EmbeddedKafkaBroker broker;
+  private final @Nullable DataFolder folderToClose;
 
   private Connection(
-      Cluster cluster, @Nullable EmbeddedBroker broker, @Nullable DataFolder borrowed) {
+      Cluster cluster, @Nullable EmbeddedKafkaBroker broker, @Nullable DataFolder folderToClose) {
     this.cluster = cluster;
     this.broker = broker;
-    this.borrowed = borrowed;
+    this.folderToClose = folderToClose;
   }
 
   /** Connects to a cluster that runs elsewhere. */
   public static Connection to(String servers, Map<String, String> clientSettings) {
     Cluster cluster = new Cluster(servers, clientSettings);
-    greet(cluster);
+    requireReachable(cluster);
     return new Connection(cluster, null, null);
   }
 
@@ -66,7 +71,7 @@ public final class Connection implements AutoCloseable {
       }
     }
     String address =
-        DataFolder.note(path, BROKER_ADDRESS)
+        DataFolder.readText(path, BROKER_ADDRESS)
             .filter(text -> !text.isEmpty())
             .orElseThrow(
                 () -> new FailureException("the broker of " + path + " is still starting"));
@@ -77,7 +82,7 @@ public final class Connection implements AutoCloseable {
       DataFolder folder,
       int port,
       Map<String, String> clientSettings,
-      @Nullable DataFolder borrowed) {
+      @Nullable DataFolder folderToClose) {
     if (!clientSettings
         .getOrDefault("security.protocol", "PLAINTEXT")
         .equalsIgnoreCase("PLAINTEXT")) {
@@ -85,17 +90,17 @@ public final class Connection implements AutoCloseable {
           "security.protocol is for a cluster, and needs --bootstrap-servers");
     }
     // The old port may be someone else's by now.
-    folder.keep(BROKER_ADDRESS, "");
-    EmbeddedBroker broker =
-        new EmbeddedBroker(
+    folder.writeText(BROKER_ADDRESS, "");
+    EmbeddedKafkaBroker broker =
+        new EmbeddedKafkaBroker(
             folder.path().resolve(BROKER_FOLDER),
             port,
-            borrowed == null ? Map.of() : KEEP_EVERYTHING);
-    folder.keep(BROKER_ADDRESS, broker.address());
-    return new Connection(new Cluster(broker.address(), clientSettings), broker, borrowed);
+            folderToClose == null ? Map.of() : KEEP_EVERYTHING);
+    folder.writeText(BROKER_ADDRESS, broker.address());
+    return new Connection(new Cluster(broker.address(), clientSettings), broker, folderToClose);
   }
 
-  private static void greet(Cluster cluster) {
+  private static void requireReachable(Cluster cluster) {
     String servers = cluster.bootstrapServers();
     Admin admin;
     try {
@@ -134,8 +139,8 @@ public final class Connection implements AutoCloseable {
     if (broker != null) {
       broker.close();
     }
-    if (borrowed != null) {
-      borrowed.close();
+    if (folderToClose != null) {
+      folderToClose.close();
     }
   }
 }

@@ -61,7 +61,7 @@ public final class DataFolder implements AutoCloseable {
       FileChannel file =
           FileChannel.open(
               path.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-      if (holds(file)) {
+      if (tryLock(file)) {
         return Optional.of(new DataFolder(path, file, temporary));
       }
       file.close();
@@ -75,7 +75,7 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
-  private static boolean holds(FileChannel file) throws IOException {
+  private static boolean tryLock(FileChannel file) throws IOException {
     try {
       return file.tryLock() != null;
     } catch (OverlappingFileLockException e) {
@@ -93,16 +93,16 @@ public final class DataFolder implements AutoCloseable {
 
   /** Names this process to Kafka: the same after a restart, and different from every other's. */
   public String instanceId() {
-    Optional<String> kept = note(path, INSTANCE);
+    Optional<String> kept = readText(path, INSTANCE);
     String id = kept.orElseGet(() -> UUID.randomUUID().toString());
     if (kept.isEmpty()) {
-      keep(INSTANCE, id);
+      writeText(INSTANCE, id);
     }
     return id;
   }
 
-  /** What was kept under this name in a folder, which need not be open. */
-  public static Optional<String> note(Path folder, String name) {
+  /** The text stored under this name in a folder, which need not be open. */
+  public static Optional<String> readText(Path folder, String name) {
     try {
       return Optional.of(Files.readString(folder.resolve(name)).strip());
     } catch (NoSuchFileException e) {
@@ -112,8 +112,8 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
-  /** Keeps a line of text. A crash leaves the old text or the new one. */
-  public void keep(String name, String text) {
+  /** Stores a line of text under a name. A crash leaves the old text or the new one. */
+  public void writeText(String name, String text) {
     try {
       Path draft = Files.writeString(path.resolve(name + ".new"), text + "\n");
       Files.move(draft, path.resolve(name), StandardCopyOption.ATOMIC_MOVE);

@@ -40,8 +40,8 @@ import picocli.CommandLine.Option;
     })
 public final class ReplayCommand implements Callable<Integer> {
   @Mixin private ClusterOptions cluster;
-  @Mixin private Selection selection;
-  @Mixin private Questions questions;
+  @Mixin private ReplayRangeOptions range;
+  @Mixin private ReplayQueryOptions queryOptions;
   @Mixin private Output output;
 
   @Option(
@@ -60,25 +60,22 @@ public final class ReplayCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Span span = selection.span();
-    Optional<Question> question = questions.asked();
-    List<Stage> stages = selection.stages(question.flatMap(Question::stage));
-    Outcomes outcomes = new Outcomes(verify);
+    Span span = range.span();
+    Optional<ReplayQuery> query = queryOptions.query();
+    List<Stage> stages = range.stages(query.flatMap(ReplayQuery::stage));
+    ReplayResultSummary results = new ReplayResultSummary(verify);
     try (Connection connection = exported == null ? cluster.connect() : null;
         Recording recording = open(connection)) {
-      List<Track> tracks = Selection.tracks(recording, stages, cluster.namedNetwork());
+      List<Track> tracks = ReplayRangeOptions.tracks(recording, stages, cluster.namedNetwork());
       if (exportTo != null) {
         export(tracks, span, exportTo);
       }
       for (Track track : tracks) {
         Replay replay =
             Replay.of(
-                track,
-                span,
-                verify,
-                question.map(asked -> asked.observe(track)).orElse(step -> {}));
-        question.ifPresent(asked -> asked.conclude(track, replay));
-        outcomes.add(track, replay);
+                track, span, verify, query.map(asked -> asked.observe(track)).orElse(step -> {}));
+        query.ifPresent(asked -> asked.conclude(track, replay));
+        results.add(track, replay);
         if (replay.unreachable() > 0) {
           output.notice(
               "%d records of the %s journal of %s are older than its checkpoints, and were not replayed"
@@ -88,17 +85,17 @@ public final class ReplayCommand implements Callable<Integer> {
     }
     output.result(
         () -> {
-          ObjectNode json = outcomes.json();
-          question.ifPresent(asked -> asked.answer(json));
+          ObjectNode json = results.json();
+          query.ifPresent(asked -> asked.answer(json));
           return json;
         },
         out -> {
-          question.ifPresent(asked -> asked.answer(out));
-          if (question.isEmpty() || verify) {
-            outcomes.describe(out);
+          query.ifPresent(asked -> asked.answer(out));
+          if (query.isEmpty() || verify) {
+            results.describe(out);
           }
         });
-    return outcomes.differences() == 0 ? ExitCode.OK : ExitCode.SOFTWARE;
+    return results.differences() == 0 ? ExitCode.OK : ExitCode.SOFTWARE;
   }
 
   private Recording open(@Nullable Connection connection) {

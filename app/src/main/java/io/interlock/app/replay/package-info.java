@@ -1,4 +1,4 @@
-/** Commands that read what a deployment recorded. */
+/** The commands that read what a deployment recorded: replay and tail. */
 @NullMarked
 package io.interlock.app.replay;
 

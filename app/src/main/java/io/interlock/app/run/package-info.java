@@ -1,4 +1,4 @@
-/** The live pipeline: starting its stages, feeding it, and reporting on it. */
+/** The commands that run the controller: demo, run, broker, topics and feed. */
 @NullMarked
 package io.interlock.app.run;
 

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.interlock.app.ExternalPrograms;
+import io.interlock.app.FourSwitchNetwork;
 import io.interlock.app.Invocation;
 import io.interlock.app.Launch;
 import io.interlock.app.Observer;
-import io.interlock.app.Programs;
-import io.interlock.app.Square;
 import io.interlock.journal.client.Follower;
 import io.interlock.records.Operation;
 import io.interlock.records.Switch;
@@ -34,16 +34,16 @@ import org.openqa.selenium.Keys;
 class ConsoleIT {
   private static final String MARKUP =
       "<img src=x onerror=\"document.title='x'\"> &amp; \\ {Zürich}";
-  private static final TrafficMatrix LIGHT = Square.traffic(1000, 50);
+  private static final TrafficMatrix LIGHT = FourSwitchNetwork.traffic(1000, 50);
 
   /** Too much for the way by B alone. */
-  private static final TrafficMatrix HEAVY = Square.traffic(2000, 150);
+  private static final TrafficMatrix HEAVY = FourSwitchNetwork.traffic(2000, 150);
 
-  private static RunningDemo demo;
+  private static DemoProcessFixture demo;
 
   @BeforeAll
   static void start(@TempDir Path folder) throws IOException {
-    demo = new RunningDemo(folder);
+    demo = new DemoProcessFixture(folder);
   }
 
   @AfterAll
@@ -60,54 +60,55 @@ class ConsoleIT {
 
   @Test
   void anOperatorFailsALinkDrainsAnotherAndStepsBackByKeyboard() {
-    try (Browser browser = new Browser()) {
-      browser.open(demo.url, RunningDemo.TOKEN);
+    try (HeadlessBrowser browser = new HeadlessBrowser()) {
+      browser.open(demo.url, DemoProcessFixture.TOKEN);
       browser.press("#links button", "Amsterdam – Frankfurt");
       browser.press("#selection button", "Fail link");
       browser.press("nav a", "Updates");
-      browser.sees("#update-head", "link Amsterdam-Frankfurt down", "completed");
-      browser.sees(
+      browser.awaitText("#update-head", "link Amsterdam-Frankfurt down", "completed");
+      browser.awaitText(
           "#update-detail", "Timeline", "Critical path", "Dependency graph", "set-weights");
 
       browser.press("nav a", "Map");
       browser.press("#links button", "Frankfurt – Milan");
       browser.press("#selection button", "Drain");
-      browser.sees("#dialog", "flows would move, and 0 would be cut off");
+      browser.awaitText("#dialog", "flows would move, and 0 would be cut off");
       assertThat(browser.text("#selection")).doesNotContain("drained", "Milan 0 Mbit/s");
       browser.press("#confirm", "Drain");
-      browser.sees("#selection", "drained", "Milan 0 Mbit/s", "Frankfurt 0 Mbit/s");
-      browser.sees("#figures", "Update 3");
+      browser.awaitText("#selection", "drained", "Milan 0 Mbit/s", "Frankfurt 0 Mbit/s");
+      browser.awaitText("#figures", "Update 3");
 
       browser.type("#history", Keys.HOME);
-      browser.sees("#banners", "as update 1 left them");
+      browser.awaitText("#banners", "as update 1 left them");
       assertThat(browser.text("#links"))
           .contains("Amsterdam – Frankfurt")
           .doesNotContain("down", "drained");
       browser.type("#history", Keys.RIGHT);
-      browser.sees("#banners", "as update 2 left them");
+      browser.awaitText("#banners", "as update 2 left them");
       assertThat(browser.text("#links")).contains("down").doesNotContain("drained");
       browser.press("#live", "Live");
-      browser.sees("#links", "drained");
+      browser.awaitText("#links", "drained");
 
       browser.press("nav a", "Log");
-      browser.sees("#events", "link Frankfurt-Milan drained, by the console");
-      assertThat(browser.complaints()).isEmpty();
+      browser.awaitText("#events", "link Frankfurt-Milan drained, by the console");
+      assertThat(browser.consoleErrors()).isEmpty();
     }
     try (Observer observer = new Observer(demo.cluster, Topic.REPORTS)) {
-      assertThat(observer.inspect("default").getViolations()).isEqualTo(Square.NO_VIOLATIONS);
+      assertThat(observer.inspect("default").getViolations())
+          .isEqualTo(FourSwitchNetwork.NO_VIOLATIONS);
     }
   }
 
   @Test
   void aSwitchNamedWithMarkupAndQuotesAppearsAsTyped() {
     addMarkedUp("markup");
-    demo.publish(Topic.LINK_STATE, "markup", Square.cut(MARKUP, "nowhere"));
+    demo.publish(Topic.LINK_STATE, "markup", FourSwitchNetwork.cut(MARKUP, "nowhere"));
     demo.cli("markup", "fault", "slow", MARKUP, 2, "--json").json();
 
     assertThat(demo.cli("markup", "drain", MARKUP).out()).contains("switch " + MARKUP + " drained");
-    try (Browser browser = new Browser()) {
-      browser.open(demo.url + "?network=markup", RunningDemo.TOKEN);
-      browser.sees("#links", MARKUP);
+    try (HeadlessBrowser browser = new HeadlessBrowser()) {
+      browser.open(demo.url + "?network=markup", DemoProcessFixture.TOKEN);
+      browser.awaitText("#links", MARKUP);
       assertThat(browser.evaluate("graph._cyreg.cy.nodes()[0].data('label')")).isEqualTo(MARKUP);
       Map.of(
               "Flows",
@@ -121,12 +122,12 @@ class ConsoleIT {
           .forEach(
               (view, content) -> {
                 browser.press("nav a", view);
-                browser.sees(content, MARKUP);
+                browser.awaitText(content, MARKUP);
               });
       browser.press("nav a", "Log");
-      browser.sees("#dead-letters", "markup", "nowhere");
+      browser.awaitText("#dead-letters", "markup", "nowhere");
       assertThat(browser.evaluate("document.querySelectorAll('main img').length")).isEqualTo(0L);
-      assertThat(browser.complaints()).isEmpty();
+      assertThat(browser.consoleErrors()).isEmpty();
     }
   }
 
@@ -149,14 +150,14 @@ class ConsoleIT {
                 .map(MatchResult::group))
         .isNotEmpty()
         .allSatisfy(name -> assertThat(metrics).contains("\n" + name + "{"));
-    assertThat(Programs.run(metrics, "promtool", "check", "metrics")).isEmpty();
-    assertThat(Programs.run("", "promtool", "check", "rules", rules.toString()))
+    assertThat(ExternalPrograms.run(metrics, "promtool", "check", "metrics")).isEmpty();
+    assertThat(ExternalPrograms.run("", "promtool", "check", "rules", rules.toString()))
         .contains("SUCCESS");
   }
 
   @Test
   void aPausedNetworkGetsNoOperationUntilItIsResumed() throws IOException {
-    demo.add("paused", Square.TOPOLOGY, LIGHT);
+    demo.add("paused", FourSwitchNetwork.TOPOLOGY, LIGHT);
     demo.cli("paused", "pause", "--json").json();
     long before = operations("paused");
 
@@ -174,7 +175,7 @@ class ConsoleIT {
 
   @Test
   void shadowModePlansAndSendsNothingAndApprovalModeWaitsToBeTold() throws IOException {
-    demo.add("shadow", Square.TOPOLOGY, LIGHT);
+    demo.add("shadow", FourSwitchNetwork.TOPOLOGY, LIGHT);
     demo.cli("shadow", "mode", "shadow", "--json").json();
     long before = operations("shadow");
 
@@ -199,13 +200,17 @@ class ConsoleIT {
 
   @Test
   void aRequestWithoutTheTokenOrWithAMisspeltFieldChangesNothing() throws IOException {
-    demo.add("guarded", Square.TOPOLOGY, LIGHT);
+    demo.add("guarded", FourSwitchNetwork.TOPOLOGY, LIGHT);
 
     assertThat(demo.post("guarded", "pause", "{}", "").statusCode()).isEqualTo(401);
     assertThat(demo.post("guarded", "pause", "{}", "not-the-right-token").statusCode())
         .isEqualTo(401);
     assertThat(
-            demo.post("guarded", "drain", "{\"switch\": \"A\", \"too\": \"B\"}", RunningDemo.TOKEN)
+            demo.post(
+                    "guarded",
+                    "drain",
+                    "{\"switch\": \"A\", \"too\": \"B\"}",
+                    DemoProcessFixture.TOKEN)
                 .statusCode())
         .isEqualTo(400);
 
@@ -219,7 +224,7 @@ class ConsoleIT {
 
   @Test
   void aDrainThatWouldCutOffTrafficIsRefusedUnlessForced() throws IOException {
-    demo.add("drained", Square.TOPOLOGY, LIGHT);
+    demo.add("drained", FourSwitchNetwork.TOPOLOGY, LIGHT);
     assertThat(demo.cli("drained", "drain", "B").out())
         .contains("Flows that move: 1", "Add --apply");
     assertThat(demo.get("drained", "").get("drains")).isEmpty();
@@ -228,7 +233,9 @@ class ConsoleIT {
     Invocation refused = demo.cli("drained", "drain", "A", "C", "--apply");
     assertThat(refused.status()).isEqualTo(1);
     assertThat(refused.err()).contains("draining link A-C would leave no path for A>D");
-    assertThat(demo.post("drained", "drain", "{\"switch\": \"C\"}", RunningDemo.TOKEN).statusCode())
+    assertThat(
+            demo.post("drained", "drain", "{\"switch\": \"C\"}", DemoProcessFixture.TOKEN)
+                .statusCode())
         .isEqualTo(409);
 
     demo.cli("drained", "drain", "A", "C", "--apply", "--force", "--json").json();
@@ -239,7 +246,7 @@ class ConsoleIT {
 
   @Test
   void theSchedulerLearnsThatASwitchWasSlowed() {
-    demo.add("slowed", Square.TOPOLOGY, LIGHT);
+    demo.add("slowed", FourSwitchNetwork.TOPOLOGY, LIGHT);
 
     demo.cli("slowed", "fault", "slow", "C", 20, "--json").json();
     demo.cli("slowed", "fault", "fail", "A", "B", "--json").json();
@@ -256,8 +263,8 @@ class ConsoleIT {
             .toList();
     demo.add(
         network,
-        new Topology(switches, List.of(Square.link(MARKUP, "B", 1))),
-        new TrafficMatrix(1000L, 0, 1, List.of(Square.flow(MARKUP, "B", 50))));
+        new Topology(switches, List.of(FourSwitchNetwork.link(MARKUP, "B", 1))),
+        new TrafficMatrix(1000L, 0, 1, List.of(FourSwitchNetwork.flow(MARKUP, "B", 50))));
   }
 
   private static void awaitCompleted(String network, int update) {

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.interlock.app.Invocation;
 import io.interlock.app.Launch;
 import io.interlock.app.Observer;
-import io.interlock.app.cluster.BrokerNode;
+import io.interlock.app.cluster.KafkaBrokerProcess;
 import io.interlock.journal.client.Cluster;
 import io.interlock.journal.client.Publisher;
 import java.io.IOException;
@@ -56,9 +56,11 @@ class FailoverSoak {
     instances.forEach(Launch::awaitBroker);
     Cluster cluster = new Cluster(servers, Map.of());
     try (Publisher publisher = new Publisher(cluster.producer());
-        Observer observer = new Observer(cluster, Churn.TOPICS)) {
-      List<Churn> networks =
-          IntStream.range(0, 8).mapToObj(n -> new Churn("net" + n, publisher, n, 1)).toList();
+        Observer observer = new Observer(cluster, ChangingTrafficRing.TOPICS)) {
+      List<ChangingTrafficRing> networks =
+          IntStream.range(0, 8)
+              .mapToObj(n -> new ChangingTrafficRing("net" + n, publisher, n, 1))
+              .toList();
       for (int round = 0; round < 4; round++) {
         round(networks, observer);
       }
@@ -71,15 +73,15 @@ class FailoverSoak {
       brokers.get(0).kill();
       System.out.println("a round after killing a broker: " + round(networks, observer));
 
-      networks.forEach(network -> network.assertEndsWhole(observer));
+      networks.forEach(network -> network.assertNothingLost(observer));
     }
     Invocation.assertReplays("--bootstrap-servers", servers);
   }
 
   /** The time for every network to get a new interval and apply it. */
-  private static Duration round(List<Churn> networks, Observer observer) {
+  private static Duration round(List<ChangingTrafficRing> networks, Observer observer) {
     Instant began = Instant.now();
-    networks.forEach(Churn::feed);
+    networks.forEach(ChangingTrafficRing::feed);
     networks.forEach(network -> network.awaitApplied(observer));
     return Duration.between(began, Instant.now());
   }
@@ -101,7 +103,7 @@ class FailoverSoak {
   private Launch broker(int node) {
     return own(
         Launch.ofClass(
-            BrokerNode.class,
+            KafkaBrokerProcess.class,
             folder.resolve("broker" + node),
             node,
             ports.get(node),

@@ -25,10 +25,10 @@ class FullDiskIT {
     Invocation mount = call("mount", "-t", "tmpfs", "-o", "size=" + DISK_BYTES, "none", disk);
     assumeTrue(mount.status() == 0, mount::err);
     try {
-      SlowRun run = SlowRun.prepare(disk);
+      SlowUpdateFixture run = SlowUpdateFixture.prepare(disk);
       Path filler = disk.resolve("filler");
       try (Launch first = Launch.of(run.command())) {
-        SlowRun.awaitTunnelOnSlowSwitch(first, List.of("A", "C", "D"));
+        SlowUpdateFixture.awaitTunnelOnSlowSwitch(first, List.of("A", "C", "D"));
         assertThatIOException().isThrownBy(() -> Files.write(filler, new byte[DISK_BYTES]));
         Invocation stopped = first.finish();
 
@@ -37,7 +37,7 @@ class FullDiskIT {
       }
       Files.delete(filler);
       try (Launch second = Launch.of(run.command())) {
-        SlowRun.assertFinished(second.finish().json());
+        SlowUpdateFixture.assertFinished(second.finish().json());
       }
     } finally {
       call("umount", "--lazy", disk);

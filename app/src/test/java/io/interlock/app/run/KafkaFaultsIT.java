@@ -3,9 +3,9 @@ package io.interlock.app.run;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.interlock.app.FourSwitchNetwork;
 import io.interlock.app.Invocation;
 import io.interlock.app.Observer;
-import io.interlock.app.Square;
 import io.interlock.bridge.Bridge;
 import io.interlock.ingest.model.Bundles;
 import io.interlock.journal.streams.RunningStage;
@@ -65,7 +65,7 @@ import org.junit.jupiter.api.Timeout;
 @Timeout(240)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class KafkaFaultsIT {
-  private static final NetworkView SQUARE = view(Square.TOPOLOGY);
+  private static final NetworkView SQUARE = view(FourSwitchNetwork.TOPOLOGY);
   private static final Tables EMPTY = new Tables(List.of(), List.of(), List.of());
   private static final Map<String, String> USUAL = Map.of();
 
@@ -91,7 +91,9 @@ class KafkaFaultsIT {
       kafka.send("slow", SQUARE, Topic.TE_JOURNAL);
       observer.await("slow", Resumed.class, any -> true);
       kafka.send(
-          "slow", new Interval(1L, 1000L, Square.traffic(1000, 60).getFlows()), Topic.TE_JOURNAL);
+          "slow",
+          new Interval(1L, 1000L, FourSwitchNetwork.traffic(1000, 60).getFlows()),
+          Topic.TE_JOURNAL);
       slow.began.get();
       int restores = slow.restores.get();
 
@@ -114,7 +116,7 @@ class KafkaFaultsIT {
     try (RunningStage unused = kafka.start(Stages.UPDATE, USUAL, impatient);
         Observer observer = observe(Topic.COMMANDS)) {
       kafka.send("mute", SQUARE, Topic.UPDATE_JOURNAL);
-      for (Switch node : Square.TOPOLOGY.getSwitches()) {
+      for (Switch node : FourSwitchNetwork.TOPOLOGY.getSwitches()) {
         kafka.send(
             "mute", new SwitchConnected(node.getId(), 1L, EMPTY, false), Topic.UPDATE_JOURNAL);
       }
@@ -153,7 +155,7 @@ class KafkaFaultsIT {
 
       try (RunningStage unused = kafka.start(Stages.UPDATE, USUAL);
           Bridge unusedBridge = kafka.startBridge()) {
-        for (Switch node : Square.TOPOLOGY.getSwitches()) {
+        for (Switch node : FourSwitchNetwork.TOPOLOGY.getSwitches()) {
           observer.await(
               "erased",
               SwitchConnected.class,
@@ -178,13 +180,16 @@ class KafkaFaultsIT {
             .mapToObj(n -> Switch.newBuilder().setId("switch-" + n).build())
             .toList();
     List<Link> star =
-        switches.stream().skip(1).map(leaf -> Square.link("switch-0", leaf.getId(), 1)).toList();
+        switches.stream()
+            .skip(1)
+            .map(leaf -> FourSwitchNetwork.link("switch-0", leaf.getId(), 1))
+            .toList();
     Topology topology = new Topology(switches, star);
     List<FlowDemand> flows = new ArrayList<>();
     for (Switch src : switches) {
       switches.stream()
           .filter(dst -> !dst.equals(src))
-          .forEach(dst -> flows.add(Square.flow(src.getId(), dst.getId(), 0.01)));
+          .forEach(dst -> flows.add(FourSwitchNetwork.flow(src.getId(), dst.getId(), 0.01)));
     }
     TrafficMatrix matrix = new TrafficMatrix(1000L, 0, 1, flows);
     SwitchConnected dump =

@@ -2,9 +2,9 @@ package io.interlock.app.run;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.interlock.app.FourSwitchNetwork;
 import io.interlock.app.Launch;
 import io.interlock.app.Observer;
-import io.interlock.app.Square;
 import io.interlock.journal.client.Cluster;
 import io.interlock.journal.client.Publisher;
 import io.interlock.journal.streams.RunningStage;
@@ -40,11 +40,11 @@ class MemorySoak {
           Observer observer = new Observer(cluster, Topic.REPORTS, Topic.DEAD_LETTERS);
           Consumer<String, byte[]> changelogs = cluster.consumer(Map.of())) {
         changelogs.assign(Stages.ALL.stream().map(MemorySoak::changelog).toList());
-        Churn churn = new Churn(Topic.DEFAULT_NETWORK, publisher, 1, 0);
+        ChangingTrafficRing ring = new ChangingTrafficRing(Topic.DEFAULT_NETWORK, publisher, 1, 0);
         for (int interval = 1; interval <= INTERVALS; interval++) {
-          churn.feed();
-          long operations = churn.awaitApplied(observer).getTotals().getOperations();
-          assertThat(observer.all(churn.network, DeadLetter.class)).isEmpty();
+          ring.feed();
+          long operations = ring.awaitApplied(observer).getTotals().getOperations();
+          assertThat(observer.all(ring.network, DeadLetter.class)).isEmpty();
           observer.forget();
           if (interval % (INTERVALS / SAMPLES) == 0) {
             heaps.add(liveHeapBytes(run));
@@ -54,7 +54,8 @@ class MemorySoak {
                 interval, operations, heaps, stores);
           }
         }
-        assertThat(observer.inspect(churn.network).getViolations()).isEqualTo(Square.NO_VIOLATIONS);
+        assertThat(observer.inspect(ring.network).getViolations())
+            .isEqualTo(FourSwitchNetwork.NO_VIOLATIONS);
       }
     }
     assertThat(heaps.get(SAMPLES - 1)).isLessThan(heaps.get(0) * 11 / 10);

@@ -16,16 +16,16 @@ class RestartIT {
 
   @Test
   void aRunStoppedAndThenKilledMidUpdateFinishesWithNoViolation() throws IOException {
-    SlowRun run = SlowRun.prepare(folder);
+    SlowUpdateFixture run = SlowUpdateFixture.prepare(folder);
     try (Launch first = Launch.of(run.command())) {
-      SlowRun.awaitTunnelOnSlowSwitch(first, List.of("A", "C", "D"));
+      SlowUpdateFixture.awaitTunnelOnSlowSwitch(first, List.of("A", "C", "D"));
       List<ProcessHandle> children = first.handle().descendants().toList();
       assertThat(first.stop().err()).doesNotContain("ERROR", "Exception");
       assertThat(children).noneMatch(ProcessHandle::isAlive);
     }
     try (Launch second = Launch.of(run.command())) {
       second.awaitPrinted("Carrying on after interval");
-      SlowRun.awaitTunnelOnSlowSwitch(second, List.of("D", "C", "A"));
+      SlowUpdateFixture.awaitTunnelOnSlowSwitch(second, List.of("D", "C", "A"));
       second.kill();
       assertThat(second.printed()).doesNotContain("interval 3/3");
     }
@@ -34,7 +34,7 @@ class RestartIT {
       summary = third.finish().json();
     }
 
-    SlowRun.assertFinished(summary);
+    SlowUpdateFixture.assertFinished(summary);
     Invocation.assertReplays("--data-dir", run.data());
   }
 }

@@ -1,7 +1,7 @@
 package io.interlock.console.api;
 
-import io.interlock.console.monitor.Loading;
-import io.interlock.console.monitor.WatchedNetwork;
+import io.interlock.console.monitor.MonitoredNetwork;
+import io.interlock.console.monitor.NetworkTrafficLoad;
 import io.interlock.records.Control;
 import io.interlock.records.ControlResult;
 import io.interlock.records.Drain;
@@ -36,21 +36,21 @@ public record DrainPreview(
     @Nullable String refusal,
     long flowsMoved,
     long flowsCutOff,
-    Totals before,
-    NetworkMap after) {
+    TrafficTotals before,
+    NetworkLoadMap after) {
 
-  /** Throws a {@link Refused} if not even force would have the planner take it. */
-  public static DrainPreview of(Drain drain, WatchedNetwork network, Stage planner) {
+  /** Throws a {@link CommandRefusedException} if the planner would refuse even a forced drain. */
+  public static DrainPreview of(Drain drain, MonitoredNetwork network, Stage planner) {
     SortedMap<String, SpecificRecord> rows = network.plannerRows();
     Decision decision = decide(drain, false, planner, rows);
     Optional<String> refusal = refusalOf(decision);
     if (refusal.isPresent()) {
       decision = decide(drain, true, planner, rows);
       if (refusalOf(decision).isPresent()) {
-        throw new Refused(refusal.get());
+        throw new CommandRefusedException(refusal.get());
       }
     }
-    Loading before = network.installed();
+    NetworkTrafficLoad before = network.installed();
     List<FlowRoute> routes =
         decision.work().stream()
             .flatMap(work -> ((Solution) work.task().get()).getFlows().stream())
@@ -66,10 +66,10 @@ public record DrainPreview(
         refusal.orElse(null),
         moved.size(),
         moved.stream()
-            .filter(route -> route.getPaths().isEmpty() && Loading.demandMbps(route) > 0)
+            .filter(route -> route.getPaths().isEmpty() && NetworkTrafficLoad.demandMbps(route) > 0)
             .count(),
-        Totals.of(before),
-        NetworkMap.of(new Loading(before.network(), routes), drainsAfter(decision)));
+        TrafficTotals.of(before),
+        NetworkLoadMap.of(new NetworkTrafficLoad(before.network(), routes), drainsAfter(decision)));
   }
 
   private static Decision decide(

@@ -1,4 +1,4 @@
-/** The answers behind the console and the HTTP API, and the commands that they give. */
+/** The JSON responses of the HTTP API, and the submission of operators' commands. */
 @NullMarked
 package io.interlock.console.api;
 

@@ -1,4 +1,4 @@
-/** The HTTP server: where it listens, whom it admits, and its routes. */
+/** The HTTP server with its routes and access checks, and a client for its API. */
 @NullMarked
 package io.interlock.console.http;
 

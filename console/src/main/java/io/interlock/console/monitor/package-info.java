@@ -1,4 +1,4 @@
-/** What is known of each network, read from the topics alone and in bounded memory. */
+/** The read model: each network's state, built from the topics alone in bounded memory. */
 @NullMarked
 package io.interlock.console.monitor;
 

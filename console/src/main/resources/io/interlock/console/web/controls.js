@@ -22,7 +22,7 @@ function toast(text, kind = '') {
   toastTimer = setTimeout(() => show(byId('toast')), TOAST_MS);
 }
 
-/** Opens the dialog with a way out and, if it is given, a button that closes it and acts. */
+/** Opens the dialog with a button to dismiss it and, if an action is given, one to confirm. */
 function ask(title, content, action) {
   const dialog = byId('dialog');
   const act = () => {

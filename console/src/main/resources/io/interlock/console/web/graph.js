@@ -14,7 +14,7 @@ const ROOM_FOR_LOADS = 20000;
 
 const linkKey = (ends) => JSON.stringify([...ends].sort());
 
-/** One item for both directions of each link, as loaded as the fuller of them. */
+/** One item for both directions of each link, with the load of the fuller direction. */
 export function twoWayLinks(map) {
   const links = new Map();
   for (const direction of map.links) {
@@ -33,7 +33,7 @@ export const isSelected = (ends, selection) => linkKey(ends) === linkKey(selecti
 
 const isPlaced = (site) => site.latitude !== undefined && site.longitude !== undefined;
 
-/** Places by latitude and longitude, with a switch that has neither among its neighbours. */
+/** Places switches by latitude and longitude. One with no position goes among its neighbours. */
 function geography(map) {
   const placed = map.switches.filter(isPlaced);
   const mean = (sites, field) => sites.reduce((sum, site) => sum + site[field], 0) / sites.length;

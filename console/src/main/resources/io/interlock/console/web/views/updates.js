@@ -43,7 +43,7 @@ export async function draw(argument) {
   }
   const steps = detail.steps.toSorted((one, other) =>
     UNFINISHED_FIRST.indexOf(one.status) - UNFINISHED_FIRST.indexOf(other.status) || one.sentMs - other.sentMs || 0);
-  const focus = chosenStep ?? mostTelling(steps);
+  const focus = chosenStep ?? defaultFocusStep(steps);
   show(byId('update-head'), head(progress));
   show(byId('critical'), criticalPath());
   byId('dependency-part').hidden = !steps.some((step) => step.after.length > 0);
@@ -59,8 +59,8 @@ function choose(number) {
   refresh();
 }
 
-/** For choice, a step that moves a flow, depends on others, and is on the critical path. */
-function mostTelling(steps) {
+/** The step to show first: ideally one that moves a flow, depends on others, and is critical. */
+function defaultFocusStep(steps) {
   const critical = new Set(detail.criticalPath);
   const worth = (step) => 4 * (step.action === 'set-weights') + 2 * (step.after.length > 0) + critical.has(step.number);
   return steps.toSorted((one, other) => worth(other) - worth(one))[0]?.number;
@@ -95,7 +95,7 @@ function head(progress) {
   ];
 }
 
-/** Steps in a row on one switch are told as one stretch, with the time that they added. */
+/** Consecutive steps on one switch are shown as one item, with the time that they added. */
 function criticalPath() {
   const byNumber = new Map(detail.steps.map((step) => [step.number, step]));
   const path = detail.criticalPath.map((number) => byNumber.get(number)).filter((step) => step && takesTime(step));

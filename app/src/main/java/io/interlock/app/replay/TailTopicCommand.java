@@ -1,0 +1,105 @@
+package io.interlock.app.replay;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.interlock.app.cluster.ClusterOptions;
+import io.interlock.app.cluster.Connection;
+import io.interlock.app.run.StopSignal;
+import io.interlock.console.format.AvroRecordJson;
+import io.interlock.journal.client.Follower;
+import io.interlock.journal.client.Unpacker.Received;
+import io.interlock.journal.host.Message;
+import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.wire.Topic;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** Prints a topic as JSON Lines. */
+@Command(
+    name = "tail",
+    description = "Prints a topic's records as JSON, one a line, from the oldest.",
+    footer = {"%nExample:", "  interlock tail reports --data-dir data --follow"})
+public final class TailTopicCommand implements Runnable {
+  private static final String PREFIX = "interlock.";
+
+  @Parameters(paramLabel = "TOPIC", description = "A topic, with or without 'interlock.'.")
+  private String name;
+
+  @Mixin private ClusterOptions cluster;
+  @Mixin private RecordFilterOptions filterOptions;
+
+  @Option(
+      names = {"-f", "--follow"},
+      description = "Go on printing new records until stopped.")
+  private boolean follow;
+
+  @Option(
+      names = "--new",
+      description = "Follow, and leave out the records that are there already.")
+  private boolean onlyNew;
+
+  @Spec private CommandSpec command;
+
+  @Override
+  public void run() {
+    Topic topic = topic();
+    JournalRecordFilter filter = filterOptions.filter();
+    Optional<String> network = cluster.namedNetwork();
+    PrintWriter out = command.commandLine().getOut();
+    try (StopSignal stop = new StopSignal();
+        Connection connection = cluster.connect();
+        Follower follower = new Follower(connection.cluster(), List.of(topic))) {
+      if (onlyNew) {
+        follower.skipHistory();
+      }
+      // An error on the output means that its reader, such as head, has gone.
+      while ((follow || onlyNew || !follower.hasReadHistory())
+          && !stop.isRequested()
+          && !out.checkError()) {
+        for (Received received : follower.poll(Duration.ofMillis(100))) {
+          if (network.map(received.network()::equals).orElse(true)
+              && filter.accepts(received.value())) {
+            out.println(json(received));
+          }
+        }
+      }
+    }
+  }
+
+  private Topic topic() {
+    String whole = name.startsWith(PREFIX) ? name : PREFIX + name;
+    for (Topic topic : Topic.values()) {
+      if (topic.topicName().equals(whole)) {
+        return topic;
+      }
+    }
+    List<String> known = Arrays.stream(Topic.values()).map(Topic::topicName).toList();
+    throw new BadInputException(
+        "no topic is named " + name + "; the topics are " + String.join(", ", known));
+  }
+
+  private static ObjectNode json(Received received) {
+    Message message = received.last();
+    ObjectNode json =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("network", received.network())
+            .put("partition", message.place().partition())
+            .put("offset", message.offset())
+            .put("time", Instant.ofEpochMilli(message.timeMs()).toString());
+    if (message.origin() != null) {
+      json.put("origin", message.origin().toString());
+    }
+    return json.setAll(AvroRecordJson.typed(received.value()));
+  }
+}

@@ -1,0 +1,92 @@
+package io.interlock.app.run;
+
+import io.interlock.app.cli.Output;
+import io.interlock.app.cli.TextTable;
+import io.interlock.app.cluster.ClusterOptions;
+import io.interlock.app.cluster.Connection;
+import io.interlock.app.cluster.KafkaTopicOptions;
+import io.interlock.journal.client.Topics;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.apache.kafka.clients.admin.Admin;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** Creates and checks a deployment's topics. */
+@Command(
+    name = "topics",
+    description = "Creates the topics that are missing, and checks those that exist.",
+    footer = {
+      "%nExample:",
+      "  interlock topics --bootstrap-servers localhost:9092 --retention 30d"
+    })
+public final class KafkaTopicsCommand implements Callable<Integer> {
+  @Mixin private ClusterOptions cluster;
+  @Mixin private KafkaTopicOptions layout;
+  @Mixin private Output output;
+
+  @Option(names = "--check", description = "Create nothing, and exit with 1 if anything is wrong.")
+  private boolean checkOnly;
+
+  @Override
+  public Integer call() {
+    layout.validate();
+    try (Connection connection = cluster.connect();
+        Admin admin = connection.cluster().admin()) {
+      Topics topics = new Topics(admin, layout.layout(connection), Stages.changelogs());
+      if (!checkOnly) {
+        topics.ensure();
+      }
+      List<Topics.Status> all = topics.check();
+      output.result(
+          () -> Map.of("topics", all.stream().map(KafkaTopicsCommand::json).toList()),
+          out -> describe(all, out));
+      return all.stream().anyMatch(topic -> topic.problem().isPresent())
+          ? ExitCode.SOFTWARE
+          : ExitCode.OK;
+    }
+  }
+
+  private static Map<String, Object> json(Topics.Status topic) {
+    Map<String, Object> json = new LinkedHashMap<>();
+    json.put("name", topic.name());
+    json.put("partitions", topic.partitions());
+    json.put("replication", topic.replication());
+    json.put("cleanup", topic.cleanup());
+    json.put("retentionMs", topic.retentionMs());
+    topic.problem().ifPresent(problem -> json.put("problem", problem));
+    return json;
+  }
+
+  private static void describe(List<Topics.Status> all, PrintWriter out) {
+    TextTable table = new TextTable("topic", "partitions", "copies", "keeps", "problem");
+    for (Topics.Status topic : all) {
+      table.add(
+          topic.name(),
+          topic.partitions(),
+          topic.replication(),
+          retentionText(topic),
+          topic.problem().orElse(""));
+    }
+    table.print(out);
+  }
+
+  private static String retentionText(Topics.Status topic) {
+    if (topic.cleanup().equals("compact")) {
+      return "the newest of each key";
+    }
+    if (topic.retentionMs() < 0) {
+      return "everything";
+    }
+    double hours = Duration.ofMillis(topic.retentionMs()).toMinutes() / 60.0;
+    return hours < 48
+        ? TextTable.figure(hours, 1) + " hours"
+        : TextTable.figure(hours / 24, 1) + " days";
+  }
+}

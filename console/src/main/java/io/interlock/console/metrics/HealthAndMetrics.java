@@ -1,0 +1,85 @@
+package io.interlock.console.metrics;
+
+import io.interlock.console.monitor.MetricsEventListener;
+import io.interlock.console.monitor.MonitoredNetwork;
+import io.interlock.journal.client.Cluster;
+import io.interlock.schemas.decider.Stage;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.core.instrument.binder.system.UptimeMetrics;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BooleanSupplier;
+
+/** The health and the metrics of one process. */
+public final class HealthAndMetrics implements AutoCloseable {
+  private static final String KAFKA = "kafka";
+
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final PerScrapeGauges gauges = new PerScrapeGauges(registry);
+  private final KafkaBrokerProbe brokers;
+  private final List<Stage> stages;
+
+  /** Reports the lag of these stages. */
+  public HealthAndMetrics(Cluster cluster, List<Stage> stages) {
+    this.stages = stages;
+    brokers = new KafkaBrokerProbe(cluster);
+    new JvmMemoryMetrics().bindTo(registry);
+    new UptimeMetrics().bindTo(registry);
+  }
+
+  /** A listener that records a monitor's events as metrics. */
+  public MetricsEventListener metricsListener() {
+    return new PrometheusEventMetrics(registry);
+  }
+
+  /** Whether each component of this process is running, and whether the brokers answer. */
+  public Map<String, Boolean> health(Map<String, BooleanSupplier> components) {
+    Map<String, Boolean> checks = new LinkedHashMap<>();
+    checks.put(KAFKA, brokers.isReachable());
+    components.forEach((name, part) -> checks.put(name, part.getAsBoolean()));
+    return checks;
+  }
+
+  /** All metrics, in Prometheus's text format. */
+  public synchronized String scrape(
+      Map<String, BooleanSupplier> components, Collection<MonitoredNetwork> networks) {
+    try {
+      Map<String, Boolean> health = health(components);
+      health.forEach(
+          (name, up) ->
+              gauges.set("part.up", "1 if this part is at work.", Tags.of("part", name), up));
+      if (health.getOrDefault(KAFKA, false)) {
+        stages.forEach(this::setLag);
+        networks.forEach(network -> NetworkStateGauges.set(network, gauges));
+      }
+    } finally {
+      gauges.publish();
+    }
+    return registry.scrape();
+  }
+
+  private void setLag(Stage stage) {
+    Tags tags = Tags.of("stage", stage.name());
+    brokers
+        .lagOf(stage)
+        .ifPresent(
+            lag ->
+                gauges.set(
+                    "lag.records",
+                    "Offsets that a stage has yet to read.",
+                    tags,
+                    lag.doubleValue()));
+  }
+
+  @Override
+  public void close() {
+    brokers.close();
+    registry.close();
+  }
+}

@@ -1,0 +1,117 @@
+package io.interlock.console.monitor;
+
+import io.interlock.journal.client.Cluster;
+import io.interlock.schemas.wire.Reassembler;
+import io.interlock.schemas.wire.Topic;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads past records from the topics on demand, so that they need not be kept in memory.
+ * Thread-safe.
+ */
+public final class TopicHistoryReader implements AutoCloseable {
+  private static final Duration POLL = Duration.ofMillis(20);
+  private static final Duration READ_TIMEOUT = Duration.ofSeconds(20);
+
+  private final Cluster cluster;
+  private @Nullable KafkaConsumer<String, byte[]> consumer;
+
+  TopicHistoryReader(Cluster cluster) {
+    this.cluster = cluster;
+  }
+
+  /** Passes the network's records between two times to the reader, until it returns false. */
+  public synchronized void scan(
+      Topic topic,
+      String network,
+      long fromMs,
+      long toMs,
+      Predicate<TimestampedTopicRecord> reader) {
+    TopicPartition partition = partition(topic, network);
+    OffsetAndTimestamp start =
+        consumer().offsetsForTimes(Map.of(partition, Math.max(0, fromMs))).get(partition);
+    if (start != null) {
+      read(partition, network, start.offset(), toMs, reader);
+    }
+  }
+
+  /** The network's record at an offset; nothing if it has been removed. */
+  synchronized Optional<SpecificRecord> at(Topic topic, String network, long offset) {
+    List<TimestampedTopicRecord> first = new ArrayList<>();
+    read(partition(topic, network), network, offset, Long.MAX_VALUE, seen -> !first.add(seen));
+    return first.stream()
+        .filter(seen -> seen.offset() == offset)
+        .map(TimestampedTopicRecord::value)
+        .findFirst();
+  }
+
+  private void read(
+      TopicPartition partition,
+      String network,
+      long from,
+      long toMs,
+      Predicate<TimestampedTopicRecord> reader) {
+    KafkaConsumer<String, byte[]> source = consumer();
+    source.assign(List.of(partition));
+    long end = Objects.requireNonNull(source.endOffsets(List.of(partition)).get(partition));
+    source.seek(partition, from);
+    Reassembler reassembler = new Reassembler();
+    Instant deadline = Instant.now().plus(READ_TIMEOUT);
+    while (source.position(partition) < end) {
+      if (Instant.now().isAfter(deadline)) {
+        throw new KafkaException(
+            "reading " + partition + " took over " + READ_TIMEOUT.toSeconds() + " s");
+      }
+      for (ConsumerRecord<String, byte[]> message : source.poll(POLL)) {
+        boolean wanted = Cluster.networkOf(message.key()).equals(network);
+        if (message.timestamp() > toMs
+            || (wanted
+                && !TimestampedTopicRecord.of(message, reassembler)
+                    .map(reader::test)
+                    .orElse(true))) {
+          return;
+        }
+      }
+    }
+  }
+
+  private TopicPartition partition(Topic topic, String network) {
+    int partitions = consumer().partitionsFor(topic.topicName()).size();
+    return new TopicPartition(topic.topicName(), Cluster.partitionOf(network, partitions));
+  }
+
+  private KafkaConsumer<String, byte[]> consumer() {
+    if (consumer == null) {
+      consumer =
+          cluster.consumer(
+              Map.of(
+                  ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 10,
+                  ConsumerConfig.REQUEST_TIMEOUT_MS_CONFIG, 5000,
+                  ConsumerConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, 5000));
+    }
+    return consumer;
+  }
+
+  @Override
+  public synchronized void close() {
+    if (consumer != null) {
+      consumer.close(CloseOptions.timeout(Duration.ZERO));
+    }
+  }
+}
