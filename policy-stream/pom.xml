@@ -19,6 +19,10 @@
       <artifactId>schemas</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>dataplane</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.jgrapht</groupId>
       <artifactId>jgrapht-core</artifactId>
     </dependency>
@@ -29,6 +33,16 @@
     <dependency>
       <groupId>com.google.ortools</groupId>
       <artifactId>ortools-java</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>topology-ingest</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 

@@ -19,6 +19,10 @@
       <artifactId>schemas</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>dataplane</artifactId>
+    </dependency>
+    <dependency>
       <groupId>com.google.ortools</groupId>
       <artifactId>ortools-java</artifactId>
     </dependency>
@@ -28,7 +32,12 @@
     </dependency>
     <dependency>
       <groupId>io.interlock</groupId>
-      <artifactId>dataplane</artifactId>
+      <artifactId>topology-ingest</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>policy-stream</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -1,9 +1,5 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.program.CheckCommand;
-import io.interlock.app.program.CompileCommand;
-import io.interlock.app.program.MiddleboxCommand;
-import io.interlock.app.program.TraceCommand;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.HelpCommand;
 
@@ -13,11 +9,11 @@ import picocli.CommandLine.HelpCommand;
     footer = {"%nExample:", "  interlock policy apply edge.acl --switch A --data-dir data"},
     description = "Checks and rolls out access lists and packet programs.",
     subcommands = {
-      ApplyCommand.class,
-      CheckCommand.class,
-      CompileCommand.class,
-      TraceCommand.class,
-      MiddleboxCommand.class,
+      ApplyPolicyCommand.class,
+      CheckProgramCommand.class,
+      CompileProgramCommand.class,
+      TracePacketCommand.class,
+      EmulateMiddleboxCommand.class,
       HelpCommand.class,
     })
 public final class PolicyCommand {}

@@ -1,0 +1,43 @@
+package io.interlock.app.plan;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.interlock.app.cli.ContractJson;
+import io.interlock.records.Purpose;
+import io.interlock.update.rehearsal.Transcript;
+import java.io.IOException;
+import java.io.Writer;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** An update's sends and acknowledgements as JSON Lines, in time order. */
+final class OperationTraceWriter {
+  private OperationTraceWriter() {}
+
+  static void write(Transcript transcript, Writer out) throws IOException {
+    ObjectMapper mapper = new ObjectMapper();
+    for (Transcript.Event event : transcript.events()) {
+      out.write(mapper.writeValueAsString(line(event)));
+      out.write('\n');
+    }
+  }
+
+  private static Map<String, Object> line(Transcript.Event event) {
+    Map<String, Object> line = new LinkedHashMap<>();
+    line.put("atMs", event.atMs());
+    line.put("event", event.acknowledged() ? "ack" : "send");
+    line.put("op", event.number());
+    if (!event.acknowledged()) {
+      Purpose purpose = event.operation().getPurpose();
+      line.put("switch", event.operation().getSwitchId());
+      line.put("kind", purpose.getAction());
+      if (purpose.getFlow().isPresent()) {
+        line.put("flow", purpose.getFlow().get());
+        line.put("paths", ContractJson.paths(purpose.getPaths()));
+      } else if (!purpose.getPaths().isEmpty()) {
+        line.put("nodes", purpose.getPaths().get(0).getNodes());
+      }
+      line.put("releasedBy", purpose.getReleasedBy());
+    }
+    return line;
+  }
+}

@@ -1,0 +1,142 @@
+package io.interlock.app.policy;
+
+import io.interlock.app.cli.DurationConverter;
+import io.interlock.app.cli.Output;
+import io.interlock.app.cli.TextTable;
+import io.interlock.app.cluster.ClusterOptions;
+import io.interlock.app.cluster.Connection;
+import io.interlock.policy.program.dataflow.Meaning;
+import io.interlock.policy.program.language.Program;
+import io.interlock.records.Outcome;
+import io.interlock.records.PacketProgram;
+import io.interlock.records.ProgramOutcome;
+import io.interlock.records.ProgramReport;
+import io.interlock.records.UpdateReport;
+import io.interlock.schemas.BadInputException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import org.apache.avro.specific.SpecificRecord;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** Publishes a policy to a running deployment, and waits until the switches hold it. */
+@Command(
+    name = "apply",
+    description =
+        "Rolls out an access list or a packet program, and waits until the switches hold it.",
+    footer = {"%nExample:", "  interlock policy apply edge.acl --switch A,B --data-dir state"})
+final class ApplyPolicyCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "FILE", description = "The policy. Its kind is told by its content.")
+  private Path file;
+
+  @Mixin private AccessListOptions access;
+  @Mixin private RulePlacementOptions placement;
+  @Mixin private PolicyFileOptions files;
+  @Mixin private ClusterOptions cluster;
+  @Mixin private Output output;
+
+  @Option(
+      names = "--timeout",
+      paramLabel = "TIME",
+      converter = DurationConverter.class,
+      description = "How long to wait for the switches (default: 10m).")
+  private Duration timeout = Duration.ofMinutes(10);
+
+  @Override
+  public Integer call() {
+    long number = System.currentTimeMillis();
+    SpecificRecord request =
+        files.read(file, output, (text, notices) -> request(number, text, notices));
+    PolicyRolloutClient rollout = new PolicyRolloutClient(cluster.network(), number, output::say);
+    List<UpdateReport> reports;
+    try (Connection connection = cluster.connect()) {
+      if (connection.isEmbedded()) {
+        throw new BadInputException("nothing is running on that --data-dir; start the run first");
+      }
+      if (request instanceof PacketProgram program) {
+        return conclude(rollout.runProgram(connection.cluster(), program, timeout));
+      }
+      reports = rollout.run(connection.cluster(), request, timeout);
+    }
+    output.result(
+        () -> Map.of("updates", reports.stream().map(ApplyPolicyCommand::json).toList()),
+        out -> describe(reports, out));
+    return reports.stream().allMatch(report -> report.getOutcome() == Outcome.COMPLETED)
+        ? ExitCode.OK
+        : ExitCode.SOFTWARE;
+  }
+
+  private SpecificRecord request(long number, String text, Consumer<String> notices) {
+    if (Program.recognises(text)) {
+      // Errors that do not depend on the network are refused here, before anything is published.
+      Meaning.of(Program.parse(text));
+      return placement.request(number, text);
+    }
+    return access.request(number, String.valueOf(file.getFileName()), text, notices);
+  }
+
+  private int conclude(ProgramReport report) {
+    if (report.getOutcome() == ProgramOutcome.REFUSED) {
+      throw new BadInputException(
+          file + ": " + report.getReason().orElse("") + "; the running program stays");
+    }
+    report.getUnreachable().forEach(cause -> output.notice("dropped: " + cause));
+    report.getReason().ifPresent(output::notice);
+    output.result(
+        () ->
+            Map.of(
+                "outcome",
+                report.getOutcome().name().toLowerCase(Locale.ROOT),
+                "rules",
+                report.getRules(),
+                "unreachable",
+                report.getUnreachable()),
+        out -> out.println(inWords(report)));
+    return report.getOutcome() == ProgramOutcome.APPLIED ? ExitCode.OK : ExitCode.SOFTWARE;
+  }
+
+  private static String inWords(ProgramReport report) {
+    return switch (report.getOutcome()) {
+      case APPLIED -> "The switches hold the program's " + report.getRules() + " rules.";
+      case SUPERSEDED -> "A newer program took over.";
+      case STALLED, REFUSED ->
+          "The switches do not hold the program yet, and it will be tried again.";
+    };
+  }
+
+  private static Map<String, Object> json(UpdateReport report) {
+    Map<String, Object> json = new LinkedHashMap<>();
+    json.put("owner", report.getOwner());
+    json.put("outcome", outcome(report));
+    json.put("operations", report.getOperations());
+    json.put("updateMs", report.getEndedMs() - report.getStartedMs());
+    report.getReason().ifPresent(reason -> json.put("reason", reason));
+    return json;
+  }
+
+  private static void describe(List<UpdateReport> reports, PrintWriter out) {
+    TextTable table = new TextTable("owner", "operations", "ms", "outcome");
+    for (UpdateReport report : reports) {
+      table.add(
+          report.getOwner(),
+          report.getOperations(),
+          report.getEndedMs() - report.getStartedMs(),
+          outcome(report) + report.getReason().map(reason -> ": " + reason).orElse(""));
+    }
+    table.print(out);
+  }
+
+  private static String outcome(UpdateReport report) {
+    return report.getOutcome().name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,55 @@
+package io.interlock.app.policy;
+
+import io.interlock.app.cli.TextTable;
+import io.interlock.policy.program.listing.PipelineRuleText;
+import io.interlock.policy.program.pipeline.TableContents;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Shows the tables of a single switch, and if asked, their rules. */
+record PipelineTablesReport(List<TableContents> tables, boolean listsRules) {
+
+  List<Map<String, Object>> json() {
+    List<Map<String, Object>> json = new ArrayList<>();
+    for (TableContents table : tables) {
+      Map<String, Object> each = new LinkedHashMap<>();
+      each.put("name", table.name());
+      each.put("matches", PipelineRuleText.inputsOf(table));
+      each.put("rules", table.rules().size());
+      if (listsRules) {
+        each.put("entries", table.rules().stream().map(PipelineRuleText::of).toList());
+      }
+      json.add(each);
+    }
+    return json;
+  }
+
+  void print(PrintWriter out) {
+    TextTable sizes = new TextTable("Table", "Rules", "Matches");
+    tables.forEach(
+        table ->
+            sizes.add(
+                table.name(),
+                table.rules().size(),
+                String.join(", ", PipelineRuleText.inputsOf(table))));
+    sizes.print(out);
+    if (listsRules) {
+      out.println();
+      TextTable rules = new TextTable("Table", "Priority", "Match", "Actions");
+      for (TableContents table : tables) {
+        for (TableContents.Line line : table.rules()) {
+          PipelineRuleText rule = PipelineRuleText.of(line);
+          rules.add(
+              table.name(),
+              rule.priority(),
+              String.join(", ", rule.match()),
+              String.join(", ", rule.actions()));
+        }
+      }
+      rules.print(out);
+    }
+  }
+}

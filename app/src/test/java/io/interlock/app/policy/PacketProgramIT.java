@@ -1,0 +1,274 @@
+package io.interlock.app.policy;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.interlock.app.Invocation;
+import io.interlock.app.Launch;
+import io.interlock.app.Observer;
+import io.interlock.app.PublicData;
+import io.interlock.ingest.files.InputFiles;
+import io.interlock.journal.client.Cluster;
+import io.interlock.journal.client.Publisher;
+import io.interlock.lab.Lab;
+import io.interlock.lab.NumberedStream;
+import io.interlock.records.LinkEvent;
+import io.interlock.records.ProgramReport;
+import io.interlock.schemas.network.Network;
+import io.interlock.schemas.wire.Topic;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * Programs through Kafka onto Open vSwitch, with real packets from a to d. Port counters tell their
+ * way. Where no lab can be made, the switches are emulated.
+ */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+class PacketProgramIT {
+  private static final String TOPOLOGY =
+      """
+      {"switches": [{"id": "a", "prefixes": ["10.0.1.0/24"]}, {"id": "b"}, {"id": "c"}, {"id": "d", "prefixes": ["10.0.4.0/24"]}],
+       "links": [{"from": "a", "to": "b"}, {"from": "b", "to": "c"}, {"from": "b", "to": "d"}, {"from": "c", "to": "d"}]}
+      """;
+  private static final String DIRECT =
+      "def onPacket(pkt): return opt(a -> d) if pkt.dstPort < 1024 else DROP";
+  private static final String BY_C = DIRECT.replace("a -> d", "a -> c -> d");
+  private static final String FIREWALL =
+      """
+      def onPacket(pkt):
+          if middlebox("c", "stateless").handle(pkt) == BAD:
+              return DROP
+          return opt(a -> d)
+      """;
+  private static final String DEMANDS =
+      "{\"flows\": [{\"id\": \"f\", \"src\": \"d\", \"dst\": \"a\", \"demand\": 600}]}";
+  private static final String NETWORK = Topic.DEFAULT_NETWORK;
+  private static final int BATCH = 100;
+
+  @TempDir static Path folder;
+
+  private static Network network;
+  private static Cluster cluster;
+  private static Lab lab;
+  private static Launch run;
+  private static Launch middlebox;
+
+  @BeforeAll
+  static void start() throws IOException {
+    Path file = Files.writeString(folder.resolve("net.json"), TOPOLOGY);
+    Path demands = Files.writeString(folder.resolve("demands.json"), DEMANDS);
+    network = new Network(new InputFiles(notice -> {}).topology(file, OptionalDouble.of(1000)));
+    InetSocketAddress address = Lab.freeAddress();
+    List<Object> words =
+        new ArrayList<>(List.of("run", "--topology", file, "--default-capacity", 1000));
+    words.addAll(List.of("--demands", demands, "--algorithm", "ospf", "--data-dir", state()));
+    if (Lab.obstacle(true).isEmpty()) {
+      words.addAll(List.of("--switches", "openflow", "--openflow", address.getPort()));
+      String name = "programs" + ProcessHandle.current().pid();
+      lab = Lab.up(folder.resolve("lab"), name, network.topology(), address, true);
+    }
+    run = Launch.of(words.toArray());
+    cluster = new Cluster(run.awaitBroker(), Map.of());
+    if (lab != null) {
+      run.awaitPrinted("Switches connect");
+      lab.redial();
+      middlebox =
+          Launch.of(
+              "policy",
+              "middlebox",
+              "c",
+              "--say",
+              "BAD:dstPort=23",
+              "--lab",
+              lab.folder(),
+              "--data-dir",
+              state());
+      middlebox.awaitPrinted("Waiting for packets");
+      await()
+          .atMost(Launch.PATIENCE)
+          .until(() -> lab.host("a").pings(lab.host("d"), Duration.ofMillis(500)));
+    }
+    run.awaitPrinted("interval 1");
+  }
+
+  @AfterAll
+  static void replayAndStop() throws IOException {
+    try (Lab unusedLab = lab;
+        Launch unusedRun = run;
+        Launch unusedMiddlebox = middlebox) {
+      Invocation replay = Invocation.of("replay", "--data-dir", state(), "--verify", "--json");
+      assertThat(replay.json().get("differences").asInt()).isZero();
+      assertThat(run.printed()).doesNotContain("VIOLATION", "set aside");
+    }
+  }
+
+  @Test
+  void aProgramThatNamesNoSwitchOrNeedsRoutingsRoomIsRefused() throws IOException {
+    apply(DIRECT);
+    assertThat(offer("def onPacket(pkt): return opt(a -> e)").err())
+        .contains("line 1, column 36: the network has no switch \"e\"");
+    Invocation tooWide = offer("def onPacket(pkt): return opt(d -> b, rate=500)");
+    assertThat(tooWide.err()).contains("has room for 400", "the running program stays");
+    assertThat(tooWide.status()).isEqualTo(2);
+  }
+
+  @Test
+  @Order(Integer.MAX_VALUE)
+  void aRouteIsReportedWhileItsWaypointIsCutOff() throws IOException {
+    apply(BY_C);
+    try (Observer observer = new Observer(cluster, Topic.REPORTS)) {
+      setLinksOfC(false);
+      ProgramReport report =
+          observer.await(NETWORK, ProgramReport.class, each -> !each.getUnreachable().isEmpty());
+      assertThat(report.getUnreachable()).containsExactly("opt(a -> c -> d): no path from a to c");
+      int reports = observer.all(NETWORK, ProgramReport.class).size();
+      setLinksOfC(true);
+      await()
+          .atMost(Launch.PATIENCE)
+          .pollInSameThread()
+          .until(
+              () -> {
+                observer.poll();
+                return observer.all(NETWORK, ProgramReport.class).stream()
+                    .skip(reports)
+                    .anyMatch(each -> each.getUnreachable().isEmpty());
+              });
+    }
+  }
+
+  @Test
+  void theWorkedCaseSendsWebTrafficDirectAndTheRestByC() throws IOException {
+    assumeRealPackets();
+    apply(Files.readString(PublicData.workedCase("policy/waypoint.policy")));
+    long toC = sent("b", "c");
+    try (NumberedStream stream = stream(22)) {
+      awaitBatch(stream);
+      assertThat(stream.finish().lost()).isZero();
+    }
+    assertThat(sent("b", "c") - toC).isGreaterThanOrEqualTo(BATCH);
+
+    // The program lets answers through only from one address, and to a low port.
+    InetAddress trusted = InetAddress.getByName("10.0.4.7");
+    assertThat(lab.host("d").addresses(8)).contains(trusted);
+    toC = sent("b", "c");
+    long toD = sent("b", "d");
+    try (ServerSocket server = lab.host("d").call(() -> new ServerSocket(80));
+        Socket client = lab.host("a").call(() -> new Socket(trusted, 80, null, 900));
+        Socket accepted = server.accept()) {
+      client.setTcpNoDelay(true);
+      accepted.setSoTimeout((int) Launch.PATIENCE.toMillis());
+      for (int count = 0; count < BATCH; count++) {
+        client.getOutputStream().write(count);
+        assertThat(accepted.getInputStream().read()).isEqualTo(count);
+      }
+    }
+    assertThat(sent("b", "d") - toD).isGreaterThanOrEqualTo(BATCH);
+    assertThat(sent("b", "c") - toC).isLessThan(BATCH / 4);
+  }
+
+  @Test
+  void laterPacketsSkipTheFirewallAndABadFlowNeverArrives() throws IOException {
+    assumeRealPackets();
+    apply(FIREWALL);
+    try (NumberedStream good = stream(25);
+        NumberedStream bad = stream(23)) {
+      middlebox.awaitPrinted(":25, protocol 17: CLEAN");
+      middlebox.awaitPrinted(":23, protocol 17: BAD");
+      awaitBatch(good);
+      long toFirewall = sent("b", "c");
+      awaitBatch(good);
+      assertThat(sent("b", "c") - toFirewall).isLessThan(BATCH / 4);
+      assertThat(good.finish().lost()).isZero();
+      assertThat(bad.received()).isZero();
+    }
+  }
+
+  @Test
+  void replacingTheProgramUnderTrafficLosesNothing() throws IOException {
+    assumeRealPackets();
+    apply(DIRECT);
+    String stateful = FIREWALL.replace("stateless", "stateful");
+    String turningBack = DIRECT.replace("a -> d", "a -> c -> b -> d");
+    try (NumberedStream stream = stream(500)) {
+      for (String program : List.of(BY_C, DIRECT, turningBack, stateful, FIREWALL, BY_C)) {
+        apply(program);
+        long toC = sent("b", "c");
+        awaitBatch(stream);
+        boolean passesC = !program.equals(DIRECT) && !program.equals(FIREWALL);
+        assertThat(sent("b", "c") - toC > BATCH / 2).as(program).isEqualTo(passesC);
+      }
+      NumberedStream.Tally tally = stream.finish();
+      assertThat(List.of(tally.lost(), tally.duplicated()))
+          .as("%s; Open vSwitch did not read %d in time", tally, lab.overflowed())
+          .containsOnly(0);
+    }
+  }
+
+  private static void setLinksOfC(boolean up) {
+    try (Publisher publisher = new Publisher(cluster.producer())) {
+      for (String neighbour : List.of("b", "d")) {
+        LinkEvent event = new LinkEvent("c", neighbour, up, System.currentTimeMillis(), false);
+        publisher.publish(Topic.LINK_STATE, NETWORK, event).join();
+      }
+    }
+  }
+
+  private static Path state() {
+    return folder.resolve("state");
+  }
+
+  private static void assumeRealPackets() {
+    assumeTrue(lab != null, () -> Lab.obstacle(true).orElseThrow());
+  }
+
+  private static Invocation offer(String text) throws IOException {
+    Path file = Files.writeString(folder.resolve("program.policy"), text);
+    return Invocation.of("policy", "apply", file, "--data-dir", state());
+  }
+
+  private static void apply(String text) throws IOException {
+    Invocation apply = offer(text);
+    assertThat(apply.status()).as(apply.err()).isZero();
+    if (lab != null) {
+      lab.run("ovs-appctl", "revalidator/wait");
+    }
+  }
+
+  private static NumberedStream stream(int port) {
+    return new NumberedStream(
+        lab.host("a"), lab.host("d"), new NumberedStream.Shape(400, 64, 0, port, 1));
+  }
+
+  private static void awaitBatch(NumberedStream stream) {
+    int wanted = stream.received() + BATCH;
+    await().atMost(Launch.PATIENCE).until(() -> stream.received() >= wanted);
+  }
+
+  private static long sent(String from, String to) {
+    int port = network.link(network.linkNumber(from, to)).getFromPort().orElseThrow();
+    Matcher count =
+        Pattern.compile("tx pkts=(\\d+)").matcher(lab.ofctl("dump-ports", from, "" + port));
+    assertThat(count.find()).isTrue();
+    return Long.parseLong(count.group(1));
+  }
+}
