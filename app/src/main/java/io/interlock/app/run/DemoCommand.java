@@ -1,6 +1,6 @@
 package io.interlock.app.run;
 
-import io.interlock.app.multicast.CityDemo;
+import io.interlock.app.demo.CityDemo;
 import io.interlock.ingest.model.Bundles;
 import io.interlock.records.Topology;
 import java.util.Optional;
