@@ -20,8 +20,8 @@ import com.tngtech.archunit.lang.ArchRule;
 import io.interlock.schemas.decider.Decider;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 
@@ -103,7 +103,8 @@ class ArchitectureTest {
         new ClassFileImporter()
             .importPackages("io.interlock").stream()
                 .filter(type -> type.isTopLevelClass() && !type.getName().endsWith("package-info"))
-                .collect(groupingBy(JavaClass::getSimpleName, mapping(JavaClass::getName, toList())));
+                .collect(
+                    groupingBy(JavaClass::getSimpleName, mapping(JavaClass::getName, toList())));
     assertThat(namesakes.values())
         .filteredOn(names -> !names.stream().allMatch(name -> name.contains(".records.")))
         .isNotEmpty()
@@ -183,7 +184,8 @@ class ArchitectureTest {
         .resideInAPackage("io.interlock." + from)
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage(Stream.of(to).map(name -> "io.interlock." + name).toArray(String[]::new))
+        .resideInAnyPackage(
+            Stream.of(to).map(name -> "io.interlock." + name).toArray(String[]::new))
         .check(PRODUCT);
   }
 }

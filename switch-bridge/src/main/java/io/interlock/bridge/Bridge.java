@@ -7,9 +7,6 @@ import io.interlock.bridge.device.Outlet;
 import io.interlock.bridge.device.SwitchDriver;
 import io.interlock.bridge.device.Switchboard;
 import io.interlock.bridge.device.TableStore;
-import io.interlock.bridge.emulated.EmulatedSwitchDriver;
-import io.interlock.bridge.openflow.OpenFlowDriver;
-import io.interlock.bridge.openflow.OpenFlowSettings;
 import io.interlock.bridge.session.SwitchCommandReader;
 import io.interlock.journal.client.Cluster;
 import io.interlock.journal.client.Publisher;
@@ -62,15 +59,6 @@ public final class Bridge implements AutoCloseable {
           thread.shutdown();
           thread.awaitTermination(STOP_TIMEOUT_SECONDS, TimeUnit.SECONDS);
         });
-  }
-
-  /** Old entry point: pass the driver to the constructor. */
-  public static Bridge emulated(Path dataDir) {
-    return new Bridge(dataDir, new EmulatedSwitchDriver());
-  }
-
-  public static Bridge openFlow(Path dataDir, OpenFlowSettings settings) {
-    return new Bridge(dataDir, new OpenFlowDriver(settings));
   }
 
   /** Waits for the table store, and begins serving the cluster's networks. */

@@ -1,7 +1,9 @@
 package io.interlock.app.cli;
 
 import io.interlock.bridge.Bridge;
+import io.interlock.bridge.emulated.EmulatedSwitchDriver;
 import io.interlock.bridge.openflow.MutualTls;
+import io.interlock.bridge.openflow.OpenFlowDriver;
 import io.interlock.bridge.openflow.OpenFlowSettings;
 import io.interlock.bridge.translation.Tagging;
 import io.interlock.records.IngestSettings;
@@ -95,7 +97,7 @@ public final class SwitchOptions {
       if (discover || Stream.of(address, certificate, key, authority).anyMatch(Objects::nonNull)) {
         throw new BadInputException("--openflow and --discover need --switches openflow");
       }
-      return Bridge::emulated;
+      return dataDir -> new Bridge(dataDir, new EmulatedSwitchDriver());
     }
     OpenFlowSettings settings =
         new OpenFlowSettings(
@@ -108,7 +110,7 @@ public final class SwitchOptions {
                 ? Optional.of(measurement(ingest))
                 : Optional.empty(),
             OpenFlowSettings.DEFAULT_TICK);
-    return dataDir -> Bridge.openFlow(dataDir, settings);
+    return dataDir -> new Bridge(dataDir, new OpenFlowDriver(settings));
   }
 
   /** The line that tells the user where to point switches. */

@@ -3,6 +3,7 @@ package io.interlock.app.run;
 import io.interlock.app.cluster.Connection;
 import io.interlock.app.cluster.DataFolder;
 import io.interlock.bridge.Bridge;
+import io.interlock.bridge.emulated.EmulatedSwitchDriver;
 import io.interlock.journal.client.Cluster;
 import io.interlock.journal.client.Futures;
 import io.interlock.journal.client.Publisher;
@@ -56,7 +57,7 @@ public final class Testbed implements AutoCloseable {
 
   /** Starts a bridge to emulated switches, which the caller closes. Their tables outlast it. */
   public Bridge startBridge() {
-    Bridge bridge = Bridge.emulated(folder.path());
+    Bridge bridge = new Bridge(folder.path(), new EmulatedSwitchDriver());
     bridge.start(cluster());
     return bridge;
   }

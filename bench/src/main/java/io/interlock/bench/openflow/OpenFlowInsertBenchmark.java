@@ -4,12 +4,13 @@ import static io.interlock.bench.report.ReportNumbers.figure;
 
 import io.interlock.bench.report.BenchmarkReport;
 import io.interlock.bench.report.ReportPrinter;
+import io.interlock.bridge.device.DriverContext;
 import io.interlock.bridge.device.Fleet;
 import io.interlock.bridge.device.Loop;
 import io.interlock.bridge.device.Outlet;
 import io.interlock.bridge.device.Switchboard;
 import io.interlock.bridge.device.TableStore;
-import io.interlock.bridge.openflow.OpenFlowFleet;
+import io.interlock.bridge.openflow.OpenFlowDriver;
 import io.interlock.bridge.openflow.OpenFlowSettings;
 import io.interlock.ingest.model.Bundles;
 import io.interlock.lab.Lab;
@@ -80,7 +81,8 @@ public final class OpenFlowInsertBenchmark {
     try (Lab lab =
             Lab.up(Files.createTempDirectory("interlock-"), NETWORK, topology, address, false);
         TableStore store = TableStore.open(lab.folder().resolve("cache"))) {
-      var thread = OpenFlowFleet.newThread();
+      var driver = new OpenFlowDriver(OpenFlowSettings.plain(address, NETWORK));
+      var thread = driver.thread();
       try {
         Loop loop = new Loop(thread);
         Outlet outlet =
@@ -89,9 +91,7 @@ public final class OpenFlowInsertBenchmark {
               return CompletableFuture.completedFuture(null);
             };
         Switchboard switchboard = new Switchboard(outlet);
-        Fleet fleet =
-            OpenFlowFleet.maker(OpenFlowSettings.plain(address, NETWORK), thread)
-                .make(loop, store, outlet, switchboard);
+        Fleet fleet = driver.start(new DriverContext(loop, store, outlet, switchboard));
         loop.execute(() -> fleet.follow(NETWORK, new NetworkView(1L, topology)));
         lab.redial();
         rates =

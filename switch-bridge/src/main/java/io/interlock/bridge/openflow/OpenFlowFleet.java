@@ -1,12 +1,8 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.device.DeviceSession;
 import io.interlock.bridge.device.DriverContext;
 import io.interlock.bridge.device.Fleet;
-import io.interlock.bridge.device.Loop;
-import io.interlock.bridge.device.Outlet;
 import io.interlock.bridge.device.QualifiedSwitchId;
-import io.interlock.bridge.device.TableStore;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Switch;
 import io.interlock.schemas.BadInputException;
@@ -17,10 +13,7 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
-import io.netty.channel.MultiThreadIoEventLoopGroup;
-import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -32,7 +25,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Listens for OpenFlow 1.3 switches, and admits those that a topology names. */
-public final class OpenFlowFleet implements Fleet {
+final class OpenFlowFleet implements Fleet {
   /** The most connections that may lack a known datapath id. Beyond this, the oldest is closed. */
   private static final int MAX_UNADMITTED = 1024;
 
@@ -60,21 +53,6 @@ public final class OpenFlowFleet implements Fleet {
             this::isMasterOf);
     server = listen(thread, settings.address());
     services.loop().after(settings.tick(), this::tick);
-  }
-
-  /** Old entry point: use {@link OpenFlowDriver}. */
-  public interface Maker {
-    Fleet make(Loop loop, TableStore store, Outlet outlet, DeviceSession.Listener listener);
-  }
-
-  public static EventLoop newThread() {
-    var threads = new DefaultThreadFactory("bridge", true);
-    return new MultiThreadIoEventLoopGroup(1, threads, NioIoHandler.newFactory()).next();
-  }
-
-  public static Maker maker(OpenFlowSettings settings, EventLoop thread) {
-    return (loop, store, outlet, listener) ->
-        new OpenFlowFleet(settings, thread, new DriverContext(loop, store, outlet, listener));
   }
 
   @Override
