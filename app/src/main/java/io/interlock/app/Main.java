@@ -1,6 +1,5 @@
 package io.interlock.app;
 
-import io.interlock.app.cli.TextTable;
 import io.interlock.app.cluster.ConfigFile;
 import io.interlock.app.help.CommandGroup;
 import io.interlock.app.help.ShellCompletionCommand;
@@ -10,13 +9,13 @@ import io.interlock.app.operate.DrainCommand;
 import io.interlock.app.operate.InjectFaultCommand;
 import io.interlock.app.operate.NetworkStatusCommand;
 import io.interlock.app.operate.SchedulerControlCommands;
-import io.interlock.app.plan.GenerateCommand;
-import io.interlock.app.plan.InspectCommand;
-import io.interlock.app.plan.PlanCommand;
-import io.interlock.app.plan.UpdateCommand;
-import io.interlock.app.policy.MulticastCommand;
+import io.interlock.app.plan.GenerateNetworkCommand;
+import io.interlock.app.plan.InspectFilesCommand;
+import io.interlock.app.plan.PlanRoutesCommand;
+import io.interlock.app.plan.RehearseUpdateCommand;
+import io.interlock.app.policy.CompileMulticastCommand;
+import io.interlock.app.policy.PlanTcamWritesCommand;
 import io.interlock.app.policy.PolicyCommand;
-import io.interlock.app.policy.TcamCommand;
 import io.interlock.app.replay.ReplayCommand;
 import io.interlock.app.replay.TailTopicCommand;
 import io.interlock.app.run.DemoCommand;
@@ -24,9 +23,10 @@ import io.interlock.app.run.FeedFilesCommand;
 import io.interlock.app.run.KafkaBrokerCommand;
 import io.interlock.app.run.KafkaTopicsCommand;
 import io.interlock.app.run.RunControllerCommand;
+import io.interlock.console.format.TextTable;
 import io.interlock.lab.LabException;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.wire.RecordTrust;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -67,13 +67,13 @@ import picocli.CommandLine.UnmatchedArgumentException;
       ReplayCommand.class,
       TailTopicCommand.class,
       BenchCommand.class,
-      InspectCommand.class,
-      PlanCommand.class,
-      GenerateCommand.class,
-      UpdateCommand.class,
-      TcamCommand.class,
+      InspectFilesCommand.class,
+      PlanRoutesCommand.class,
+      GenerateNetworkCommand.class,
+      RehearseUpdateCommand.class,
+      PlanTcamWritesCommand.class,
       PolicyCommand.class,
-      MulticastCommand.class,
+      CompileMulticastCommand.class,
       ShellCompletionCommand.class,
       LabCommand.class,
       CommandLine.HelpCommand.class,
@@ -152,7 +152,7 @@ public final class Main {
       return ExitCode.SOFTWARE;
     }
     if (!(error instanceof BadInputException
-        || error instanceof FailureException
+        || error instanceof CommandFailedException
         || error instanceof LabException)) {
       throw error;
     }

@@ -163,7 +163,7 @@ class ArchitectureTest {
   void theRuleAgainstClocksFindsOne() {
     assertThat(
             REPEATABLE
-                .evaluate(new ClassFileImporter().importClasses(Observer.class))
+                .evaluate(new ClassFileImporter().importClasses(KafkaTopicObserver.class))
                 .hasViolation())
         .isTrue();
   }

@@ -21,7 +21,7 @@ class CommandLineTest {
         .allSatisfy(
             name -> {
               Object[] words = Stream.of((name + " --help").split(" ")).skip(1).toArray();
-              assertThat(Invocation.of(words).out()).as(name).containsPattern("Examples?:\\n");
+              assertThat(CommandResult.of(words).out()).as(name).containsPattern("Examples?:\\n");
             });
   }
 
@@ -43,7 +43,7 @@ class CommandLineTest {
 
   @Test
   void bashCompletesCommandsAndFlags() throws Exception {
-    String script = Invocation.of("completion").out();
+    String script = CommandResult.of("completion").out();
     String tab =
         """
         tab() { COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); COMP_LINE="$*"; _complete_interlock; echo "${COMPREPLY[@]}"; }
@@ -57,7 +57,7 @@ class CommandLineTest {
 
   @Test
   void printsItsVersion() {
-    assertThat(Invocation.of("--version").out()).startsWith("interlock ");
+    assertThat(CommandResult.of("--version").out()).startsWith("interlock ");
   }
 
   private static Stream<CommandLine> commands(CommandLine command) {

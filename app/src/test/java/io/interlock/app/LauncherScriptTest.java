@@ -27,7 +27,9 @@ class LauncherScriptTest {
     Files.createDirectories(home.resolve("app/src/main"));
     Files.createFile(home.resolve("app/pom.xml"));
     Files.createFile(home.resolve("pom.xml"));
-    script(home.resolve("bin/interlock"), Files.readString(Launch.HOME.resolve("bin/interlock")));
+    script(
+        home.resolve("bin/interlock"),
+        Files.readString(ChildProcess.HOME.resolve("bin/interlock")));
     Manifest manifest = new Manifest();
     manifest.getMainAttributes().putValue("Manifest-Version", "1.0");
     new JarOutputStream(Files.newOutputStream(folder.resolve("empty.jar")), manifest).close();
@@ -36,7 +38,7 @@ class LauncherScriptTest {
 
   @Test
   void keepsTheJvmsWarningsOffStandardOutput() throws IOException {
-    Invocation warned = run(home, "-Xmx256m -Xmn512m");
+    CommandResult warned = run(home, "-Xmx256m -Xmn512m");
 
     assertThat(warned.err()).contains("[warning]");
     assertThat(warned.out()).isEmpty();
@@ -63,7 +65,7 @@ class LauncherScriptTest {
     ExternalPrograms.find("flock");
     maven(WRITE_JAR + "echo jar written; sleep 1; touch libraries");
 
-    try (Launch first = start(home, "")) {
+    try (ChildProcess first = start(home, "")) {
       first.awaitPrinted("jar written");
 
       assertThat(run(home, "").err()).doesNotContain("Building");
@@ -81,20 +83,20 @@ class LauncherScriptTest {
 
   @Test
   void explainsThatJavaCannotRunFromAPathWithAColon() throws IOException {
-    Invocation refused = run(Files.move(home, folder.resolve("12:30")), "");
+    CommandResult refused = run(Files.move(home, folder.resolve("12:30")), "");
 
     assertThat(refused.status()).isOne();
     assertThat(refused.err()).contains("holds a colon");
   }
 
-  private Invocation run(Path root, String jvmFlags) throws IOException {
-    try (Launch launch = start(root, jvmFlags)) {
+  private CommandResult run(Path root, String jvmFlags) throws IOException {
+    try (ChildProcess launch = start(root, jvmFlags)) {
       return launch.finish();
     }
   }
 
-  private Launch start(Path root, String jvmFlags) {
-    return Launch.script(
+  private ChildProcess start(Path root, String jvmFlags) {
+    return ChildProcess.script(
         ExternalPrograms.find("env"),
         "PATH=" + folder.resolve("tools") + File.pathSeparator + System.getenv("PATH"),
         "JAVA_HOME=" + System.getProperty("java.home"),

@@ -5,8 +5,8 @@ import io.interlock.records.Tick;
 import io.interlock.records.WorkFailed;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Topic;
 import java.nio.ByteBuffer;
 import java.util.SortedMap;
@@ -17,7 +17,8 @@ import org.apache.avro.specific.SpecificRecord;
  * it holds. A few keys ask for something else.
  */
 public final class FakeDecider implements Decider {
-  public static final Stage STAGE = new Stage("notebook", Topic.TE_JOURNAL, FakeDecider::new);
+  public static final PipelineStage STAGE =
+      new PipelineStage("notebook", Topic.TE_JOURNAL, FakeDecider::new);
 
   private final SortedMap<String, SpecificRecord> notes;
 
@@ -35,7 +36,7 @@ public final class FakeDecider implements Decider {
   }
 
   @Override
-  public Decision decide(Entry entry) {
+  public Decision decide(JournalEntry entry) {
     Decision decision = new Decision();
     if (entry.event() instanceof Row note) {
       take(note, entry, decision);
@@ -45,14 +46,14 @@ public final class FakeDecider implements Decider {
     return decision;
   }
 
-  private void take(Row note, Entry entry, Decision decision) {
+  private void take(Row note, JournalEntry entry, Decision decision) {
     notes.put(note.getKey(), note);
     decision.put(note.getKey(), note);
     switch (note.getKey()) {
       case "crash" -> throw new IllegalStateException("halfway through");
       case "wake" -> decision.wakeAt(entry.timeMs() + 5);
-      case "solve" -> decision.runAside("solver", () -> note("solved" + entry.offset(), 1));
-      case "fail" -> decision.runAside("solver", () -> note("", -1));
+      case "solve" -> decision.runInBackground("solver", () -> note("solved" + entry.offset(), 1));
+      case "fail" -> decision.runInBackground("solver", () -> note("", -1));
       default -> {}
     }
     decision.emit(Topic.REPORTS, report(String.join(" ", notes.keySet())));

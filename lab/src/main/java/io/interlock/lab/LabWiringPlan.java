@@ -5,7 +5,7 @@ import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.IpPrefix;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
@@ -94,7 +94,7 @@ final class LabWiringPlan {
   /** The site's first IPv4 prefix. */
   IpPrefix prefix(int node) {
     return network.node(node).getPrefixes().stream()
-        .filter(Matches::isIpv4)
+        .filter(FieldMatches::isIpv4)
         .map(cidr -> IpPrefix.parse(cidr).orElseThrow())
         .findFirst()
         .orElseThrow();

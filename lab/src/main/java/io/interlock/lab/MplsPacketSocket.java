@@ -3,7 +3,7 @@ package io.interlock.lab;
 import com.sun.jna.Library;
 import com.sun.jna.Native;
 import com.sun.jna.NativeLong;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
@@ -80,7 +80,7 @@ public final class MplsPacketSocket {
 
   private static void require(boolean succeeded, String action) {
     if (!succeeded) {
-      throw new FailureException(
+      throw new CommandFailedException(
           "cannot " + action + " the packet socket (errno " + Native.getLastError() + ")");
     }
   }

@@ -1,8 +1,8 @@
 package io.interlock.policy;
 
-import io.interlock.policy.part.PolicyEventContext;
-import io.interlock.policy.part.PolicyHandler;
-import io.interlock.policy.part.PolicyHandlerRegistration;
+import io.interlock.policy.handler.PolicyEventContext;
+import io.interlock.policy.handler.PolicyHandler;
+import io.interlock.policy.handler.PolicyHandlerRegistration;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Resumed;
 import io.interlock.records.Tick;
@@ -11,7 +11,7 @@ import io.interlock.records.WorkFailed;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -59,7 +59,7 @@ final class PolicyDecider implements Decider {
   }
 
   @Override
-  public Decision decide(Entry entry) {
+  public Decision decide(JournalEntry entry) {
     Decision decision = new Decision();
     SpecificRecord event = entry.event();
     if (event instanceof NetworkView newer) {

@@ -1,10 +1,10 @@
 package io.interlock.policy;
 
 import io.interlock.policy.access.AccessListHandler;
-import io.interlock.policy.multicast.SubscriptionPart;
-import io.interlock.policy.part.PolicyHandlerRegistration;
+import io.interlock.policy.handler.PolicyHandlerRegistration;
+import io.interlock.policy.multicast.MulticastSubscriptionHandler;
 import io.interlock.policy.program.ProgramRolloutHandler;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
@@ -15,10 +15,10 @@ public final class PolicyStage {
       List.of(
           AccessListHandler.REGISTRATION,
           ProgramRolloutHandler.REGISTRATION,
-          SubscriptionPart.REGISTRATION);
+          MulticastSubscriptionHandler.REGISTRATION);
 
-  public static final Stage STAGE =
-      new Stage("policy", Topic.POLICY_JOURNAL, rows -> new PolicyDecider(HANDLERS, rows));
+  public static final PipelineStage STAGE =
+      new PipelineStage("policy", Topic.POLICY_JOURNAL, rows -> new PolicyDecider(HANDLERS, rows));
 
   /** The records that belong on the public topic. */
   public static final List<Class<? extends SpecificRecord>> EVENT_TYPES =

@@ -2,13 +2,13 @@ package io.interlock.bridge;
 
 import static org.awaitility.Awaitility.await;
 
-import io.interlock.bridge.device.DriverContext;
-import io.interlock.bridge.device.Fleet;
-import io.interlock.bridge.device.Loop;
-import io.interlock.bridge.device.Outlet;
-import io.interlock.bridge.device.SwitchDriver;
-import io.interlock.bridge.device.Switchboard;
-import io.interlock.bridge.device.TableStore;
+import io.interlock.bridge.driver.BridgeEventLoop;
+import io.interlock.bridge.driver.BridgeRecordPublisher;
+import io.interlock.bridge.driver.DriverContext;
+import io.interlock.bridge.driver.SwitchDriver;
+import io.interlock.bridge.driver.SwitchFleet;
+import io.interlock.bridge.driver.SwitchTableStore;
+import io.interlock.bridge.session.SessionDispatcher;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Operation;
@@ -34,22 +34,22 @@ import java.util.function.Predicate;
 import org.apache.avro.specific.SpecificRecord;
 
 /** A bridge with the test in place of Kafka: it gives the commands and keeps what is published. */
-public final class BridgeTestHarness implements Outlet, AutoCloseable {
+public final class BridgeTestHarness implements BridgeRecordPublisher, AutoCloseable {
   public static final String NETWORK = "net";
 
   private final ScheduledExecutorService thread;
-  private final Loop loop;
-  private final TableStore store;
-  private final Switchboard dispatcher = new Switchboard(this);
-  private final Fleet fleet;
+  private final BridgeEventLoop loop;
+  private final SwitchTableStore store;
+  private final SessionDispatcher dispatcher = new SessionDispatcher(this);
+  private final SwitchFleet fleet;
   private final Queue<SpecificRecord> published = new ConcurrentLinkedQueue<>();
   private volatile CompletableFuture<Void> stored = CompletableFuture.completedFuture(null);
   private long sequence;
 
   public BridgeTestHarness(Path folder, SwitchDriver driver) {
     thread = driver.thread();
-    loop = new Loop(thread);
-    store = TableStore.open(folder);
+    loop = new BridgeEventLoop(thread);
+    store = SwitchTableStore.open(folder);
     fleet = driver.start(new DriverContext(loop, store, this, dispatcher));
   }
 

@@ -13,7 +13,7 @@ import io.interlock.records.Switch;
 import io.interlock.records.TableEntry;
 import io.interlock.records.Topology;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import java.util.ArrayList;
 import java.util.List;
@@ -81,7 +81,7 @@ public final class BridgeTestNetwork {
   }
 
   public static FieldMatch to(String id) {
-    return Matches.prefix(Field.IPV4_DST, prefix(id));
+    return FieldMatches.prefix(Field.IPV4_DST, prefix(id));
   }
 
   public static Action act(ActionKind kind, long value) {
@@ -97,7 +97,7 @@ public final class BridgeTestNetwork {
   }
 
   public static Rule transit(int tag, Action... actions) {
-    return rule(TableLayout.TRANSIT, 1, List.of(Matches.exact(Field.TAG, tag)), actions);
+    return rule(TableLayout.TRANSIT, 1, List.of(FieldMatches.exact(Field.TAG, tag)), actions);
   }
 
   public static Rule lastHop(int tag) {
@@ -106,11 +106,12 @@ public final class BridgeTestNetwork {
 
   public static Rule ingress(String dst, Action... actions) {
     return rule(
-        TableLayout.INGRESS, 1, List.of(Matches.exact(Field.IN_PORT, EDGE), to(dst)), actions);
+        TableLayout.INGRESS, 1, List.of(FieldMatches.exact(Field.IN_PORT, EDGE), to(dst)), actions);
   }
 
   public static Rule fallback(String dst, Action action) {
-    return rule(TableLayout.FALLBACK, 1, List.of(Matches.exact(Field.TAG, 0), to(dst)), action);
+    return rule(
+        TableLayout.FALLBACK, 1, List.of(FieldMatches.exact(Field.TAG, 0), to(dst)), action);
   }
 
   public static Bucket bucket(int weight, int tag, String next) {

@@ -14,11 +14,11 @@ import static io.interlock.bridge.BridgeTestNetwork.rule;
 import static io.interlock.bridge.BridgeTestNetwork.to;
 import static io.interlock.bridge.BridgeTestNetwork.toward;
 import static io.interlock.bridge.BridgeTestNetwork.transit;
-import static io.interlock.schemas.table.Matches.exact;
-import static io.interlock.schemas.table.Matches.masked;
+import static io.interlock.schemas.table.FieldMatches.exact;
+import static io.interlock.schemas.table.FieldMatches.masked;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketHeaders;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
@@ -32,8 +32,8 @@ import io.interlock.records.Rule;
 import io.interlock.records.SwitchConnected;
 import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.Entries;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
+import io.interlock.schemas.table.TableEntries;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -46,8 +46,8 @@ import org.junit.jupiter.api.io.TempDir;
  * What every driver's switches must do, shown on the diamond network. Each test starts it empty.
  */
 public abstract class SwitchDriverContract {
-  private static final Packet TO_D =
-      Packet.BLANK.with(Field.IPV4_DST, "10.0.4.9").with(Field.PROTOCOL, 17);
+  private static final PacketHeaders TO_D =
+      PacketHeaders.BLANK.with(Field.IPV4_DST, "10.0.4.9").with(Field.PROTOCOL, 17);
   private static final Meter METER = new Meter(1, 2.500_000_1);
   private static final Group SPLIT = group(1, bucket(1 << 29, 1, "B"), bucket(3 << 20, 2, "C"));
   private static final Rule CLASSIFY =
@@ -63,7 +63,7 @@ public abstract class SwitchDriverContract {
   protected abstract void limitSwitchA(int entries);
 
   /** The switches whose edge ports a packet that enters at A comes out of. */
-  protected abstract List<String> exitsOf(Packet packet);
+  protected abstract List<String> exitsOf(PacketHeaders packet);
 
   @BeforeEach
   void start() {
@@ -131,7 +131,7 @@ public abstract class SwitchDriverContract {
       CLASSIFY,
       lastHop(7),
       fallback("B", output("B")),
-      rule(1, 65_535, List.of(Matches.prefix(Field.IPV4_SRC, "0.0.0.0/0"))),
+      rule(1, 65_535, List.of(FieldMatches.prefix(Field.IPV4_SRC, "0.0.0.0/0"))),
       rule(1, 2, List.of(masked(Field.PROTOCOL, 0, 0xE0), masked(Field.SRC_PORT, 1024, 0xFC00))),
       rule(
           2,
@@ -151,7 +151,7 @@ public abstract class SwitchDriverContract {
 
     SwitchConnected after = bridge.session("A");
     assertThat(after.getSession()).isGreaterThan(before);
-    assertThat(Entries.of(after.getTables())).containsExactlyInAnyOrder(entries);
+    assertThat(TableEntries.of(after.getTables())).containsExactlyInAnyOrder(entries);
   }
 
   @Test
@@ -215,7 +215,7 @@ public abstract class SwitchDriverContract {
   }
 
   protected List<TableEntry> held(String id) {
-    return Entries.of(bridge.read(id));
+    return TableEntries.of(bridge.read(id));
   }
 
   private static Action set(Field field, long value) {

@@ -7,7 +7,7 @@ import io.interlock.records.NetworkView;
 import io.interlock.records.PlanningSettings;
 import io.interlock.records.Switch;
 import io.interlock.records.te.Solution;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import java.util.Iterator;
 import java.util.List;
@@ -20,16 +20,16 @@ record RouteComputationTask(
     NetworkView view,
     Interval interval,
     PlanningSettings settings,
-    Drains drains,
+    OperatorDrains drains,
     List<FlowRoute> current,
     List<Switch> learned) {
 
-  Solution run(Planner planner) {
+  Solution run(RoutingPlanner planner) {
     LearnedSwitchState switches = new LearnedSwitchState(view.getTopology(), learned);
     List<String> avoided =
         Stream.concat(settings.getDrainedSwitches().stream(), switches.silent().stream()).toList();
     Predicate<FlowDemand> admitted = drains.plannableFlows(view);
-    Plan plan =
+    RoutingPlan plan =
         planner.plan(
             new Network(switches.topology()),
             interval.getFlows().stream().filter(admitted).toList(),
@@ -46,7 +46,7 @@ record RouteComputationTask(
         interval.getTimeMs(),
         view.getVersion(),
         routes,
-        Allocations.of(interval.getFlows(), routes));
+        HostRateAllocations.of(interval.getFlows(), routes));
   }
 
   private static FlowRoute unrouted(FlowDemand flow) {
@@ -54,7 +54,7 @@ record RouteComputationTask(
         .setId(flow.getId())
         .setSrc(flow.getSrc())
         .setDst(flow.getDst())
-        .setDemandMbps(Flows.demandMbps(flow))
+        .setDemandMbps(FlowRates.demandMbps(flow))
         .setPaths(List.of())
         .setDscp(flow.getDscp().orElse(null))
         .build();

@@ -21,7 +21,7 @@ import io.interlock.records.te.Solution;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
@@ -53,26 +53,27 @@ final class RoutingPlannerDecider implements Decider {
    */
   private static final long FAILED = -2;
 
-  private final Planner planner;
+  private final RoutingPlanner planner;
   private List<FlowRoute> current;
   private List<Switch> learned;
   private PlanningSettings settings;
   private @Nullable NetworkView view;
   private @Nullable Interval interval;
-  private Drains drains;
+  private OperatorDrains drains;
   private long plans;
   private long basisOffset = IDLE;
   private String cause = "";
   private @Nullable String waitingCause;
 
-  RoutingPlannerDecider(Planner planner, SortedMap<String, SpecificRecord> rows) {
+  RoutingPlannerDecider(RoutingPlanner planner, SortedMap<String, SpecificRecord> rows) {
     this.planner = planner;
     current = rows.get(CURRENT) instanceof CurrentRouting row ? row.getFlows() : List.of();
     learned = rows.get(LEARNED) instanceof LearnedSwitches row ? row.getSwitches() : List.of();
-    settings = (PlanningSettings) rows.getOrDefault(SETTINGS, Settings.DEFAULTS);
+    settings = (PlanningSettings) rows.getOrDefault(SETTINGS, PlanningSettingsValidator.DEFAULTS);
     view = (NetworkView) rows.get(VIEW);
     interval = (Interval) rows.get(INTERVAL);
-    drains = rows.get(DRAINS) instanceof DrainList list ? new Drains(list) : Drains.NONE;
+    drains =
+        rows.get(DRAINS) instanceof DrainList list ? new OperatorDrains(list) : OperatorDrains.NONE;
     if (rows.get(PROGRESS) instanceof PlannerProgress progress) {
       plans = progress.getPlans();
       basisOffset = progress.getBasisOffset();
@@ -82,7 +83,7 @@ final class RoutingPlannerDecider implements Decider {
   }
 
   @Override
-  public Decision decide(Entry entry) {
+  public Decision decide(JournalEntry entry) {
     Decision decision = new Decision();
     PlannerProgress before = progress();
     SpecificRecord event = entry.event();
@@ -145,7 +146,7 @@ final class RoutingPlannerDecider implements Decider {
       return;
     }
     try {
-      settings = Settings.check(next);
+      settings = PlanningSettingsValidator.check(next);
     } catch (BadInputException e) {
       decision.reject(e.reason());
       return;
@@ -160,7 +161,7 @@ final class RoutingPlannerDecider implements Decider {
       try {
         drains = drains.with(drain, view, interval == null ? List.of() : interval.getFlows());
         decision.put(DRAINS, drains.list());
-        replaceSolve(Drains.inWords(drain));
+        replaceSolve(OperatorDrains.describe(drain));
       } catch (BadInputException e) {
         refusal = e.reason();
       }
@@ -182,7 +183,7 @@ final class RoutingPlannerDecider implements Decider {
               solution.getView(),
               cause,
               solution.getFlows()));
-      Allocations.toRecords(plans, solution.getIntervalTimeMs(), solution.getAllocations())
+      HostRateAllocations.toRecords(plans, solution.getIntervalTimeMs(), solution.getAllocations())
           .forEach(part -> decision.emit(Topic.ALLOCATIONS, part));
       setCurrent(solution.getFlows(), decision);
     }
@@ -238,7 +239,7 @@ final class RoutingPlannerDecider implements Decider {
     RouteComputationTask solve =
         new RouteComputationTask(
             offset, view, interval, drains.applyTo(settings), drains, current, learned);
-    decision.runAside(SOLVE, () -> solve.run(planner));
+    decision.runInBackground(SOLVE, () -> solve.run(planner));
   }
 
   private PlannerProgress progress() {

@@ -29,14 +29,14 @@ final class RoutingSolver {
   private final RoutingGraph graph;
   private final TrafficDemands traffic;
   private final PlanningSettings settings;
-  private final Algorithm algorithm;
+  private final RoutingAlgorithm algorithm;
   private final PathSplitLimits limits;
 
   RoutingSolver(RoutingGraph graph, TrafficDemands traffic, PlanningSettings settings) {
     this.graph = graph;
     this.traffic = traffic;
     this.settings = settings;
-    algorithm = Algorithm.named(settings.getAlgorithm());
+    algorithm = RoutingAlgorithm.named(settings.getAlgorithm());
     limits = PathSplitLimits.of(settings);
   }
 
@@ -87,12 +87,15 @@ final class RoutingSolver {
 
   private WidestPathRerouter dsrsu() {
     return new WidestPathRerouter(
-        graph, traffic, settings.getLambda(), algorithm == Algorithm.DSRSU);
+        graph, traffic, settings.getLambda(), algorithm == RoutingAlgorithm.DSRSU);
   }
 
   private MinUtilizationOptimizer optimizer() {
     return new MinUtilizationOptimizer(
-        graph, traffic, limits, algorithm == Algorithm.EMCF ? elephants() : traffic.routable());
+        graph,
+        traffic,
+        limits,
+        algorithm == RoutingAlgorithm.EMCF ? elephants() : traffic.routable());
   }
 
   /**

@@ -2,9 +2,9 @@ package io.interlock.te;
 
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.network.UpdateCost;
+import io.interlock.schemas.network.RerouteTimeEstimator;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -18,7 +18,7 @@ import java.util.Set;
  *
  * @param slowdown how many times longer than its busiest switch's work an update takes
  */
-public record FakeRerouteTimeEstimator(double slowdown) implements UpdateCost {
+public record FakeRerouteTimeEstimator(double slowdown) implements RerouteTimeEstimator {
   @Override
   public double elapsedMs(Network network, List<FlowRoute> from, List<FlowRoute> to) {
     return slowdown * Arrays.stream(workMs(network, byId(from), byId(to))).max().orElse(0);
@@ -41,7 +41,7 @@ public record FakeRerouteTimeEstimator(double slowdown) implements UpdateCost {
       }
 
       @Override
-      public void take(FlowRoute move) {
+      public void add(FlowRoute move) {
         taken.put(move.getId(), move);
       }
 
@@ -72,9 +72,10 @@ public record FakeRerouteTimeEstimator(double slowdown) implements UpdateCost {
   }
 
   private static boolean needsNoOperation(FlowRoute before, FlowRoute after) {
-    double hadMbps = Flows.rateMbps(before.getPaths());
+    double hadMbps = FlowRates.rateMbps(before.getPaths());
     double demandMbps = after.getDemandMbps().orElseThrow();
-    double scale = (Flows.isLimited(before) ? Math.min(hadMbps, demandMbps) : demandMbps) / hadMbps;
+    double scale =
+        (FlowRates.isLimited(before) ? Math.min(hadMbps, demandMbps) : demandMbps) / hadMbps;
     Map<List<String>, Double> gaps = new HashMap<>();
     before.getPaths().forEach(path -> gaps.put(path.getNodes(), path.getRateMbps() * scale));
     after.getPaths().forEach(path -> gaps.merge(path.getNodes(), -path.getRateMbps(), Double::sum));

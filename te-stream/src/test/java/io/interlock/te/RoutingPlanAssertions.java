@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
 import io.interlock.records.PlanningSettings;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import java.util.Arrays;
 import java.util.List;
@@ -16,9 +16,9 @@ public final class RoutingPlanAssertions {
   private RoutingPlanAssertions() {}
 
   /** Paths are real and simple, splits are within their limits, and tunnels fit the tables. */
-  public static void isInstallable(Network network, Plan plan, PlanningSettings settings) {
+  public static void isInstallable(Network network, RoutingPlan plan, PlanningSettings settings) {
     for (FlowRoute route : plan.flows()) {
-      double totalMbps = Flows.rateMbps(route.getPaths());
+      double totalMbps = FlowRates.rateMbps(route.getPaths());
       assertThat(totalMbps).isLessThanOrEqualTo(route.getDemandMbps().orElseThrow() * (1 + 1e-9));
       assertThat(settings.getPaths() == 0 || route.getPaths().size() <= settings.getPaths())
           .isTrue();
@@ -50,22 +50,22 @@ public final class RoutingPlanAssertions {
   }
 
   /** Under B4 the rates fit the links, and under any other algorithm no flow is limited. */
-  public static void keepsItsRates(Network network, Plan plan, PlanningSettings settings) {
+  public static void keepsItsRates(Network network, RoutingPlan plan, PlanningSettings settings) {
     if (settings.getAlgorithm().equals("b4")) {
-      assertThat(Flows.maxUtilization(network, plan.flows()))
+      assertThat(FlowRates.maxUtilization(network, plan.flows()))
           .isLessThan(1 - settings.getHeadroom() + 1e-7);
     } else {
       assertThat(plan.flows())
-          .filteredOn(Flows::isLimited)
+          .filteredOn(FlowRates::isLimited)
           .allMatch(route -> route.getPaths().isEmpty());
     }
   }
 
   /** Every limited flow crosses a full link. */
-  public static void limitsOnlyAtFullLinks(Network network, Plan plan) {
-    double[] loadsMbps = Flows.loadsMbps(network, plan.flows());
+  public static void limitsOnlyAtFullLinks(Network network, RoutingPlan plan) {
+    double[] loadsMbps = FlowRates.loadsMbps(network, plan.flows());
     assertThat(plan.flows())
-        .filteredOn(route -> Flows.isLimited(route) && !route.getPaths().isEmpty())
+        .filteredOn(route -> FlowRates.isLimited(route) && !route.getPaths().isEmpty())
         .allMatch(
             route ->
                 route.getPaths().stream()

@@ -28,8 +28,8 @@ import io.interlock.records.Topology;
 import io.interlock.records.WorkFailed;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Chunks;
 import java.util.List;
 import java.util.Map;
@@ -45,14 +45,14 @@ import org.junit.jupiter.api.Test;
 class RoutingPlannerDeciderTest {
   private static final Topology TRIANGLE = network("A B 10", "A C 10", "C B 10").topology();
 
-  private final Stage stage = PlannerStage.create(new FakeRerouteTimeEstimator(1));
+  private final PipelineStage stage = RoutingPlannerStage.create(new FakeRerouteTimeEstimator(1));
   private final Decider decider = stage.start();
   private final SortedMap<String, SpecificRecord> rows = new TreeMap<>();
   private long offset;
 
   @BeforeEach
   void learnTheNetwork() {
-    assertThat(send(new NetworkView(1L, TRIANGLE)).work()).isEmpty();
+    assertThat(send(new NetworkView(1L, TRIANGLE)).backgroundTasks()).isEmpty();
   }
 
   @Test
@@ -71,8 +71,8 @@ class RoutingPlannerDeciderTest {
   @Test
   void finishesASolveAndThenPlansOnlyTheNewestInterval() {
     Decision first = send(interval(1, 5));
-    assertThat(send(interval(2, 6)).work()).isEmpty();
-    assertThat(send(interval(3, 7)).work()).isEmpty();
+    assertThat(send(interval(2, 6)).backgroundTasks()).isEmpty();
+    assertThat(send(interval(3, 7)).backgroundTasks()).isEmpty();
 
     Decision next = send(solve(first));
 
@@ -96,7 +96,7 @@ class RoutingPlannerDeciderTest {
   void letsASolveFinishWhenALinkComesBack() {
     send(withoutDirectLink(2));
     Decision running = send(interval(1, 5));
-    assertThat(send(new NetworkView(3L, TRIANGLE)).work()).isEmpty();
+    assertThat(send(new NetworkView(3L, TRIANGLE)).backgroundTasks()).isEmpty();
 
     Decision next = send(solve(running));
 
@@ -111,7 +111,7 @@ class RoutingPlannerDeciderTest {
 
     assertThat(send(solve(lost)).outputs()).isEmpty();
     assertThat(target(send(solve(again))).getPlan()).isEqualTo(1);
-    assertThat(send(new Resumed()).work()).isEmpty();
+    assertThat(send(new Resumed()).backgroundTasks()).isEmpty();
   }
 
   @Test
@@ -122,9 +122,9 @@ class RoutingPlannerDeciderTest {
     Decision same = send(RoutingTestFixtures.settings("b4", 1, 0));
     Decision bad = send(RoutingTestFixtures.settings("b4", 1, 0.3));
 
-    assertThat(same.work()).isEmpty();
+    assertThat(same.backgroundTasks()).isEmpty();
     assertThat(same.changes()).isEmpty();
-    assertThat(bad.work()).isEmpty();
+    assertThat(bad.backgroundTasks()).isEmpty();
     assertThat(bad.rejections()).singleElement().asString().contains("quantum 0.3");
   }
 
@@ -141,7 +141,7 @@ class RoutingPlannerDeciderTest {
   @Test
   void triesAFailedSolveAgainAfterARestart() {
     send(interval(1, 5));
-    assertThat(send(new WorkFailed("solve", offset, "out of memory")).work()).isEmpty();
+    assertThat(send(new WorkFailed("solve", offset, "out of memory")).backgroundTasks()).isEmpty();
 
     assertThat(target(send(solve(send(new Resumed())))).getInterval()).isEqualTo(1);
   }
@@ -174,7 +174,7 @@ class RoutingPlannerDeciderTest {
 
     Decision refused = send(drain("A", "B", true, false));
 
-    assertThat(refused.work()).isEmpty();
+    assertThat(refused.backgroundTasks()).isEmpty();
     assertThat(refused.outputs(ControlResult.class).get(0).getRefusal().orElseThrow())
         .startsWith("draining link A-B would leave no path for A");
     RoutingTarget forced = target(send(solve(send(drain("A", "B", true, true)))));
@@ -233,7 +233,8 @@ class RoutingPlannerDeciderTest {
     assertThat(silent.getCause()).isEqualTo("switch C silent");
     assertThat(rates(silent.getFlows().get(0))).isEqualTo(Map.of("A-B", 10.0));
     assertThat(full.getFlows()).isEqualTo(silent.getFlows());
-    assertThat(send(applied(3, split, "C", node -> node.setRuleCapacity(0))).work()).isEmpty();
+    assertThat(send(applied(3, split, "C", node -> node.setRuleCapacity(0))).backgroundTasks())
+        .isEmpty();
   }
 
   @Test
@@ -285,20 +286,20 @@ class RoutingPlannerDeciderTest {
 
   /** Also checks that a decider restored from the rows decides the same. */
   private Decision send(SpecificRecord event) {
-    Entry entry = new Entry(++offset, 0, event);
+    JournalEntry entry = new JournalEntry(++offset, 0, event);
     Decision restored = stage.restorer().apply(new TreeMap<>(rows)).decide(entry);
     Decision decision = decider.decide(entry);
     assertThat(restored.changes()).isEqualTo(decision.changes());
     assertThat(restored.outputs()).isEqualTo(decision.outputs());
-    assertThat(restored.work().stream().map(work -> work.task().get()).toList())
-        .isEqualTo(decision.work().stream().map(work -> work.task().get()).toList());
+    assertThat(restored.backgroundTasks().stream().map(work -> work.task().get()).toList())
+        .isEqualTo(decision.backgroundTasks().stream().map(work -> work.task().get()).toList());
     decision.changes().forEach(change -> rows.put(change.key(), change.value()));
     return decision;
   }
 
   private static SpecificRecord solve(Decision decision) {
-    assertThat(decision.work()).hasSize(1);
-    return decision.work().get(0).task().get();
+    assertThat(decision.backgroundTasks()).hasSize(1);
+    return decision.backgroundTasks().get(0).task().get();
   }
 
   private static RoutingTarget target(Decision decision) {

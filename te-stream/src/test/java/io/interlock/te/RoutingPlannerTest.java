@@ -24,7 +24,7 @@ class RoutingPlannerTest {
 
   @ParameterizedTest
   @EnumSource
-  void keepsItsPromisesOnRandomNetworks(Algorithm algorithm) {
+  void keepsItsPromisesOnRandomNetworks(RoutingAlgorithm algorithm) {
     for (int seed = 0; seed < 12; seed++) {
       Random random = new Random(seed);
       Network network = RoutingTestFixtures.randomNetwork(random, 3 + seed);
@@ -32,19 +32,19 @@ class RoutingPlannerTest {
       PlanningSettings settings =
           RoutingTestFixtures.settings(algorithm.label(), seed % 4, seed % 3 / 8.0);
 
-      Plan plan = Planner.fresh(network, flows, settings);
+      RoutingPlan plan = RoutingPlanner.fresh(network, flows, settings);
 
       RoutingPlanAssertions.isInstallable(network, plan, settings);
       RoutingPlanAssertions.keepsItsRates(network, plan, settings);
       RoutingPlanAssertions.limitsOnlyAtFullLinks(network, plan);
       assertThat(plan.unrouted()).isEmpty();
-      assertThat(plan).isEqualTo(Planner.fresh(network, flows, settings));
+      assertThat(plan).isEqualTo(RoutingPlanner.fresh(network, flows, settings));
     }
   }
 
   @ParameterizedTest
   @EnumSource
-  void reportsFlowsWithNoPathAndRoutesTheRest(Algorithm algorithm) {
+  void reportsFlowsWithNoPathAndRoutesTheRest(RoutingAlgorithm algorithm) {
     List<FlowDemand> flows =
         List.of(
             flow("A", "X", 1),
@@ -53,7 +53,8 @@ class RoutingPlannerTest {
             flow("A", "C", 1),
             flow("A", "gone", 1));
 
-    Plan plan = Planner.fresh(network("A B 10", "B C 0", "X Y 10"), flows, with(algorithm).build());
+    RoutingPlan plan =
+        RoutingPlanner.fresh(network("A B 10", "B C 0", "X Y 10"), flows, with(algorithm).build());
 
     assertThat(plan.unrouted()).containsExactly("A>X", "A>C", "A>gone");
     assertThat(plan.flows().stream().map(route -> route.getDemandMbps().orElseThrow()))
@@ -63,8 +64,9 @@ class RoutingPlannerTest {
 
   @ParameterizedTest
   @EnumSource
-  void plansForNoTrafficAtAll(Algorithm algorithm) {
-    Plan plan = Planner.fresh(SQUARE, List.of(flow("A", "D", 0)), with(algorithm).build());
+  void plansForNoTrafficAtAll(RoutingAlgorithm algorithm) {
+    RoutingPlan plan =
+        RoutingPlanner.fresh(SQUARE, List.of(flow("A", "D", 0)), with(algorithm).build());
 
     assertThat(plan.maxUtilization()).isZero();
     assertThat(plan.unrouted()).isEmpty();
@@ -72,10 +74,11 @@ class RoutingPlannerTest {
 
   @ParameterizedTest
   @EnumSource(names = {"B4", "MIN_MLU", "LP", "EMCF", "DSRSU", "GRSU"})
-  void avoidsAShortLinkThatIsAMillionTimesNarrower(Algorithm algorithm) {
+  void avoidsAShortLinkThatIsAMillionTimesNarrower(RoutingAlgorithm algorithm) {
     Network network = network("A B 1", "A C 1000000", "C B 1000000");
 
-    Plan plan = Planner.fresh(network, List.of(flow("A", "B", 500_000)), with(algorithm).build());
+    RoutingPlan plan =
+        RoutingPlanner.fresh(network, List.of(flow("A", "B", 500_000)), with(algorithm).build());
 
     assertThat(plan.carriedMbps()).isCloseTo(500_000, within(1e-3));
     assertThat(plan.maxUtilization()).isCloseTo(0.5, within(1e-6));
@@ -83,7 +86,7 @@ class RoutingPlannerTest {
 
   @ParameterizedTest
   @EnumSource
-  void fitsTightTables(Algorithm algorithm) {
+  void fitsTightTables(RoutingAlgorithm algorithm) {
     for (int seed = 0; seed < 8; seed++) {
       Random random = new Random(seed);
       Network network =
@@ -93,7 +96,7 @@ class RoutingPlannerTest {
       List<FlowDemand> flows = RoutingTestFixtures.randomFlows(random, network, 40, 80);
       PlanningSettings settings = with(algorithm).build();
 
-      Plan plan = Planner.fresh(network, flows, settings);
+      RoutingPlan plan = RoutingPlanner.fresh(network, flows, settings);
 
       RoutingPlanAssertions.isInstallable(network, plan, settings);
       RoutingPlanAssertions.keepsItsRates(network, plan, settings);
@@ -102,11 +105,11 @@ class RoutingPlannerTest {
 
   @ParameterizedTest
   @EnumSource
-  void goesAroundAFullTableRatherThanDropAFlow(Algorithm algorithm) {
+  void goesAroundAFullTableRatherThanDropAFlow(RoutingAlgorithm algorithm) {
     Network network = RoutingTestFixtures.withRuleCapacity(SQUARE, Map.of("B", 1));
 
-    Plan plan =
-        Planner.fresh(
+    RoutingPlan plan =
+        RoutingPlanner.fresh(
             network, List.of(flow("A", "B", 1), flow("A", "D", 5)), with(algorithm).build());
 
     assertThat(plan.flows().stream().map(RoutingTestFixtures::rates))
@@ -115,11 +118,12 @@ class RoutingPlannerTest {
 
   @ParameterizedTest
   @EnumSource
-  void letsADrainedSwitchCarryOnlyItsOwnTraffic(Algorithm algorithm) {
+  void letsADrainedSwitchCarryOnlyItsOwnTraffic(RoutingAlgorithm algorithm) {
     List<FlowDemand> flows = List.of(flow("A", "D", 5), flow("B", "D", 1), flow("A", "B", 1));
 
-    Plan plan =
-        Planner.fresh(SQUARE, flows, with(algorithm).setDrainedSwitches(List.of("B")).build());
+    RoutingPlan plan =
+        RoutingPlanner.fresh(
+            SQUARE, flows, with(algorithm).setDrainedSwitches(List.of("B")).build());
 
     assertThat(plan.flows().stream().map(RoutingTestFixtures::rates))
         .containsExactly(Map.of("A-C-D", 5.0), Map.of("B-D", 1.0), Map.of("A-B", 1.0));
@@ -130,11 +134,14 @@ class RoutingPlannerTest {
   void neverCutsAFlowOffForADrain() {
     List<LinkEnds> drained = List.of(new LinkEnds("E", "D"), new LinkEnds("A", "B"));
 
-    Plan plan =
-        Planner.fresh(
+    RoutingPlan plan =
+        RoutingPlanner.fresh(
             SQUARE,
             List.of(flow("A", "E", 5)),
-            with(Algorithm.B4).setDrainedLinks(drained).setDrainedSwitches(List.of("D")).build());
+            with(RoutingAlgorithm.B4)
+                .setDrainedLinks(drained)
+                .setDrainedSwitches(List.of("D"))
+                .build());
 
     assertThat(rates(plan.flows().get(0))).isEqualTo(Map.of("A-C-D-E", 5.0));
     assertThat(plan.stillNeeded()).containsExactly("switch D", "link D>E");
@@ -142,9 +149,11 @@ class RoutingPlannerTest {
 
   @Test
   void leavesTheHeadroomFree() {
-    Plan plan =
-        Planner.fresh(
-            SQUARE, List.of(flow("A", "D", 50)), with(Algorithm.B4).setHeadroom(0.2).build());
+    RoutingPlan plan =
+        RoutingPlanner.fresh(
+            SQUARE,
+            List.of(flow("A", "D", 50)),
+            with(RoutingAlgorithm.B4).setHeadroom(0.2).build());
 
     assertThat(rates(plan.flows().get(0))).isEqualTo(Map.of("A-B-D", 8.0, "A-C-D", 8.0));
     assertThat(plan.maxUtilization()).isCloseTo(0.8, within(1e-9));
@@ -154,18 +163,23 @@ class RoutingPlannerTest {
   void listsSingleFailuresWorstFirst() {
     List<FlowDemand> flows = List.of(flow("A", "D", 8), flow("D", "E", 1), flow("B", "D", 4));
 
-    List<Failures.Impact> impacts =
-        Failures.sweep(
-            SQUARE, failed -> Planner.fresh(failed, flows, with(Algorithm.MIN_MLU).build()));
+    List<FailureImpactAnalysis.LinkFailureImpact> impacts =
+        FailureImpactAnalysis.sweep(
+            SQUARE,
+            failed -> RoutingPlanner.fresh(failed, flows, with(RoutingAlgorithm.MIN_MLU).build()));
 
     assertThat(impacts).hasSize(5);
     assertThat(impacts.get(0).link()).isEqualTo(new LinkEnds("D", "E"));
     assertThat(impacts.get(0).lostMbps()).isEqualTo(1);
-    assertThat(impacts.stream().skip(1).mapToDouble(Failures.Impact::maxUtilization).toArray())
+    assertThat(
+            impacts.stream()
+                .skip(1)
+                .mapToDouble(FailureImpactAnalysis.LinkFailureImpact::maxUtilization)
+                .toArray())
         .containsExactly(new double[] {1.2, 1.2, 1.2, 0.8}, within(1e-9));
   }
 
-  private static PlanningSettings.Builder with(Algorithm algorithm) {
+  private static PlanningSettings.Builder with(RoutingAlgorithm algorithm) {
     return PlanningSettings.newBuilder().setAlgorithm(algorithm.label());
   }
 }

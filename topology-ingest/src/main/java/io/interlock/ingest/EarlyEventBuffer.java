@@ -4,7 +4,7 @@ import io.interlock.ingest.rows.StoredRowMap;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import java.util.List;
 import java.util.SortedMap;
 import org.apache.avro.specific.SpecificRecord;
@@ -23,7 +23,7 @@ final class EarlyEventBuffer {
     waiting = new StoredRowMap<>("waiting", SpecificRecord.class, stored);
   }
 
-  void add(Entry entry, Decision decision) {
+  void add(JournalEntry entry, Decision decision) {
     long flows =
         flowsIn(entry.event())
             + waiting.all().values().stream().mapToLong(EarlyEventBuffer::flowsIn).sum();

@@ -3,8 +3,8 @@ package io.interlock.ingest;
 import io.interlock.ingest.demand.DemandEstimator;
 import io.interlock.ingest.demand.DemandIntervalEmitter;
 import io.interlock.ingest.demand.TrafficMatrixAssembler;
-import io.interlock.ingest.linkstate.LinkState;
-import io.interlock.ingest.model.Bundles;
+import io.interlock.ingest.linkstate.LinkStateTracker;
+import io.interlock.ingest.model.LinkBundles;
 import io.interlock.ingest.rows.SingleStoredRow;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.Control;
@@ -24,7 +24,7 @@ import io.interlock.records.TrafficSample;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.wire.Topic;
 import java.util.SortedMap;
 import org.apache.avro.specific.SpecificRecord;
@@ -38,14 +38,14 @@ final class IngestDecider implements Decider {
 
   private final SingleStoredRow<IngestSettings> settings;
   private final EarlyEventBuffer earlyEvents;
-  private final LinkState linkState;
+  private final LinkStateTracker linkState;
   private final TrafficMatrixAssembler matrixAssembler;
   private final DemandEstimator estimator;
 
   IngestDecider(SortedMap<String, SpecificRecord> stored) {
     settings = new SingleStoredRow<>("settings", IngestSettings.class, stored);
     earlyEvents = new EarlyEventBuffer(stored);
-    linkState = new LinkState(stored, this::settings);
+    linkState = new LinkStateTracker(stored, this::settings);
     DemandIntervalEmitter intervalEmitter = new DemandIntervalEmitter(stored);
     matrixAssembler = new TrafficMatrixAssembler(stored, intervalEmitter);
     estimator =
@@ -53,7 +53,7 @@ final class IngestDecider implements Decider {
   }
 
   @Override
-  public Decision decide(Entry entry) {
+  public Decision decide(JournalEntry entry) {
     Decision decision = new Decision();
     long nowMs = entry.timeMs();
     boolean hadView = linkState.hasView();
@@ -70,7 +70,7 @@ final class IngestDecider implements Decider {
     return decision;
   }
 
-  private void dispatch(Entry entry, Decision decision) {
+  private void dispatch(JournalEntry entry, Decision decision) {
     SpecificRecord event = entry.event();
     if (event instanceof Tick || event instanceof Resumed) {
       return;
@@ -78,7 +78,7 @@ final class IngestDecider implements Decider {
     if (event instanceof IngestSettings given) {
       configure(IngestStage.checked(given), decision);
     } else if (event instanceof Topology topology) {
-      linkState.declare(Bundles.inventoryOf(topology), decision);
+      linkState.declare(LinkBundles.inventoryOf(topology), decision);
     } else if (event instanceof Inventory inventory) {
       linkState.declare(inventory, decision);
     } else if (event instanceof RouterEvent router) {

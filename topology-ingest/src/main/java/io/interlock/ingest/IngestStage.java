@@ -1,8 +1,8 @@
 package io.interlock.ingest;
 
-import io.interlock.ingest.model.Limits;
+import io.interlock.ingest.model.InputLimits;
 import io.interlock.ingest.model.TrafficMatrixBuilder;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.FlowCounters;
 import io.interlock.records.IngestSettings;
@@ -16,7 +16,7 @@ import io.interlock.records.TrafficClass;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.records.TrafficSample;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.util.List;
@@ -27,7 +27,8 @@ import org.apache.avro.specific.SpecificRecord;
  * its settings.
  */
 public final class IngestStage {
-  public static final Stage STAGE = new Stage("ingest", Topic.INGEST_JOURNAL, IngestDecider::new);
+  public static final PipelineStage STAGE =
+      new PipelineStage("ingest", Topic.INGEST_JOURNAL, IngestDecider::new);
 
   /** The records that belong on {@link Topic#LINK_STATE}. */
   public static final List<Class<? extends SpecificRecord>> LINK_STATE_TYPES =
@@ -56,18 +57,22 @@ public final class IngestStage {
     requireBetween(windowMs, 100, DAY_MS, "the window");
     requireBetween(settings.getGraceMs(), 0, MAX_WINDOWS * windowMs, "the grace period");
     requireBetween(settings.getPeakMs(), 0, DAY_MS, "the peak period");
-    Place place = () -> "";
+    InputLocation place = () -> "";
     if (!(settings.getDemandFactor() >= 1 && settings.getDemandFactor() <= 100)) {
       throw place.error(
           "the demand factor is " + settings.getDemandFactor() + ", not between 1 and 100");
     }
-    Limits.amount(settings.getMinDemandMbps(), "the least demand", place);
-    settings.getDefaultCapacityMbps().ifPresent(mbps -> Limits.amount(mbps, "capacity", place));
-    settings.getAliases().forEach(alias -> Limits.requireName(alias.getName(), "an alias", place));
+    InputLimits.requireAmount(settings.getMinDemandMbps(), "the least demand", place);
+    settings
+        .getDefaultCapacityMbps()
+        .ifPresent(mbps -> InputLimits.requireAmount(mbps, "capacity", place));
+    settings
+        .getAliases()
+        .forEach(alias -> InputLimits.requireName(alias.getName(), "an alias", place));
     for (TrafficClass kind : settings.getClasses()) {
-      Place named = () -> "class " + kind.getDscp();
+      InputLocation named = () -> "class " + kind.getDscp();
       TrafficMatrixBuilder.requireDscp(kind.getDscp(), named);
-      Limits.requireWeight(kind.getWeight(), named);
+      InputLimits.requireWeight(kind.getWeight(), named);
     }
     return settings;
   }

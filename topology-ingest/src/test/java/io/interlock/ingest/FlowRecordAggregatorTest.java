@@ -6,7 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.interlock.ingest.collectors.FlowSums;
+import io.interlock.ingest.collectors.FlowRecordAggregator;
 import io.interlock.records.Alias;
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
@@ -37,7 +37,7 @@ class FlowRecordAggregatorTest {
           .setDemandFactor(1)
           .setAliases(List.of(new Alias(AT_A, "A"), new Alias(AT_B, "B")));
   private Topology topology = topology("A-B", "B-C");
-  private FlowSums sums;
+  private FlowRecordAggregator sums;
 
   @Test
   void scalesBySamplingRateAndCountsOnlyAtTheIngress() {
@@ -186,7 +186,9 @@ class FlowRecordAggregatorTest {
   private FlowRecordAggregatorTest advanceWindows(int windows) {
     if (sums == null) {
       driver.write(settings.build(), topology);
-      sums = new FlowSums(driver.sites, settings.build(), FlowSums.Options.DEFAULTS);
+      sums =
+          new FlowRecordAggregator(
+              driver.sites, settings.build(), FlowRecordAggregator.Options.DEFAULTS);
     }
     driver.advanceMs(windows * WINDOW_MS);
     return this;

@@ -13,8 +13,8 @@ import io.interlock.records.Tick;
 import io.interlock.records.Topology;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
@@ -67,7 +67,7 @@ final class IngestTestDriver {
 
   IngestTestDriver write(SpecificRecord... events) {
     for (SpecificRecord event : events) {
-      Entry entry = new Entry(offset++, nowMs, event);
+      JournalEntry entry = new JournalEntry(offset++, nowMs, event);
       SortedMap<String, SpecificRecord> stored = new TreeMap<>();
       rows.forEach((key, bytes) -> stored.put(key, Codec.decode(bytes)));
       Decision decision = decider.decide(entry);
@@ -109,12 +109,12 @@ final class IngestTestDriver {
   List<Double> demands(String id) {
     return intervals.stream()
         .map(interval -> interval.getFlows().stream().filter(flow -> flow.getId().equals(id)))
-        .map(flows -> flows.mapToDouble(Flows::demandMbps).sum())
+        .map(flows -> flows.mapToDouble(FlowRates::demandMbps).sum())
         .toList();
   }
 
   private void apply(Decision decision) {
-    for (Decision.Change change : decision.changes()) {
+    for (Decision.RowChange change : decision.changes()) {
       rows.compute(
           change.key(), (key, old) -> change.value() == null ? null : Codec.encode(change.value()));
     }

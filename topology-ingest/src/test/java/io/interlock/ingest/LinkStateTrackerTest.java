@@ -17,7 +17,7 @@ import io.interlock.records.Switch;
 import io.interlock.records.SwitchEvent;
 import io.interlock.records.Topology;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.wire.Chunks;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
@@ -34,7 +34,7 @@ class LinkStateTrackerTest {
 
   @Test
   void tellsEveryStageOfAView() {
-    Decision decision = IngestStage.STAGE.start().decide(new Entry(0, 0, topology("A-B")));
+    Decision decision = IngestStage.STAGE.start().decide(new JournalEntry(0, 0, topology("A-B")));
 
     assertThat(decision.outputs())
         .filteredOn(output -> output.value() instanceof NetworkView)

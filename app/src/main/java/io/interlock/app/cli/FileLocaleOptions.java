@@ -1,9 +1,9 @@
 package io.interlock.app.cli;
 
-import io.interlock.ingest.files.InputFiles;
-import io.interlock.ingest.text.Spelling;
-import io.interlock.ingest.text.Spelling.DateOrder;
-import io.interlock.ingest.text.Spelling.DecimalMark;
+import io.interlock.ingest.files.InputFileReader;
+import io.interlock.ingest.text.FileLocale;
+import io.interlock.ingest.text.FileLocale.DateOrder;
+import io.interlock.ingest.text.FileLocale.DecimalMark;
 import java.nio.charset.Charset;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -33,17 +33,17 @@ final class FileLocaleOptions {
   private @Nullable DateOrder dateOrder;
 
   /** What a command's flags say, wherever among its mixins they are. */
-  static Spelling of(CommandSpec command) {
-    return find(command.commandLine().getCommandSpec()).orElse(Spelling.DETECT);
+  static FileLocale of(CommandSpec command) {
+    return find(command.commandLine().getCommandSpec()).orElse(FileLocale.DETECT);
   }
 
-  static InputFiles files(CommandSpec command, Output output) {
-    return new InputFiles(of(command), output::notice);
+  static InputFileReader files(CommandSpec command, CommandOutput output) {
+    return new InputFileReader(of(command), output::notice);
   }
 
-  private static Optional<Spelling> find(CommandSpec spec) {
+  private static Optional<FileLocale> find(CommandSpec spec) {
     if (spec.userObject() instanceof FileLocaleOptions flags) {
-      return Optional.of(new Spelling(flags.encoding, flags.decimalMark, flags.dateOrder));
+      return Optional.of(new FileLocale(flags.encoding, flags.decimalMark, flags.dateOrder));
     }
     return spec.mixins().values().stream().flatMap(mixin -> find(mixin).stream()).findFirst();
   }

@@ -1,6 +1,6 @@
 package io.interlock.app.cli;
 
-import io.interlock.ingest.collectors.FlowSums;
+import io.interlock.ingest.collectors.FlowRecordAggregator;
 import io.interlock.ingest.relay.CollectorTopics;
 import io.interlock.schemas.BadInputException;
 import java.util.ArrayList;
@@ -50,7 +50,7 @@ final class TelemetryCollectorOptions {
       names = "--sampling-rate",
       paramLabel = "N",
       description = "One packet in N was sampled, where a flow record does not say. Default: 1.")
-  private long samplingRate = FlowSums.Options.DEFAULTS.samplingRate();
+  private long samplingRate = FlowRecordAggregator.Options.DEFAULTS.samplingRate();
 
   @Option(
       names = "--trust-exporter-clocks",
@@ -67,10 +67,10 @@ final class TelemetryCollectorOptions {
   }
 
   /** How flow records are read, checked. */
-  FlowSums.Options flowOptions() {
+  FlowRecordAggregator.Options flowOptions() {
     if (samplingRate < 1) {
       throw new BadInputException("--sampling-rate " + samplingRate + " is not 1 or more");
     }
-    return new FlowSums.Options(samplingRate, trustExporterClocks);
+    return new FlowRecordAggregator.Options(samplingRate, trustExporterClocks);
   }
 }

@@ -1,7 +1,7 @@
 package io.interlock.app.cli;
 
 import io.interlock.ingest.IngestStage;
-import io.interlock.ingest.relay.IngestPlan;
+import io.interlock.ingest.relay.IngestConfig;
 import io.interlock.records.Alias;
 import io.interlock.records.IngestSettings;
 import io.interlock.records.TrafficClass;
@@ -74,11 +74,11 @@ public final class TelemetryIngestOptions {
   @Mixin private TelemetryCollectorOptions collectors;
 
   /** All these flags, checked. Links learned from an IGP take the topology's default capacity. */
-  public IngestPlan plan(TopologyOptions topology) {
-    return new IngestPlan(settings(topology), collectors.topics(), collectors.flowOptions());
+  public IngestConfig plan(TopologyFileOptions topology) {
+    return new IngestConfig(settings(topology), collectors.topics(), collectors.flowOptions());
   }
 
-  private IngestSettings settings(TopologyOptions topology) {
+  private IngestSettings settings(TopologyFileOptions topology) {
     return IngestStage.checked(
         new IngestSettings(
             holdDown.toMillis(),

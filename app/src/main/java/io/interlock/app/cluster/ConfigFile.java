@@ -1,6 +1,6 @@
 package io.interlock.app.cluster;
 
-import io.interlock.ingest.text.TextFiles;
+import io.interlock.ingest.text.TextFileDecoder;
 import io.interlock.journal.client.KafkaSettingsValidator;
 import io.interlock.schemas.BadInputException;
 import java.nio.file.Path;
@@ -36,7 +36,7 @@ public final class ConfigFile implements IDefaultValueProvider {
 
   public static ConfigFile read(Path file, CommandSpec root) {
     ConfigFile config = new ConfigFile(file);
-    List<String> lines = TextFiles.read(file, null, List.of(), notice -> {}).lines().toList();
+    List<String> lines = TextFileDecoder.read(file, null, List.of(), notice -> {}).lines().toList();
     for (int index = 0; index < lines.size(); index++) {
       String place = file + ", line " + (index + 1);
       StringBuilder line = new StringBuilder(lines.get(index).strip());

@@ -1,7 +1,7 @@
 package io.interlock.app.cluster;
 
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -47,7 +47,7 @@ public final class DataFolder implements AutoCloseable {
     try {
       return lock(Files.createTempDirectory("interlock-"), true).orElseThrow();
     } catch (IOException e) {
-      throw new FailureException("cannot make a temporary folder: " + e.getMessage(), e);
+      throw new CommandFailedException("cannot make a temporary folder: " + e.getMessage(), e);
     }
   }
 
@@ -108,7 +108,8 @@ public final class DataFolder implements AutoCloseable {
     } catch (NoSuchFileException e) {
       return Optional.empty();
     } catch (IOException e) {
-      throw new FailureException("cannot read " + folder.resolve(name) + ": " + e.getMessage(), e);
+      throw new CommandFailedException(
+          "cannot read " + folder.resolve(name) + ": " + e.getMessage(), e);
     }
   }
 
@@ -118,7 +119,8 @@ public final class DataFolder implements AutoCloseable {
       Path draft = Files.writeString(path.resolve(name + ".new"), text + "\n");
       Files.move(draft, path.resolve(name), StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException e) {
-      throw new FailureException("cannot write " + path.resolve(name) + ": " + e.getMessage(), e);
+      throw new CommandFailedException(
+          "cannot write " + path.resolve(name) + ": " + e.getMessage(), e);
     }
   }
 
@@ -130,7 +132,7 @@ public final class DataFolder implements AutoCloseable {
         Utils.delete(path.toFile());
       }
     } catch (IOException e) {
-      throw new FailureException("cannot release " + path + ": " + e.getMessage(), e);
+      throw new CommandFailedException("cannot release " + path + ": " + e.getMessage(), e);
     }
   }
 }

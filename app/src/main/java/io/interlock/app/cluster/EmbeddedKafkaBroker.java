@@ -1,7 +1,7 @@
 package io.interlock.app.cluster;
 
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
@@ -56,7 +56,7 @@ public final class EmbeddedKafkaBroker implements AutoCloseable {
       node = new KraftBrokerAndController(KafkaConfig.fromProps(settings, false));
       node.start();
     } catch (Exception e) {
-      throw new FailureException("the broker in " + folder + " did not start: " + e, e);
+      throw new CommandFailedException("the broker in " + folder + " did not start: " + e, e);
     }
   }
 

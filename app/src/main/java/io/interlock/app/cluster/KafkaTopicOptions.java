@@ -1,7 +1,7 @@
 package io.interlock.app.cluster;
 
 import io.interlock.app.cli.DurationConverter;
-import io.interlock.journal.client.Topics;
+import io.interlock.journal.client.KafkaTopicAdmin;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
@@ -44,9 +44,9 @@ public final class KafkaTopicOptions {
     }
   }
 
-  public Topics.Layout layout(Connection connection) {
+  public KafkaTopicAdmin.CreationSettings layout(KafkaClusterConnection connection) {
     validate();
     int usual = connection.isEmbedded() ? 1 : Topic.CLUSTER_PARTITIONS;
-    return new Topics.Layout(partitions, usual, replication, retention);
+    return new KafkaTopicAdmin.CreationSettings(partitions, usual, replication, retention);
   }
 }

@@ -1,6 +1,6 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.cli.Output;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.bench.controlloop.ControlLoopBenchmark;
 import io.interlock.bench.report.BenchmarkReport;
 import io.interlock.schemas.BadInputException;
@@ -15,7 +15,7 @@ import picocli.CommandLine.Option;
         "Times the loop from acknowledgement to next operation, beside plain Kafka clients.",
     footer = {"%nExample:", "  interlock bench loop"})
 final class ControlLoopBenchCommand implements Runnable {
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Option(
       names = "--steps",
@@ -54,7 +54,7 @@ final class ControlLoopBenchCommand implements Runnable {
     ControlLoopBenchmark benchmark = new ControlLoopBenchmark(steps, operations, changes, warmUps);
     BenchmarkReport report;
     try (EmbeddedBenchmarkBroker broker = new EmbeddedBenchmarkBroker()) {
-      report = benchmark.run(broker, output::say);
+      report = benchmark.run(broker, output::progress);
     }
     TerminalReportPrinter.print(report, output);
   }

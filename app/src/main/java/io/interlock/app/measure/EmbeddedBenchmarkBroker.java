@@ -1,37 +1,37 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.run.Testbed;
+import io.interlock.app.pipeline.KafkaTestbed;
 import io.interlock.bench.broker.BenchmarkBroker;
-import io.interlock.bridge.Bridge;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
-import io.interlock.journal.streams.RunningStage;
-import io.interlock.journal.streams.StagePlan;
+import io.interlock.bridge.SwitchBridge;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.streams.PipelineStageConfig;
+import io.interlock.journal.streams.RunningPipelineStage;
 import io.interlock.schemas.wire.Topic;
 import java.util.Map;
 import org.apache.avro.specific.SpecificRecord;
 
 /** Gives benchmarks a Kafka broker that is embedded in this process. */
 final class EmbeddedBenchmarkBroker implements BenchmarkBroker {
-  private final Testbed testbed = new Testbed();
+  private final KafkaTestbed testbed = new KafkaTestbed();
 
   @Override
-  public Cluster cluster() {
+  public KafkaCluster cluster() {
     return testbed.cluster();
   }
 
   @Override
-  public Publisher publisher() {
+  public KafkaRecordPublisher publisher() {
     return testbed.publisher();
   }
 
   @Override
-  public RunningStage start(StagePlan plan) {
-    return new RunningStage(plan, testbed.instance(Map.of()), publisher());
+  public RunningPipelineStage start(PipelineStageConfig plan) {
+    return new RunningPipelineStage(plan, testbed.instance(Map.of()), publisher());
   }
 
   @Override
-  public Bridge startBridge() {
+  public SwitchBridge startBridge() {
     return testbed.startBridge();
   }
 

@@ -1,6 +1,6 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.cli.Output;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.app.cluster.DataFolder;
 import io.interlock.bench.ingest.IngestBenchmark;
 import io.interlock.schemas.BadInputException;
@@ -20,7 +20,7 @@ final class IngestBenchCommand implements Runnable {
   private static final int MAX_RECORDS = 20_000_000;
   private static final int MAX_SITES = 250;
 
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Option(
       names = "--records",
@@ -45,7 +45,7 @@ final class IngestBenchCommand implements Runnable {
     requireBetween("--rows", rows, 0, IngestBenchmark.MAX_ROWS);
     try (DataFolder folder = DataFolder.temporary()) {
       IngestBenchmark benchmark =
-          new IngestBenchmark(EmbeddedBenchmarkBroker::new, folder.path(), output::say);
+          new IngestBenchmark(EmbeddedBenchmarkBroker::new, folder.path(), output::progress);
       TerminalReportPrinter.print(benchmark.run(records, sites, rows), output);
     }
   }

@@ -1,13 +1,13 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.cli.AddressConverter;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.app.cli.DurationConverter;
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.SwitchOptions;
-import io.interlock.app.cli.TextTable;
-import io.interlock.app.cli.TopologyOptions;
-import io.interlock.lab.Lab;
-import io.interlock.lab.NumberedStream;
+import io.interlock.app.cli.HostPortConverter;
+import io.interlock.app.cli.SwitchConnectionOptions;
+import io.interlock.app.cli.TopologyFileOptions;
+import io.interlock.console.format.TextTable;
+import io.interlock.lab.OpenVSwitchLab;
+import io.interlock.lab.UdpLossProbe;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
@@ -50,15 +50,15 @@ public final class LabCommand {
       description = "Starts a bridge for each switch and, when run as root, a host behind each.",
       footer = {"%nExample:", "  interlock lab up --topology net.json"})
   static final class Up implements Runnable {
-    @Mixin private TopologyOptions topologyFile;
+    @Mixin private TopologyFileOptions topologyFile;
     @Mixin private Folder folder;
-    @Mixin private Output output;
+    @Mixin private CommandOutput output;
 
     @Option(
         names = "--openflow",
         paramLabel = "HOST:PORT",
-        converter = AddressConverter.class,
-        defaultValue = SwitchOptions.DEFAULT_ADDRESS,
+        converter = HostPortConverter.class,
+        defaultValue = SwitchConnectionOptions.DEFAULT_ADDRESS,
         description = "The controller that the bridges connect to (default: ${DEFAULT-VALUE}).")
     private InetSocketAddress controller;
 
@@ -74,7 +74,9 @@ public final class LabCommand {
     @Override
     public void run() {
       Topology topology = topologyFile.read(output);
-      Lab lab = Lab.up(folder.path, name, topology, controller, !noHosts && Lab.isRoot());
+      OpenVSwitchLab lab =
+          OpenVSwitchLab.up(
+              folder.path, name, topology, controller, !noHosts && OpenVSwitchLab.isRoot());
       List<Map<String, Object>> rows =
           topology.getSwitches().stream().map(node -> describe(lab, node)).toList();
       output.result(
@@ -82,7 +84,7 @@ public final class LabCommand {
           out -> print(lab, rows, out));
     }
 
-    private static Map<String, Object> describe(Lab lab, Switch node) {
+    private static Map<String, Object> describe(OpenVSwitchLab lab, Switch node) {
       Map<String, Object> row = new LinkedHashMap<>();
       row.put("id", node.getId());
       row.put("bridge", lab.bridgeOf(node.getId()));
@@ -94,7 +96,7 @@ public final class LabCommand {
       return row;
     }
 
-    private void print(Lab lab, List<Map<String, Object>> rows, PrintWriter out) {
+    private void print(OpenVSwitchLab lab, List<Map<String, Object>> rows, PrintWriter out) {
       TextTable table = new TextTable(rows.get(0).keySet().toArray(String[]::new));
       rows.forEach(row -> table.add(row.values().toArray()));
       table.print(out);
@@ -124,7 +126,7 @@ public final class LabCommand {
     private static final int MAX_RATE = 1_000_000;
 
     @Mixin private Folder folder;
-    @Mixin private Output output;
+    @Mixin private CommandOutput output;
 
     @Parameters(index = "0", paramLabel = "FROM", description = "The sender's switch.")
     private String from;
@@ -152,15 +154,15 @@ public final class LabCommand {
             "--rate runs from 1 to %s, and --size from 4 to %s"
                 .formatted(MAX_RATE, MAX_PAYLOAD_BYTES));
       }
-      if (duration.toSeconds() > NumberedStream.MAX_PACKETS / rate) {
+      if (duration.toSeconds() > UdpLossProbe.MAX_PACKETS / rate) {
         throw new BadInputException(
-            "a stream has at most " + NumberedStream.MAX_PACKETS + " packets");
+            "a stream has at most " + UdpLossProbe.MAX_PACKETS + " packets");
       }
-      Lab lab = Lab.open(folder.path);
-      long overflowedBefore = lab.overflowed();
-      NumberedStream.Tally tally;
-      var shape = new NumberedStream.Shape(rate, size, 0, 0, SOURCES);
-      try (var stream = new NumberedStream(lab.host(from), lab.host(to), shape)) {
+      OpenVSwitchLab lab = OpenVSwitchLab.open(folder.path);
+      long overflowedBefore = lab.socketDrops();
+      UdpLossProbe.LossReport tally;
+      var shape = new UdpLossProbe.TrafficProfile(rate, size, 0, 0, SOURCES);
+      try (var stream = new UdpLossProbe(lab.host(from), lab.host(to), shape)) {
         Thread.sleep(duration.toMillis());
         tally = stream.finish();
       }
@@ -170,9 +172,10 @@ public final class LabCommand {
           tally.lost(),
           tally.duplicated(),
           TextTable.figure(tally.longestOutageMs(), 0));
-      long overflowed = lab.overflowed() - overflowedBefore;
+      long overflowed = lab.socketDrops() - overflowedBefore;
       if (overflowed > 0) {
-        output.say(overflowed + " packets found Open vSwitch too busy to read them; lower --rate.");
+        output.progress(
+            overflowed + " packets found Open vSwitch too busy to read them; lower --rate.");
       }
       output.result(() -> tally, table::print);
       return tally.lost() + tally.duplicated() == 0 ? 0 : 1;
@@ -190,7 +193,7 @@ public final class LabCommand {
     }
 
     @Mixin private Folder folder;
-    @Mixin private Output output;
+    @Mixin private CommandOutput output;
 
     @Parameters(index = "0", paramLabel = "FROM", description = "One end.")
     private String from;
@@ -204,7 +207,7 @@ public final class LabCommand {
     @Override
     public void run() {
       boolean up = state == State.UP;
-      Lab.open(folder.path).setLink(from, to, up);
+      OpenVSwitchLab.open(folder.path).setLink(from, to, up);
       output.result(() -> Map.of("up", up), out -> out.println(up ? "Mended." : "Cut."));
     }
   }
@@ -215,11 +218,11 @@ public final class LabCommand {
       footer = {"%nExample:", "  interlock lab down"})
   static final class Down implements Runnable {
     @Mixin private Folder folder;
-    @Mixin private Output output;
+    @Mixin private CommandOutput output;
 
     @Override
     public void run() {
-      Lab lab = Lab.open(folder.path);
+      OpenVSwitchLab lab = OpenVSwitchLab.open(folder.path);
       lab.close();
       output.result(
           () -> Map.of("removed", lab.folder().toString()),

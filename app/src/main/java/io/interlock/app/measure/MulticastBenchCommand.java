@@ -1,6 +1,6 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.cli.Output;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.bench.multicast.MulticastBenchmark;
 import io.interlock.schemas.BadInputException;
 import picocli.CommandLine.Command;
@@ -31,7 +31,7 @@ final class MulticastBenchCommand implements Runnable {
   @Option(names = "--seed", paramLabel = "N", description = "Default: ${DEFAULT-VALUE}.")
   private long seed = 1;
 
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Override
   public void run() {
@@ -39,7 +39,7 @@ final class MulticastBenchCommand implements Runnable {
     require("--side", side, 3, 26);
     require("--blocks", blocks, 1, 100);
     MulticastBenchmark benchmark = new MulticastBenchmark(subscribers, side, blocks, seed);
-    TerminalReportPrinter.print(benchmark.run(output::say), output);
+    TerminalReportPrinter.print(benchmark.run(output::progress), output);
   }
 
   private static void require(String flag, int value, int least, int most) {

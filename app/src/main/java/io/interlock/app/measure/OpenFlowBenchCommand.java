@@ -1,7 +1,7 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.cli.Output;
-import io.interlock.app.run.StopSignal;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cli.ShutdownSignal;
 import io.interlock.bench.openflow.OpenFlowInsertBenchmark;
 import io.interlock.schemas.BadInputException;
 import java.io.IOException;
@@ -18,7 +18,7 @@ import picocli.CommandLine.Option;
 final class OpenFlowBenchCommand implements Callable<Integer> {
   private static final int MAX_OPERATIONS = 100_000;
 
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Option(
       names = "--operations",
@@ -38,7 +38,7 @@ final class OpenFlowBenchCommand implements Callable<Integer> {
       throw new BadInputException(
           "--operations runs from 1 to " + MAX_OPERATIONS + ", and --rounds from 1");
     }
-    try (StopSignal stop = new StopSignal()) {
+    try (ShutdownSignal stop = new ShutdownSignal()) {
       TerminalReportPrinter.print(
           new OpenFlowInsertBenchmark(operations, rounds).run(stop::isRequested), output);
     }

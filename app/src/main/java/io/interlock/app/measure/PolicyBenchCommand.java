@@ -1,6 +1,6 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.cli.Output;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.bench.policy.PolicyCompilerBenchmark;
 import io.interlock.schemas.BadInputException;
 import java.nio.file.Path;
@@ -29,7 +29,7 @@ final class PolicyBenchCommand implements Runnable {
       description = "Draw search time against rounds, as SVG.")
   private @Nullable Path plot;
 
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Override
   public void run() {

@@ -1,10 +1,10 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.cli.Output;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.app.policy.PolicyFileOptions;
 import io.interlock.bench.tcam.TcamWriteBenchmark;
 import io.interlock.schemas.BadInputException;
-import io.interlock.update.tcam.Box;
+import io.interlock.update.tcam.FiveTupleRanges;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -51,7 +51,7 @@ final class TcamBenchCommand implements Runnable {
   private long seed = 1;
 
   @Mixin private PolicyFileOptions files;
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Override
   public void run() {
@@ -62,7 +62,7 @@ final class TcamBenchCommand implements Runnable {
         new TcamWriteBenchmark(
             ruleFiles == null ? TcamWriteBenchmark.syntheticLists(seed) : read(ruleFiles),
             seed,
-            output::say);
+            output::progress);
     TerminalReportPrinter.print(
         successive == null
             ? benchmark.compareMethods(repeats)
@@ -73,10 +73,10 @@ final class TcamBenchCommand implements Runnable {
     }
   }
 
-  private Map<String, List<Box>> read(List<Path> paths) {
-    Map<String, List<Box>> lists = new LinkedHashMap<>();
+  private Map<String, List<FiveTupleRanges>> read(List<Path> paths) {
+    Map<String, List<FiveTupleRanges>> lists = new LinkedHashMap<>();
     for (Path file : paths) {
-      List<Box> rules = files.readRuleSet(file, output).boxes();
+      List<FiveTupleRanges> rules = files.readRuleSet(file, output).boxes();
       if (rules.size() < FEWEST_RULES) {
         throw new BadInputException(file + ": a benchmark needs " + FEWEST_RULES + " rules");
       }

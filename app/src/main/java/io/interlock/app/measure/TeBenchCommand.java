@@ -2,9 +2,9 @@ package io.interlock.app.measure;
 
 import static io.interlock.bench.te.TrafficEngineeringBenchmark.MOST_POINTS;
 
-import io.interlock.app.cli.DemandOptions;
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.TopologyOptions;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cli.DemandFileOptions;
+import io.interlock.app.cli.TopologyFileOptions;
 import io.interlock.bench.te.TrafficEngineeringBenchmark;
 import io.interlock.bench.te.TrafficEngineeringBenchmark.Part;
 import io.interlock.records.TrafficMatrix;
@@ -33,9 +33,9 @@ final class TeBenchCommand implements Runnable {
   private static final int FEWEST_FLOWS = 40;
   private static final int MOST_FLOWS = 200_000;
 
-  @Mixin private TopologyOptions topologyOptions;
-  @Mixin private DemandOptions demandOptions;
-  @Mixin private Output output;
+  @Mixin private TopologyFileOptions topologyOptions;
+  @Mixin private DemandFileOptions demandOptions;
+  @Mixin private CommandOutput output;
 
   @Option(
       names = "--only",
@@ -82,7 +82,8 @@ final class TeBenchCommand implements Runnable {
     if (points < 1 || points > MOST_POINTS) {
       throw new BadInputException("--points " + points + " is not from 1 to " + MOST_POINTS);
     }
-    var benchmark = new TrafficEngineeringBenchmark(repeats, mostFlows, points, seed, output::say);
+    var benchmark =
+        new TrafficEngineeringBenchmark(repeats, mostFlows, points, seed, output::progress);
     Network network =
         new Network(
             topologyOptions.isGiven() || demandOptions.isGiven()

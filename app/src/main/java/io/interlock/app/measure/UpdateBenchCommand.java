@@ -1,6 +1,6 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.cli.Output;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.bench.update.UpdateSchedulingBenchmark;
 import io.interlock.bench.update.UpdateSchedulingBenchmark.Part;
 import io.interlock.schemas.BadInputException;
@@ -28,7 +28,7 @@ final class UpdateBenchCommand implements Runnable {
   private static final int FEWEST_OPERATIONS = 1000;
   private static final int MOST_OPERATIONS = 300_000;
 
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Option(
       names = "--only",
@@ -67,7 +67,7 @@ final class UpdateBenchCommand implements Runnable {
       throw new BadInputException(
           "--operations must be from " + FEWEST_OPERATIONS + " to " + MOST_OPERATIONS);
     }
-    var benchmark = new UpdateSchedulingBenchmark(trials, seed, operations, output::say);
+    var benchmark = new UpdateSchedulingBenchmark(trials, seed, operations, output::progress);
     List<Part> chosen = parts == null ? List.of(Part.values()) : parts;
     TerminalReportPrinter.print(benchmark.run(chosen, plots), output);
   }

@@ -1,16 +1,16 @@
 package io.interlock.app.operate;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.app.cli.HttpTokenOptions;
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.TextTable;
 import io.interlock.app.cluster.ConfigFile;
 import io.interlock.app.cluster.DataFolder;
+import io.interlock.console.format.TextTable;
 import io.interlock.console.http.ConsoleWebServer;
 import io.interlock.console.http.HttpAddress;
 import io.interlock.console.http.HttpApiClient;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.wire.NetworkName;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
@@ -40,7 +40,7 @@ final class ApiClientOptions {
   private @Nullable String network;
 
   @Mixin private HttpTokenOptions token;
-  @Mixin Output output;
+  @Mixin CommandOutput output;
 
   @Spec(Spec.Target.MIXEE)
   private CommandSpec command;
@@ -65,7 +65,7 @@ final class ApiClientOptions {
   JsonNode post(String action, Map<String, ?> fields) {
     List<String> names = networks();
     if (names.isEmpty()) {
-      throw new FailureException("no network has a topology yet");
+      throw new CommandFailedException("no network has a topology yet");
     } else if (names.size() > 1) {
       throw new BadInputException("choose a --network: " + String.join(", ", names));
     }
@@ -100,7 +100,7 @@ final class ApiClientOptions {
     return DataFolder.readText(dataDir, ConsoleWebServer.ADDRESS_FILE)
         .filter(note -> !note.isEmpty())
         .map(HttpAddress::parse)
-        .orElseThrow(() -> new FailureException("no run with a console is using " + dataDir));
+        .orElseThrow(() -> new CommandFailedException("no run with a console is using " + dataDir));
   }
 
   private JsonNode call(String path, @Nullable Map<String, ?> body) {

@@ -1,11 +1,11 @@
 package io.interlock.app.operate;
 
-import static io.interlock.app.cli.TextTable.figure;
-import static io.interlock.app.cli.TextTable.percent;
+import static io.interlock.console.format.TextTable.figure;
+import static io.interlock.console.format.TextTable.percent;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -67,7 +67,7 @@ public final class DrainCommand implements Runnable {
       JsonNode preview = api.post(action + "/preview", fields);
       describe(preview);
       if (preview.has("refusal") && !force) {
-        throw new FailureException(preview.path("refusal").asText() + "; --force overrides");
+        throw new CommandFailedException(preview.path("refusal").asText() + "; --force overrides");
       }
       if (force) {
         fields.put("force", true);
@@ -87,13 +87,13 @@ public final class DrainCommand implements Runnable {
     private void describe(JsonNode preview) {
       JsonNode before = preview.path("before");
       JsonNode after = preview.path("after").path("traffic");
-      api.output.say(
+      api.output.progress(
           "Preview of %s. Flows that move: %s; that are cut off: %s."
               .formatted(
                   preview.path("action").asText(),
                   preview.path("flowsMoved"),
                   preview.path("flowsCutOff")));
-      api.output.say(
+      api.output.progress(
           "The fullest link goes from %s to %s, and unmet demand from %s to %s Mbit/s."
               .formatted(
                   percent(before.path("maxUtilization").asDouble()),

@@ -1,10 +1,10 @@
 package io.interlock.app.operate;
 
-import static io.interlock.app.cli.TextTable.figure;
-import static io.interlock.app.cli.TextTable.percent;
+import static io.interlock.console.format.TextTable.figure;
+import static io.interlock.console.format.TextTable.percent;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.cli.TextTable;
+import io.interlock.console.format.TextTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

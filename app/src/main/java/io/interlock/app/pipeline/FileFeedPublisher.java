@@ -1,21 +1,21 @@
 package io.interlock.app.pipeline;
 
-import io.interlock.app.cli.Output;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.ingest.IngestStage;
-import io.interlock.ingest.files.JsonEvents;
-import io.interlock.ingest.relay.Relays;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Follower;
-import io.interlock.journal.client.Futures;
-import io.interlock.journal.client.Publisher;
-import io.interlock.journal.client.Unpacker.Received;
+import io.interlock.ingest.files.JsonEventParser;
+import io.interlock.ingest.relay.CollectorRelayThreads;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaFutures;
+import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.Inventory;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
@@ -38,29 +38,29 @@ public final class FileFeedPublisher implements AutoCloseable {
   private static final Duration POLL = Duration.ofMillis(100);
   private static final Duration VIEW_WITHIN = Duration.ofSeconds(15);
 
-  private final Cluster cluster;
+  private final KafkaCluster cluster;
   private final String network;
-  private final Output output;
-  private final Follower views;
+  private final CommandOutput output;
+  private final KafkaTopicFollower views;
   private final Producer<String, byte[]> producer;
-  private final Publisher publisher;
+  private final KafkaRecordPublisher publisher;
   private @Nullable Topology topology;
 
-  public FileFeedPublisher(Cluster cluster, String network, Output output) {
+  public FileFeedPublisher(KafkaCluster cluster, String network, CommandOutput output) {
     this.cluster = cluster;
     this.network = network;
     this.output = output;
     try (Admin admin = cluster.admin()) {
-      if (!Futures.await(admin.listTopics().names()).contains(Topic.NETWORKS.topicName())) {
+      if (!KafkaFutures.await(admin.listTopics().names()).contains(Topic.NETWORKS.topicName())) {
         throw new BadInputException(
             "Interlock has never run on "
                 + cluster.bootstrapServers()
                 + "; start interlock run first");
       }
     }
-    views = new Follower(cluster, List.of(Topic.NETWORKS));
+    views = new KafkaTopicFollower(cluster, List.of(Topic.NETWORKS));
     producer = cluster.producer();
-    publisher = new Publisher(producer);
+    publisher = new KafkaRecordPublisher(producer);
     while (!views.hasReadHistory()) {
       pollViews();
     }
@@ -84,7 +84,7 @@ public final class FileFeedPublisher implements AutoCloseable {
     Instant deadline = Instant.now().plus(VIEW_WITHIN);
     while (demandsFollow && topology != null && lacksAny(topology, inventory.getSwitches())) {
       if (Instant.now().isAfter(deadline)) {
-        throw new FailureException(
+        throw new CommandFailedException(
             "the topology was sent but not taken up, so no demands were; is the ingest stage running?");
       }
       pollViews();
@@ -100,7 +100,7 @@ public final class FileFeedPublisher implements AutoCloseable {
       await(
           publisher.publish(
               Topic.TRAFFIC_MATRIX, network, new TrafficMatrix(timeMs, 0, 1, matrix.getFlows())));
-      output.say(
+      output.progress(
           "interval %d/%d: %d flows".formatted(index + 1, series.size(), matrix.getFlows().size()));
     }
   }
@@ -108,14 +108,14 @@ public final class FileFeedPublisher implements AutoCloseable {
   /** Sends events to the public topics, or else messages to the collector's topic that is named. */
   public void sendEvents(List<byte[]> events, @Nullable String collectorTopic, Duration pace) {
     if (collectorTopic != null) {
-      Relays.createMissing(cluster, List.of(collectorTopic));
+      CollectorRelayThreads.createMissing(cluster, List.of(collectorTopic));
     }
     List<Future<?>> sends = new ArrayList<>();
     for (byte[] event : events) {
       pause(sends.isEmpty() ? Duration.ZERO : pace);
       sends.add(
           collectorTopic == null
-              ? publish(JsonEvents.parse(event, System.currentTimeMillis()))
+              ? publish(JsonEventParser.parse(event, System.currentTimeMillis()))
               : producer.send(new ProducerRecord<>(collectorTopic, network, event)));
     }
     sends.forEach(this::await);
@@ -128,14 +128,14 @@ public final class FileFeedPublisher implements AutoCloseable {
 
   private void await(Future<?> send) {
     try {
-      Futures.await(send);
+      KafkaFutures.await(send);
     } catch (KafkaException e) {
-      throw new FailureException("a record could not be sent: " + cluster.explain(e), e);
+      throw new CommandFailedException("a record could not be sent: " + cluster.explain(e), e);
     }
   }
 
   private void pollViews() {
-    for (Received received : views.poll(POLL)) {
+    for (ReceivedRecord received : views.poll(POLL)) {
       if (received.network().equals(network) && received.value() instanceof NetworkView view) {
         topology = view.getTopology();
       }
@@ -152,7 +152,7 @@ public final class FileFeedPublisher implements AutoCloseable {
       Thread.sleep(time.toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new FailureException("interrupted before all was sent", e);
+      throw new CommandFailedException("interrupted before all was sent", e);
     }
   }
 

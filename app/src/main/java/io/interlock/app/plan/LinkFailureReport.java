@@ -1,18 +1,18 @@
 package io.interlock.app.plan;
 
-import static io.interlock.app.cli.TextTable.figure;
-import static io.interlock.app.cli.TextTable.percent;
+import static io.interlock.console.format.TextTable.figure;
+import static io.interlock.console.format.TextTable.percent;
 
-import io.interlock.app.cli.TextTable;
-import io.interlock.te.Failures.Impact;
-import io.interlock.te.Plan;
+import io.interlock.console.format.TextTable;
+import io.interlock.te.FailureImpactAnalysis.LinkFailureImpact;
+import io.interlock.te.RoutingPlan;
 import java.io.PrintWriter;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
 /** The effect of each single link failure, worst first, beside the plan with no failure. */
-record LinkFailureReport(Plan intact, List<Impact> impacts, double computeMs) {
+record LinkFailureReport(RoutingPlan intact, List<LinkFailureImpact> impacts, double computeMs) {
   Map<String, Object> json() {
     Map<String, Object> json = new LinkedHashMap<>();
     json.put("maxUtilization", intact.maxUtilization());
@@ -22,7 +22,7 @@ record LinkFailureReport(Plan intact, List<Impact> impacts, double computeMs) {
     return json;
   }
 
-  private static Map<String, Object> failureJson(Impact impact) {
+  private static Map<String, Object> failureJson(LinkFailureImpact impact) {
     Map<String, Object> json = new LinkedHashMap<>();
     json.put("from", impact.link().getFrom());
     json.put("to", impact.link().getTo());
@@ -35,7 +35,7 @@ record LinkFailureReport(Plan intact, List<Impact> impacts, double computeMs) {
 
   void print(PrintWriter out) {
     TextTable table = new TextTable("Failed link", "Lost Mbit/s", "Flows cut off", "Utilization");
-    for (Impact impact : impacts) {
+    for (LinkFailureImpact impact : impacts) {
       table.add(
           impact.link().getFrom() + " - " + impact.link().getTo(),
           figure(impact.lostMbps(), 1),

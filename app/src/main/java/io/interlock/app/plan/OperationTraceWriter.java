@@ -1,9 +1,9 @@
 package io.interlock.app.plan;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.interlock.app.cli.ContractJson;
+import io.interlock.console.format.NetworkFileJson;
 import io.interlock.records.Purpose;
-import io.interlock.update.rehearsal.Transcript;
+import io.interlock.update.rehearsal.RehearsalTranscript;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.LinkedHashMap;
@@ -13,15 +13,15 @@ import java.util.Map;
 final class OperationTraceWriter {
   private OperationTraceWriter() {}
 
-  static void write(Transcript transcript, Writer out) throws IOException {
+  static void write(RehearsalTranscript transcript, Writer out) throws IOException {
     ObjectMapper mapper = new ObjectMapper();
-    for (Transcript.Event event : transcript.events()) {
+    for (RehearsalTranscript.Event event : transcript.events()) {
       out.write(mapper.writeValueAsString(line(event)));
       out.write('\n');
     }
   }
 
-  private static Map<String, Object> line(Transcript.Event event) {
+  private static Map<String, Object> line(RehearsalTranscript.Event event) {
     Map<String, Object> line = new LinkedHashMap<>();
     line.put("atMs", event.atMs());
     line.put("event", event.acknowledged() ? "ack" : "send");
@@ -32,7 +32,7 @@ final class OperationTraceWriter {
       line.put("kind", purpose.getAction());
       if (purpose.getFlow().isPresent()) {
         line.put("flow", purpose.getFlow().get());
-        line.put("paths", ContractJson.paths(purpose.getPaths()));
+        line.put("paths", NetworkFileJson.paths(purpose.getPaths()));
       } else if (!purpose.getPaths().isEmpty()) {
         line.put("nodes", purpose.getPaths().get(0).getNodes());
       }

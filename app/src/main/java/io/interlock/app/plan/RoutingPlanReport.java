@@ -1,20 +1,20 @@
 package io.interlock.app.plan;
 
-import static io.interlock.app.cli.TextTable.figure;
-import static io.interlock.app.cli.TextTable.percent;
+import static io.interlock.console.format.TextTable.figure;
+import static io.interlock.console.format.TextTable.percent;
 
-import io.interlock.app.cli.ContractJson;
-import io.interlock.app.cli.TextTable;
+import io.interlock.console.format.NetworkFileJson;
+import io.interlock.console.format.TextTable;
 import io.interlock.records.FlowAllocation;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
 import io.interlock.records.PlanningSettings;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Algorithm;
-import io.interlock.te.Allocations;
-import io.interlock.te.Plan;
+import io.interlock.te.HostRateAllocations;
+import io.interlock.te.RoutingAlgorithm;
+import io.interlock.te.RoutingPlan;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -30,7 +30,7 @@ record RoutingPlanReport(
     Network network,
     List<FlowDemand> demands,
     PlanningSettings settings,
-    Plan plan,
+    RoutingPlan plan,
     double computeMs) {
   private static final int FLOWS_SHOWN = 30;
   private static final int LINKS_SHOWN = 10;
@@ -59,7 +59,7 @@ record RoutingPlanReport(
               + " ms");
     }
     if (settings.getHeadroom() > 0
-        && plan.maxUtilization() > 1 - settings.getHeadroom() + Flows.TOLERANCE) {
+        && plan.maxUtilization() > 1 - settings.getHeadroom() + FlowRates.TOLERANCE) {
       notices.add(
           "carrying all demand leaves less than the headroom; b4 would limit rates instead");
     }
@@ -83,8 +83,8 @@ record RoutingPlanReport(
   }
 
   private Map<String, Object> flowJson(int flow) {
-    Map<String, Object> json = ContractJson.routes(List.of(plan.flows().get(flow))).get(0);
-    if (Algorithm.named(settings.getAlgorithm()) == Algorithm.B4) {
+    Map<String, Object> json = NetworkFileJson.routes(List.of(plan.flows().get(flow))).get(0);
+    if (RoutingAlgorithm.named(settings.getAlgorithm()) == RoutingAlgorithm.B4) {
       FlowAllocation allocation = allocation(flow);
       json.put("fairShare", allocation.getFairShare().orElse(null));
       if (allocation.getAppRatesMbps().size() > 1) {
@@ -116,7 +116,7 @@ record RoutingPlanReport(
     TextTable table = new TextTable("Flow", "Demand", "Fair share", "Mbit/s", "Path");
     IntStream.range(0, demands.size())
         .boxed()
-        .sorted(Comparator.comparingDouble(flow -> -Flows.demandMbps(demands.get(flow))))
+        .sorted(Comparator.comparingDouble(flow -> -FlowRates.demandMbps(demands.get(flow))))
         .limit(FLOWS_SHOWN)
         .forEach(flow -> addFlow(flow, table));
     table.print(out);
@@ -129,7 +129,7 @@ record RoutingPlanReport(
 
   private void addFlow(int flow, TextTable table) {
     FlowRoute route = plan.flows().get(flow);
-    String demand = figure(Flows.demandMbps(demands.get(flow)), 1);
+    String demand = figure(FlowRates.demandMbps(demands.get(flow)), 1);
     String share = allocation(flow).getFairShare().map(value -> figure(value, 2)).orElse("-");
     if (route.getPaths().isEmpty()) {
       table.add(route.getId(), demand, share, "-", "none");
@@ -159,14 +159,16 @@ record RoutingPlanReport(
                   dscp < 0 ? "-" : dscp,
                   figure(routes.size(), 0),
                   figure(routes.stream().mapToDouble(r -> r.getDemandMbps().orElse(0.0)).sum(), 1),
-                  figure(routes.stream().mapToDouble(r -> Flows.rateMbps(r.getPaths())).sum(), 1)));
+                  figure(
+                      routes.stream().mapToDouble(r -> FlowRates.rateMbps(r.getPaths())).sum(),
+                      1)));
       table.print(out);
       out.println();
     }
   }
 
   private void printLinks(PrintWriter out) {
-    double[] loadsMbps = Flows.loadsMbps(network, plan.flows());
+    double[] loadsMbps = FlowRates.loadsMbps(network, plan.flows());
     TextTable table = new TextTable("Fullest links", "Mbit/s", "Utilization");
     IntStream.range(0, loadsMbps.length)
         .filter(link -> loadsMbps[link] > 0)
@@ -184,6 +186,6 @@ record RoutingPlanReport(
   }
 
   private FlowAllocation allocation(int flow) {
-    return Allocations.of(demands.get(flow), plan.flows().get(flow));
+    return HostRateAllocations.of(demands.get(flow), plan.flows().get(flow));
   }
 }

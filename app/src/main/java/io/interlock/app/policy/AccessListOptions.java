@@ -1,8 +1,8 @@
 package io.interlock.app.policy;
 
-import io.interlock.policy.access.AccessRules;
-import io.interlock.policy.access.AccessText;
-import io.interlock.policy.access.AccessText.Line;
+import io.interlock.policy.access.AccessListExpander;
+import io.interlock.policy.access.AccessListParser;
+import io.interlock.policy.access.AccessListParser.NumberedRule;
 import io.interlock.records.AccessList;
 import io.interlock.records.AccessRule;
 import io.interlock.schemas.BadInputException;
@@ -32,19 +32,20 @@ final class AccessListOptions {
   private boolean allowTransient;
 
   AccessList request(long number, String name, String text, Consumer<String> notices) {
-    List<Line> lines = AccessText.parse(text, action, notices);
+    List<NumberedRule> lines = AccessListParser.parse(text, action, notices);
     if (lines.isEmpty()) {
       throw new BadInputException("there is no rule; to filter nothing, write \"permit any\"");
     }
-    List<Line> neverMatching =
-        lines.stream().filter(l -> AccessRules.matchesNothing(l.rule())).toList();
+    List<NumberedRule> neverMatching =
+        lines.stream().filter(l -> AccessListExpander.matchesNothing(l.rule())).toList();
     if (!neverMatching.isEmpty()) {
       notices.accept(
           "%d rules, from line %d on, test ports of a protocol that has none, and match no packet"
               .formatted(neverMatching.size(), neverMatching.get(0).number()));
     }
-    List<AccessRule> rules = lines.stream().map(Line::rule).toList();
-    notices.accept(rules.size() + " rules take " + AccessRules.expand(rules).size() + " entries");
+    List<AccessRule> rules = lines.stream().map(NumberedRule::rule).toList();
+    notices.accept(
+        rules.size() + " rules take " + AccessListExpander.expand(rules).size() + " entries");
     return new AccessList(
         number, name, switches == null ? List.of() : switches, rules, allowTransient);
   }

@@ -1,12 +1,12 @@
 package io.interlock.app.policy;
 
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.app.cli.DurationConverter;
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.TextTable;
-import io.interlock.app.cluster.ClusterOptions;
-import io.interlock.app.cluster.Connection;
-import io.interlock.policy.program.dataflow.Meaning;
-import io.interlock.policy.program.language.Program;
+import io.interlock.app.cluster.KafkaClusterConnection;
+import io.interlock.app.cluster.KafkaClusterOptions;
+import io.interlock.console.format.TextTable;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
+import io.interlock.policy.program.language.ParsedPacketProgram;
 import io.interlock.records.Outcome;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.ProgramOutcome;
@@ -42,8 +42,8 @@ final class ApplyPolicyCommand implements Callable<Integer> {
   @Mixin private AccessListOptions access;
   @Mixin private RulePlacementOptions placement;
   @Mixin private PolicyFileOptions files;
-  @Mixin private ClusterOptions cluster;
-  @Mixin private Output output;
+  @Mixin private KafkaClusterOptions cluster;
+  @Mixin private CommandOutput output;
 
   @Option(
       names = "--timeout",
@@ -57,9 +57,10 @@ final class ApplyPolicyCommand implements Callable<Integer> {
     long number = System.currentTimeMillis();
     SpecificRecord request =
         files.read(file, output, (text, notices) -> request(number, text, notices));
-    PolicyRolloutClient rollout = new PolicyRolloutClient(cluster.network(), number, output::say);
+    PolicyRolloutClient rollout =
+        new PolicyRolloutClient(cluster.network(), number, output::progress);
     List<UpdateReport> reports;
-    try (Connection connection = cluster.connect()) {
+    try (KafkaClusterConnection connection = cluster.connect()) {
       if (connection.isEmbedded()) {
         throw new BadInputException("nothing is running on that --data-dir; start the run first");
       }
@@ -77,9 +78,9 @@ final class ApplyPolicyCommand implements Callable<Integer> {
   }
 
   private SpecificRecord request(long number, String text, Consumer<String> notices) {
-    if (Program.recognises(text)) {
+    if (ParsedPacketProgram.recognises(text)) {
       // Errors that do not depend on the network are refused here, before anything is published.
-      Meaning.of(Program.parse(text));
+      ProgramAnalysis.of(ParsedPacketProgram.parse(text));
       return placement.request(number, text);
     }
     return access.request(number, String.valueOf(file.getFileName()), text, notices);

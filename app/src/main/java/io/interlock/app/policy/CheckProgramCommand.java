@@ -1,14 +1,14 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.TextTable;
-import io.interlock.policy.program.dataflow.Meaning;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.console.format.TextTable;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.language.Program;
-import io.interlock.policy.program.pipeline.Branch;
-import io.interlock.policy.program.pipeline.Dataflow;
-import io.interlock.policy.program.pipeline.FitCheck;
-import io.interlock.policy.program.pipeline.FixedPipeline;
+import io.interlock.policy.program.language.ParsedPacketProgram;
+import io.interlock.policy.program.pipeline.FixedSwitchPipeline;
+import io.interlock.policy.program.pipeline.PipelineFitCheck;
+import io.interlock.policy.program.pipeline.ProgramBranchDataflow;
+import io.interlock.policy.program.pipeline.ProgramDataflowGraph;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -50,27 +50,29 @@ final class CheckProgramCommand implements Callable<Integer> {
   private boolean listsRules;
 
   @Mixin private PolicyFileOptions files;
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Override
   public Integer call() {
-    Meaning meaning = files.read(file, output, (text, notices) -> Meaning.of(Program.parse(text)));
+    ProgramAnalysis analysis =
+        files.read(
+            file, output, (text, notices) -> ProgramAnalysis.of(ParsedPacketProgram.parse(text)));
     if (pipelineFile == null) {
       output.result(
-          () -> Map.of("tests", meaning.testCount()),
-          out -> out.println("No packet meets an error. Tests: " + meaning.testCount()));
+          () -> Map.of("tests", analysis.testCount()),
+          out -> out.println("No packet meets an error. Tests: " + analysis.testCount()));
       return ExitCode.OK;
     }
-    FixedPipeline pipeline =
+    FixedSwitchPipeline pipeline =
         files.read(pipelineFile, output, (text, notices) -> FixedPipelineReader.read(text));
-    Dataflow dataflow = new Dataflow(meaning);
+    ProgramDataflowGraph dataflow = new ProgramDataflowGraph(analysis);
     List<FieldLoad> loads = loadsOf(dataflow.whole());
-    FitCheck.Fit fit = FitCheck.of(dataflow, pipeline);
+    PipelineFitCheck.FitResult fit = PipelineFitCheck.of(dataflow, pipeline);
     output.result(() -> json(fit, loads), out -> print(fit, loads, out));
     return fit.fits() ? ExitCode.OK : ExitCode.SOFTWARE;
   }
 
-  private static List<FieldLoad> loadsOf(Branch whole) {
+  private static List<FieldLoad> loadsOf(ProgramBranchDataflow whole) {
     return PacketField.ALL.stream()
         .filter(field -> whole.prefixCount(field) > 1)
         .map(
@@ -83,7 +85,7 @@ final class CheckProgramCommand implements Callable<Integer> {
         .toList();
   }
 
-  private static Map<String, Object> json(FitCheck.Fit fit, List<FieldLoad> loads) {
+  private static Map<String, Object> json(PipelineFitCheck.FitResult fit, List<FieldLoad> loads) {
     Map<String, Object> json = new LinkedHashMap<>();
     json.put("fits", fit.fits());
     json.put("fields", loads);
@@ -96,7 +98,7 @@ final class CheckProgramCommand implements Callable<Integer> {
     return json;
   }
 
-  private void print(FitCheck.Fit fit, List<FieldLoad> loads, PrintWriter out) {
+  private void print(PipelineFitCheck.FitResult fit, List<FieldLoad> loads, PrintWriter out) {
     TextTable fields = new TextTable("Field", "Prefixes", "Classes", "Classes, as published");
     for (FieldLoad load : loads) {
       fields.add(

@@ -1,13 +1,13 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.TextTable;
-import io.interlock.app.cli.TopologyOptions;
-import io.interlock.policy.program.dataflow.Meaning;
-import io.interlock.policy.program.language.Program;
-import io.interlock.policy.program.pipeline.Dataflow;
-import io.interlock.policy.program.pipeline.FixedPipeline;
-import io.interlock.policy.program.pipeline.MergedPipeline;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cli.TopologyFileOptions;
+import io.interlock.console.format.TextTable;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
+import io.interlock.policy.program.language.ParsedPacketProgram;
+import io.interlock.policy.program.pipeline.FixedSwitchPipeline;
+import io.interlock.policy.program.pipeline.MergedTablePipeline;
+import io.interlock.policy.program.pipeline.ProgramDataflowGraph;
 import io.interlock.schemas.BadInputException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -41,9 +41,9 @@ final class CompileProgramCommand implements Runnable {
   @Option(names = "--rules", description = "List every rule too.")
   private boolean listsRules;
 
-  @Mixin private TopologyOptions topology;
+  @Mixin private TopologyFileOptions topology;
   @Mixin private RulePlacementOptions placement;
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Override
   public void run() {
@@ -60,16 +60,20 @@ final class CompileProgramCommand implements Runnable {
   }
 
   private void merge(int most) {
-    if (most < 1 || most > FixedPipeline.MAX_TABLES) {
-      throw new BadInputException("--tables is from 1 to " + FixedPipeline.MAX_TABLES);
+    if (most < 1 || most > FixedSwitchPipeline.MAX_TABLES) {
+      throw new BadInputException("--tables is from 1 to " + FixedSwitchPipeline.MAX_TABLES);
     }
-    MergedPipeline merged =
+    MergedTablePipeline merged =
         topology
             .files(output)
             .text(
                 file,
                 List.of(),
-                text -> MergedPipeline.of(new Dataflow(Meaning.of(Program.parse(text))), most));
+                text ->
+                    MergedTablePipeline.of(
+                        new ProgramDataflowGraph(
+                            ProgramAnalysis.of(ParsedPacketProgram.parse(text))),
+                        most));
     if (!merged.exhaustive()) {
       output.notice("the search was cut short, so a design with fewer rules may exist");
     }

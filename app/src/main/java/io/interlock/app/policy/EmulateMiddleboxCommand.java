@@ -1,22 +1,22 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.cli.Output;
-import io.interlock.app.cluster.ClusterOptions;
-import io.interlock.app.cluster.Connection;
-import io.interlock.journal.client.Follower;
-import io.interlock.journal.client.Futures;
-import io.interlock.journal.client.Publisher;
-import io.interlock.journal.client.Unpacker;
-import io.interlock.lab.Lab;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cluster.KafkaClusterConnection;
+import io.interlock.app.cluster.KafkaClusterOptions;
+import io.interlock.journal.client.KafkaFutures;
+import io.interlock.journal.client.KafkaRecordDecoder;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.lab.MplsPacketSocket;
+import io.interlock.lab.OpenVSwitchLab;
 import io.interlock.policy.program.emulation.EmulatedMiddlebox;
 import io.interlock.policy.program.emulation.EthernetFrameParser;
-import io.interlock.policy.program.language.Headers;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
 import io.interlock.records.FiveTuple;
 import io.interlock.records.Verdict;
 import io.interlock.records.VerdictApplied;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.wire.Topic;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
@@ -55,8 +55,8 @@ final class EmulateMiddleboxCommand implements Runnable {
   private static final Duration POLL = Duration.ofMillis(50);
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
-  private record VerdictRule(String word, Headers when) {
-    boolean covers(Headers packet) {
+  private record VerdictRule(String word, ProgramPacketHeaders when) {
+    boolean covers(ProgramPacketHeaders packet) {
       return when.fields().keySet().stream()
           .allMatch(field -> packet.get(field) == when.get(field));
     }
@@ -83,8 +83,8 @@ final class EmulateMiddleboxCommand implements Runnable {
       description = "Judge real packets, on this lab's host of the same name, until stopped.")
   private @Nullable Path lab;
 
-  @Mixin private ClusterOptions cluster;
-  @Mixin private Output output;
+  @Mixin private KafkaClusterOptions cluster;
+  @Mixin private CommandOutput output;
 
   private final List<VerdictRule> rules = new ArrayList<>();
   private int applied;
@@ -92,17 +92,20 @@ final class EmulateMiddleboxCommand implements Runnable {
   @Override
   public void run() {
     say.forEach(flag -> rules.add(ruleOf(flag)));
-    Consumer<BiConsumer<Runnable, Headers>> packets =
+    Consumer<BiConsumer<Runnable, ProgramPacketHeaders>> packets =
         lab == null ? EmulateMiddleboxCommand::readLines : framesOf(lab);
-    try (Connection connection = cluster.connect()) {
+    try (KafkaClusterConnection connection = cluster.connect()) {
       if (connection.isEmbedded()) {
         throw new BadInputException("nothing is running on that --data-dir; start the run first");
       }
-      try (Follower follower = new Follower(connection.cluster(), List.of(Topic.REPORTS));
-          Publisher publisher = new Publisher(connection.cluster().producer())) {
+      try (KafkaTopicFollower follower =
+              new KafkaTopicFollower(connection.cluster(), List.of(Topic.REPORTS));
+          KafkaRecordPublisher publisher =
+              new KafkaRecordPublisher(connection.cluster().producer())) {
         follower.skipHistory();
         Consumer<Verdict> publish =
-            verdict -> Futures.await(publisher.publish(Topic.POLICY, cluster.network(), verdict));
+            verdict ->
+                KafkaFutures.await(publisher.publish(Topic.POLICY, cluster.network(), verdict));
         serve(
             new EmulatedMiddlebox<>(name, this::judge, publish, Runnable::run), packets, follower);
       }
@@ -113,9 +116,9 @@ final class EmulateMiddleboxCommand implements Runnable {
 
   private void serve(
       EmulatedMiddlebox<Runnable> middlebox,
-      Consumer<BiConsumer<Runnable, Headers>> packets,
-      Follower follower) {
-    output.say("Waiting for packets.");
+      Consumer<BiConsumer<Runnable, ProgramPacketHeaders>> packets,
+      KafkaTopicFollower follower) {
+    output.progress("Waiting for packets.");
     CompletableFuture<Void> input =
         CompletableFuture.runAsync(() -> packets.accept(middlebox::receive));
     Instant deadline = Instant.MAX;
@@ -123,15 +126,16 @@ final class EmulateMiddleboxCommand implements Runnable {
       if (input.isDone() && deadline.equals(Instant.MAX)) {
         deadline = Instant.now().plus(PATIENCE);
       } else if (Instant.now().isAfter(deadline)) {
-        throw new FailureException("not every verdict has been applied; is a program running?");
+        throw new CommandFailedException(
+            "not every verdict has been applied; is a program running?");
       }
-      for (Unpacker.Received received : follower.poll(POLL)) {
+      for (KafkaRecordDecoder.ReceivedRecord received : follower.poll(POLL)) {
         if (received.network().equals(cluster.network())
             && received.value() instanceof VerdictApplied report
             && report.getVerdict().getMiddlebox().equals(name)) {
           middlebox.onApplied(report);
           applied++;
-          output.say(describe(report.getVerdict()));
+          output.progress(describe(report.getVerdict()));
         }
       }
     }
@@ -142,9 +146,9 @@ final class EmulateMiddleboxCommand implements Runnable {
     }
   }
 
-  private Consumer<BiConsumer<Runnable, Headers>> framesOf(Path folder) {
+  private Consumer<BiConsumer<Runnable, ProgramPacketHeaders>> framesOf(Path folder) {
     MplsPacketSocket socket =
-        Lab.open(folder)
+        OpenVSwitchLab.open(folder)
             .host(name)
             .call(() -> new MplsPacketSocket(NetworkInterface.getByName("eth0").getIndex()));
     return middlebox ->
@@ -155,14 +159,14 @@ final class EmulateMiddleboxCommand implements Runnable {
                         .ifPresent(headers -> middlebox.accept(() -> socket.send(frame), headers)));
   }
 
-  private static void readLines(BiConsumer<Runnable, Headers> middlebox) {
+  private static void readLines(BiConsumer<Runnable, ProgramPacketHeaders> middlebox) {
     new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8))
         .lines()
         .filter(line -> !line.isBlank())
-        .forEach(line -> middlebox.accept(() -> {}, Headers.parse(line)));
+        .forEach(line -> middlebox.accept(() -> {}, ProgramPacketHeaders.parse(line)));
   }
 
-  private String judge(Headers packet) {
+  private String judge(ProgramPacketHeaders packet) {
     return rules.stream()
         .filter(rule -> rule.covers(packet))
         .map(VerdictRule::word)
@@ -187,6 +191,7 @@ final class EmulateMiddleboxCommand implements Runnable {
     if (colon < 0) {
       throw new BadInputException("--say " + flag + " is not of the form WORD:FIELD=VALUE,...");
     }
-    return new VerdictRule(flag.substring(0, colon), Headers.parse(flag.substring(colon + 1)));
+    return new VerdictRule(
+        flag.substring(0, colon), ProgramPacketHeaders.parse(flag.substring(colon + 1)));
   }
 }

@@ -1,9 +1,9 @@
 package io.interlock.app.policy;
 
-import io.interlock.ingest.text.JsonDocument;
-import io.interlock.ingest.text.JsonValue;
+import io.interlock.ingest.text.JsonFileParser;
+import io.interlock.ingest.text.LocatedJsonValue;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.pipeline.FixedPipeline;
+import io.interlock.policy.program.pipeline.FixedSwitchPipeline;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -14,29 +14,29 @@ final class FixedPipelineReader {
 
   private FixedPipelineReader() {}
 
-  static FixedPipeline read(String text) {
-    List<FixedPipeline.Slot> tables = new ArrayList<>();
-    new JsonDocument(text).forEach("tables", table -> tables.add(slotOf(table)));
-    return new FixedPipeline(tables);
+  static FixedSwitchPipeline read(String text) {
+    List<FixedSwitchPipeline.TableSpec> tables = new ArrayList<>();
+    new JsonFileParser(text).forEach("tables", table -> tables.add(slotOf(table)));
+    return new FixedSwitchPipeline(tables);
   }
 
-  private static FixedPipeline.Slot slotOf(JsonValue table) {
-    for (JsonValue field : table.fields()) {
-      if (KEYS.stream().noneMatch(key -> JsonValue.sameKey(key, field.key()))) {
+  private static FixedSwitchPipeline.TableSpec slotOf(LocatedJsonValue table) {
+    for (LocatedJsonValue field : table.fields()) {
+      if (KEYS.stream().noneMatch(key -> LocatedJsonValue.sameKey(key, field.key()))) {
         throw field.error("a table has only " + String.join(", ", KEYS));
       }
     }
-    return new FixedPipeline.Slot(
+    return new FixedSwitchPipeline.TableSpec(
         table.get("name").required().text(),
         table.get("match").elements().stream().map(FixedPipelineReader::fieldOf).toList(),
-        table.get("reads").elements().stream().map(JsonValue::text).toList(),
-        table.get("maxRules").required().whole(),
-        table.get("registerBits").map(JsonValue::integer).orElse(0),
-        table.get("next").elements().stream().map(JsonValue::text).distinct().toList(),
+        table.get("reads").elements().stream().map(LocatedJsonValue::text).toList(),
+        table.get("maxRules").required().wholeNumber(),
+        table.get("registerBits").map(LocatedJsonValue::integer).orElse(0),
+        table.get("next").elements().stream().map(LocatedJsonValue::text).distinct().toList(),
         table.get("output").flag(false));
   }
 
-  private static PacketField fieldOf(JsonValue name) {
+  private static PacketField fieldOf(LocatedJsonValue name) {
     return PacketField.named(name.text().strip())
         .orElseThrow(() -> name.error(PacketField.unknown(name.text())));
   }

@@ -1,8 +1,8 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.cli.TextTable;
+import io.interlock.console.format.TextTable;
 import io.interlock.policy.program.listing.PipelineRuleText;
-import io.interlock.policy.program.pipeline.TableContents;
+import io.interlock.policy.program.pipeline.PipelineTableRules;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -10,11 +10,11 @@ import java.util.List;
 import java.util.Map;
 
 /** Shows the tables of a single switch, and if asked, their rules. */
-record PipelineTablesReport(List<TableContents> tables, boolean listsRules) {
+record PipelineTablesReport(List<PipelineTableRules> tables, boolean listsRules) {
 
   List<Map<String, Object>> json() {
     List<Map<String, Object>> json = new ArrayList<>();
-    for (TableContents table : tables) {
+    for (PipelineTableRules table : tables) {
       Map<String, Object> each = new LinkedHashMap<>();
       each.put("name", table.name());
       each.put("matches", PipelineRuleText.inputsOf(table));
@@ -39,8 +39,8 @@ record PipelineTablesReport(List<TableContents> tables, boolean listsRules) {
     if (listsRules) {
       out.println();
       TextTable rules = new TextTable("Table", "Priority", "Match", "Actions");
-      for (TableContents table : tables) {
-        for (TableContents.Line line : table.rules()) {
+      for (PipelineTableRules table : tables) {
+        for (PipelineTableRules.TableRule line : table.rules()) {
           PipelineRuleText rule = PipelineRuleText.of(line);
           rules.add(
               table.name(),

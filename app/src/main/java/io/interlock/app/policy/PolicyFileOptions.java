@@ -1,8 +1,8 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.cli.Output;
+import io.interlock.app.cli.CommandOutput;
 import io.interlock.bench.tcam.ClassBenchRuleSet;
-import io.interlock.ingest.text.TextFiles;
+import io.interlock.ingest.text.TextFileDecoder;
 import io.interlock.schemas.BadInputException;
 import java.io.File;
 import java.nio.charset.Charset;
@@ -23,7 +23,7 @@ public final class PolicyFileOptions {
   private @Nullable Charset encoding;
 
   /** A file of no bytes is a list of no rules. */
-  public ClassBenchRuleSet readRuleSet(Path path, Output output) {
+  public ClassBenchRuleSet readRuleSet(Path path, CommandOutput output) {
     File file = path.toFile();
     return file.isFile() && file.length() == 0
         ? new ClassBenchRuleSet(Map.of())
@@ -31,10 +31,11 @@ public final class PolicyFileOptions {
   }
 
   /** The reader is given the text, and where to send notices. */
-  public <T> T read(Path file, Output output, BiFunction<String, Consumer<String>, T> reader) {
+  public <T> T read(
+      Path file, CommandOutput output, BiFunction<String, Consumer<String>, T> reader) {
     Consumer<String> notices = notice -> output.notice(file + ": " + notice);
     try {
-      return reader.apply(TextFiles.read(file, encoding, List.of(), notices), notices);
+      return reader.apply(TextFileDecoder.read(file, encoding, List.of(), notices), notices);
     } catch (BadInputException e) {
       throw new BadInputException(file + ": " + e.reason(), e);
     }

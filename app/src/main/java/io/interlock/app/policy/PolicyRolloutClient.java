@@ -1,16 +1,16 @@
 package io.interlock.app.policy;
 
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Follower;
-import io.interlock.journal.client.Futures;
-import io.interlock.journal.client.Publisher;
-import io.interlock.journal.client.Unpacker.Received;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaFutures;
+import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PolicyReceipt;
 import io.interlock.records.ProgramReport;
 import io.interlock.records.UpdateReport;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.time.Instant;
@@ -50,11 +50,11 @@ final class PolicyRolloutClient {
    *
    * @throws BadInputException if the policy stage refuses it
    */
-  List<UpdateReport> run(Cluster cluster, SpecificRecord request, Duration timeout) {
-    try (Follower follower = new Follower(cluster, List.of(Topic.REPORTS));
-        Publisher publisher = new Publisher(cluster.producer())) {
+  List<UpdateReport> run(KafkaCluster cluster, SpecificRecord request, Duration timeout) {
+    try (KafkaTopicFollower follower = new KafkaTopicFollower(cluster, List.of(Topic.REPORTS));
+        KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster.producer())) {
       follower.skipHistory();
-      Futures.await(publisher.publish(Topic.POLICY, network, request));
+      KafkaFutures.await(publisher.publish(Topic.POLICY, network, request));
       Duration forReceipt = timeout.compareTo(RECEIPT_WITHIN) < 0 ? timeout : RECEIPT_WITHIN;
       await(follower, "the policy stage", forReceipt, () -> receipt != null);
       PolicyReceipt answer = Objects.requireNonNull(receipt);
@@ -68,22 +68,23 @@ final class PolicyRolloutClient {
   }
 
   /** Publishes a program. It may take several updates, so it has a report of its own. */
-  ProgramReport runProgram(Cluster cluster, PacketProgram program, Duration timeout) {
-    try (Follower follower = new Follower(cluster, List.of(Topic.REPORTS));
-        Publisher publisher = new Publisher(cluster.producer())) {
+  ProgramReport runProgram(KafkaCluster cluster, PacketProgram program, Duration timeout) {
+    try (KafkaTopicFollower follower = new KafkaTopicFollower(cluster, List.of(Topic.REPORTS));
+        KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster.producer())) {
       follower.skipHistory();
-      Futures.await(publisher.publish(Topic.POLICY, network, program));
+      KafkaFutures.await(publisher.publish(Topic.POLICY, network, program));
       await(follower, "the switches", timeout, () -> programReport != null);
       return Objects.requireNonNull(programReport);
     }
   }
 
-  private void await(Follower follower, String whom, Duration timeout, BooleanSupplier done) {
+  private void await(
+      KafkaTopicFollower follower, String whom, Duration timeout, BooleanSupplier done) {
     Instant deadline = Instant.now().plus(timeout);
     Instant nextProgress = Instant.now().plus(PROGRESS_EVERY);
     while (!done.getAsBoolean()) {
       if (Instant.now().isAfter(deadline)) {
-        throw new FailureException(
+        throw new CommandFailedException(
             "stopped waiting for %s after %d s; the request stays published, and will take effect"
                 .formatted(whom, timeout.toSeconds()));
       }
@@ -95,7 +96,7 @@ final class PolicyRolloutClient {
     }
   }
 
-  private void note(Received received) {
+  private void note(ReceivedRecord received) {
     if (!received.network().equals(network)) {
       return;
     }

@@ -1,6 +1,6 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.cli.TextTable;
+import io.interlock.console.format.TextTable;
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
 import io.interlock.policy.program.listing.CompiledProgramListing;
 import java.io.PrintWriter;

@@ -1,7 +1,7 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.TopologyOptions;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cli.TopologyFileOptions;
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PlacementGoal;
@@ -40,7 +40,8 @@ final class RulePlacementOptions {
   }
 
   /** Reads a program, and compiles it for the network with these flags. */
-  OfflineCompiledProgram compile(Path file, TopologyOptions topologyOptions, Output output) {
+  OfflineCompiledProgram compile(
+      Path file, TopologyFileOptions topologyOptions, CommandOutput output) {
     Topology topology = topologyOptions.read(output);
     List<String> names = topology.getSwitches().stream().map(Switch::getId).toList();
     OfflineCompiledProgram program =

@@ -1,16 +1,16 @@
 package io.interlock.app.policy;
 
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.TextTable;
-import io.interlock.app.cli.TopologyOptions;
-import io.interlock.dataplane.emulator.Journey;
-import io.interlock.policy.program.dataflow.Meaning;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cli.TopologyFileOptions;
+import io.interlock.console.format.TextTable;
+import io.interlock.dataplane.emulator.TracedPath;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
 import io.interlock.policy.program.emulation.ProgramNetworkEmulator;
-import io.interlock.policy.program.language.Headers;
-import io.interlock.policy.program.language.Interpreter;
-import io.interlock.policy.program.language.Ruling;
-import io.interlock.policy.program.language.Value.Route;
+import io.interlock.policy.program.language.ProgramInterpreter;
+import io.interlock.policy.program.language.ProgramPacketDecision;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
+import io.interlock.policy.program.language.ProgramValue.Route;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
 import java.nio.file.Path;
@@ -55,17 +55,18 @@ final class TracePacketCommand implements Runnable {
       description = "What a middlebox says of it. Default: a word that the program does not name.")
   private Map<String, String> verdicts = new LinkedHashMap<>();
 
-  @Mixin private TopologyOptions topology;
+  @Mixin private TopologyFileOptions topology;
   @Mixin private RulePlacementOptions placement;
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Override
   public void run() {
-    Headers headers = headers();
+    ProgramPacketHeaders headers = headers();
     OfflineCompiledProgram program = placement.compile(file, topology, output);
     Function<String, String> verdictOf = verdictsFor(program.meaning());
-    Ruling ruling = Interpreter.run(program.meaning().program(), headers, verdictOf);
-    String ingress = ingress(program.network(), ruling, headers);
+    ProgramPacketDecision decision =
+        ProgramInterpreter.run(program.meaning().program(), headers, verdictOf);
+    String ingress = ingress(program.network(), decision, headers);
     ProgramNetworkEmulator network =
         new ProgramNetworkEmulator(program, (box, unused) -> verdictOf.apply(box));
     ProgramNetworkEmulator.Trip first = network.send(ingress, headers);
@@ -80,33 +81,34 @@ final class TracePacketCommand implements Runnable {
         });
   }
 
-  private Headers headers() {
+  private ProgramPacketHeaders headers() {
     try {
-      return Headers.parse(packet);
+      return ProgramPacketHeaders.parse(packet);
     } catch (BadInputException e) {
       throw new BadInputException("--packet: " + e.reason(), e);
     }
   }
 
-  private Function<String, String> verdictsFor(Meaning meaning) {
+  private Function<String, String> verdictsFor(ProgramAnalysis analysis) {
     for (String name : verdicts.keySet()) {
-      if (meaning.middleboxes().stream().noneMatch(box -> box.name().equals(name))) {
+      if (analysis.middleboxes().stream().noneMatch(box -> box.name().equals(name))) {
         throw new BadInputException("--verdict: the program calls no middlebox " + name);
       }
     }
-    return name -> verdicts.getOrDefault(name, meaning.otherVerdict());
+    return name -> verdicts.getOrDefault(name, analysis.otherVerdict());
   }
 
   /**
    * Where the packet enters. The interpreter's result is used only for this: the path itself comes
    * from the compiled tables.
    */
-  private String ingress(Network network, Ruling ruling, Headers headers) {
+  private String ingress(
+      Network network, ProgramPacketDecision decision, ProgramPacketHeaders headers) {
     if (at != null && network.switchNumber(at) == Network.NONE) {
       throw new BadInputException("--at: the network has no switch " + at);
     }
-    if (at != null || ruling.ending() instanceof Route) {
-      return at != null ? at : ((Route) ruling.ending()).source();
+    if (at != null || decision.result() instanceof Route) {
+      return at != null ? at : ((Route) decision.result()).source();
     }
     return ProgramNetworkEmulator.switchOfSource(network, headers);
   }
@@ -115,7 +117,7 @@ final class TracePacketCommand implements Runnable {
       ProgramNetworkEmulator.Trip first, ProgramNetworkEmulator.Trip later) {
     Map<String, @Nullable Object> json = new LinkedHashMap<>();
     json.put("path", first.path().orElse(null));
-    if (first.fate() == Journey.Fate.MISSED) {
+    if (first.fate() == TracedPath.Fate.MISSED) {
       json.put("leftToRouting", true);
     }
     if (!first.middleboxes().isEmpty()) {

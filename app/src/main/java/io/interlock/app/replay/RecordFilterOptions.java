@@ -1,5 +1,6 @@
 package io.interlock.app.replay;
 
+import io.interlock.console.replay.JournalRecordFilter;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 

@@ -1,19 +1,21 @@
 package io.interlock.app.replay;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.interlock.app.cli.Output;
-import io.interlock.app.cluster.ClusterOptions;
-import io.interlock.app.cluster.Connection;
-import io.interlock.journal.replay.Export;
-import io.interlock.journal.replay.FileRecording;
-import io.interlock.journal.replay.KafkaRecording;
-import io.interlock.journal.replay.Recording;
-import io.interlock.journal.replay.Replay;
-import io.interlock.journal.replay.Span;
-import io.interlock.journal.replay.Track;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cluster.KafkaClusterConnection;
+import io.interlock.app.cluster.KafkaClusterOptions;
+import io.interlock.console.replay.ReplayQuery;
+import io.interlock.console.replay.ReplayResultSummary;
+import io.interlock.journal.replay.FileJournalRecording;
+import io.interlock.journal.replay.JournalRange;
+import io.interlock.journal.replay.JournalRecording;
+import io.interlock.journal.replay.JournalReplay;
+import io.interlock.journal.replay.KafkaJournalRecording;
+import io.interlock.journal.replay.RecordedStageHistory;
+import io.interlock.journal.replay.RecordingExporter;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.CommandFailedException;
+import io.interlock.schemas.decider.PipelineStage;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
@@ -39,10 +41,10 @@ import picocli.CommandLine.Option;
       "  interlock replay --data-dir data --why Paris:17"
     })
 public final class ReplayCommand implements Callable<Integer> {
-  @Mixin private ClusterOptions cluster;
+  @Mixin private KafkaClusterOptions cluster;
   @Mixin private ReplayRangeOptions range;
   @Mixin private ReplayQueryOptions queryOptions;
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Option(
       names = "--verify",
@@ -60,26 +62,30 @@ public final class ReplayCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Span span = range.span();
+    JournalRange span = range.span();
     Optional<ReplayQuery> query = queryOptions.query();
-    List<Stage> stages = range.stages(query.flatMap(ReplayQuery::stage));
+    List<PipelineStage> stages = range.stages(query.flatMap(ReplayQuery::stage));
     ReplayResultSummary results = new ReplayResultSummary(verify);
-    try (Connection connection = exported == null ? cluster.connect() : null;
-        Recording recording = open(connection)) {
-      List<Track> tracks = ReplayRangeOptions.tracks(recording, stages, cluster.namedNetwork());
+    try (KafkaClusterConnection connection = exported == null ? cluster.connect() : null;
+        JournalRecording recording = open(connection)) {
+      List<RecordedStageHistory> tracks =
+          ReplayRangeOptions.tracks(recording, stages, cluster.namedNetwork());
       if (exportTo != null) {
         export(tracks, span, exportTo);
       }
-      for (Track track : tracks) {
-        Replay replay =
-            Replay.of(
-                track, span, verify, query.map(asked -> asked.observe(track)).orElse(step -> {}));
-        query.ifPresent(asked -> asked.conclude(track, replay));
-        results.add(track, replay);
+      for (RecordedStageHistory history : tracks) {
+        JournalReplay replay =
+            JournalReplay.of(
+                history,
+                span,
+                verify,
+                query.map(asked -> asked.observe(history)).orElse(step -> {}));
+        query.ifPresent(asked -> asked.conclude(history, replay));
+        results.add(history, replay);
         if (replay.unreachable() > 0) {
           output.notice(
               "%d records of the %s journal of %s are older than its checkpoints, and were not replayed"
-                  .formatted(replay.unreachable(), track.stage().name(), track.network()));
+                  .formatted(replay.unreachable(), history.stage().name(), history.network()));
         }
       }
     }
@@ -98,21 +104,21 @@ public final class ReplayCommand implements Callable<Integer> {
     return results.differences() == 0 ? ExitCode.OK : ExitCode.SOFTWARE;
   }
 
-  private Recording open(@Nullable Connection connection) {
+  private JournalRecording open(@Nullable KafkaClusterConnection connection) {
     return connection == null
-        ? new FileRecording(Objects.requireNonNull(exported))
-        : new KafkaRecording(connection.cluster());
+        ? new FileJournalRecording(Objects.requireNonNull(exported))
+        : new KafkaJournalRecording(connection.cluster());
   }
 
-  private void export(List<Track> tracks, Span span, Path file) {
+  private void export(List<RecordedStageHistory> tracks, JournalRange span, Path file) {
     try {
-      Export.write(tracks, span, file);
+      RecordingExporter.write(tracks, span, file);
     } catch (NoSuchFileException | AccessDeniedException e) {
       throw new BadInputException(
           "--export " + file + ": its folder is missing or not writable", e);
     } catch (IOException e) {
-      throw new FailureException("cannot write " + file + ": " + e.getMessage(), e);
+      throw new CommandFailedException("cannot write " + file + ": " + e.getMessage(), e);
     }
-    output.say("Wrote " + file + ".");
+    output.progress("Wrote " + file + ".");
   }
 }

@@ -1,7 +1,15 @@
 package io.interlock.app.replay;
 
-import io.interlock.app.cli.SchedulerOptions;
-import io.interlock.app.run.Stages;
+import io.interlock.app.cli.UpdateSchedulerOptions;
+import io.interlock.app.pipeline.PipelineStages;
+import io.interlock.console.replay.AlgorithmWhatIfQuery;
+import io.interlock.console.replay.JournalListingQuery;
+import io.interlock.console.replay.JournalRecordFilter;
+import io.interlock.console.replay.OperationCauseQuery;
+import io.interlock.console.replay.ReplayQuery;
+import io.interlock.console.replay.SchedulerWhatIfQuery;
+import io.interlock.console.replay.StateDumpQuery;
+import io.interlock.console.replay.SwitchOperationId;
 import io.interlock.records.SchedulerKind;
 import io.interlock.schemas.BadInputException;
 import java.util.ArrayList;
@@ -46,7 +54,7 @@ final class ReplayQueryOptions {
   @Option(
       names = "--with-scheduler",
       paramLabel = "NAME",
-      converter = SchedulerOptions.SchedulerNames.class,
+      converter = UpdateSchedulerOptions.SchedulerNames.class,
       description = "Make the recorded updates with this scheduler too, and compare.")
   private @Nullable SchedulerKind scheduler;
 
@@ -63,10 +71,10 @@ final class ReplayQueryOptions {
       asked.add(new OperationCauseQuery(SwitchOperationId.parse(why)));
     }
     if (algorithm != null) {
-      asked.add(new AlgorithmWhatIfQuery(Stages.TE, algorithm));
+      asked.add(new AlgorithmWhatIfQuery(PipelineStages.TE, algorithm));
     }
     if (scheduler != null) {
-      asked.add(new SchedulerWhatIfQuery(scheduler, SchedulerOptions.label(scheduler)));
+      asked.add(new SchedulerWhatIfQuery(scheduler, UpdateSchedulerOptions.label(scheduler)));
     }
     if (asked.size() > 1) {
       throw new BadInputException(

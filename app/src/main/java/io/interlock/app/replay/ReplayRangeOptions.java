@@ -1,12 +1,12 @@
 package io.interlock.app.replay;
 
-import io.interlock.app.run.Stages;
-import io.interlock.ingest.text.Times;
-import io.interlock.journal.replay.Recording;
-import io.interlock.journal.replay.Span;
-import io.interlock.journal.replay.Track;
+import io.interlock.app.pipeline.PipelineStages;
+import io.interlock.ingest.text.TimestampParser;
+import io.interlock.journal.replay.JournalRange;
+import io.interlock.journal.replay.JournalRecording;
+import io.interlock.journal.replay.RecordedStageHistory;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.decider.PipelineStage;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -35,31 +35,35 @@ final class ReplayRangeOptions {
   @Option(names = "--to-time", paramLabel = "TIME", description = "The latest time of an entry.")
   private @Nullable String toTime;
 
-  Span span() {
-    Span span =
-        new Span(
+  JournalRange span() {
+    JournalRange range =
+        new JournalRange(
             fromOffset == null ? 0 : fromOffset,
             toOffset == null ? Long.MAX_VALUE : toOffset,
-            fromTime == null ? 0 : Times.ALONE.parseMs(fromTime, () -> "--from-time"),
-            toTime == null ? Long.MAX_VALUE : Times.ALONE.parseMs(toTime, () -> "--to-time"));
-    if (span.fromOffset() < 0 || span.toOffset() < 0) {
+            fromTime == null
+                ? 0
+                : TimestampParser.STANDALONE.parseMs(fromTime, () -> "--from-time"),
+            toTime == null
+                ? Long.MAX_VALUE
+                : TimestampParser.STANDALONE.parseMs(toTime, () -> "--to-time"));
+    if (range.fromOffset() < 0 || range.toOffset() < 0) {
       throw new BadInputException("--from-offset and --to-offset cannot be negative");
     }
-    if (span.fromOffset() > span.toOffset()) {
+    if (range.fromOffset() > range.toOffset()) {
       throw new BadInputException(
           "--from-offset " + fromOffset + " is after --to-offset " + toOffset);
     }
-    if (span.fromTimeMs() > span.toTimeMs()) {
+    if (range.fromTimeMs() > range.toTimeMs()) {
       throw new BadInputException("--from-time " + fromTime + " is after --to-time " + toTime);
     }
-    return span;
+    return range;
   }
 
   /**
    * The stages to replay. An offset is valid in only one journal, so with an offset the default is
    * the update stage and not all.
    */
-  List<Stage> stages(Optional<Stage> implied) {
+  List<PipelineStage> stages(Optional<PipelineStage> implied) {
     if (implied.isPresent()) {
       if (journal != null && !journal.equals(implied.get().name())) {
         throw new BadInputException(
@@ -72,23 +76,32 @@ final class ReplayRangeOptions {
       return List.of(implied.get());
     }
     if (journal == null) {
-      return fromOffset == null && toOffset == null ? Stages.ALL : List.of(Stages.UPDATE);
+      return fromOffset == null && toOffset == null
+          ? PipelineStages.ALL
+          : List.of(PipelineStages.UPDATE);
     }
-    List<Stage> named = Stages.ALL.stream().filter(stage -> stage.name().equals(journal)).toList();
+    List<PipelineStage> named =
+        PipelineStages.ALL.stream().filter(stage -> stage.name().equals(journal)).toList();
     if (named.isEmpty()) {
       throw new BadInputException(
           "--journal %s is not one of %s"
               .formatted(
-                  journal, String.join(", ", Stages.ALL.stream().map(Stage::name).toList())));
+                  journal,
+                  String.join(
+                      ", ", PipelineStages.ALL.stream().map(PipelineStage::name).toList())));
     }
     return named;
   }
 
   /** The tracks of these stages: of one network, or of all. */
-  static List<Track> tracks(Recording recording, List<Stage> stages, Optional<String> network) {
-    List<Track> all = stages.stream().flatMap(stage -> recording.tracks(stage).stream()).toList();
-    List<Track> chosen =
-        all.stream().filter(track -> network.map(track.network()::equals).orElse(true)).toList();
+  static List<RecordedStageHistory> tracks(
+      JournalRecording recording, List<PipelineStage> stages, Optional<String> network) {
+    List<RecordedStageHistory> all =
+        stages.stream().flatMap(stage -> recording.histories(stage).stream()).toList();
+    List<RecordedStageHistory> chosen =
+        all.stream()
+            .filter(history -> network.map(history.network()::equals).orElse(true))
+            .toList();
     if (chosen.isEmpty()) {
       throw new BadInputException(
           "nothing is recorded"
@@ -96,7 +109,9 @@ final class ReplayRangeOptions {
               + (all.isEmpty()
                   ? ""
                   : "; the networks are "
-                      + String.join(", ", all.stream().map(Track::network).distinct().toList())));
+                      + String.join(
+                          ", ",
+                          all.stream().map(RecordedStageHistory::network).distinct().toList())));
     }
     return chosen;
   }

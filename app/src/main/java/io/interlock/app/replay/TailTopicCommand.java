@@ -2,13 +2,14 @@ package io.interlock.app.replay;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.interlock.app.cluster.ClusterOptions;
-import io.interlock.app.cluster.Connection;
-import io.interlock.app.run.StopSignal;
+import io.interlock.app.cli.ShutdownSignal;
+import io.interlock.app.cluster.KafkaClusterConnection;
+import io.interlock.app.cluster.KafkaClusterOptions;
 import io.interlock.console.format.AvroRecordJson;
-import io.interlock.journal.client.Follower;
-import io.interlock.journal.client.Unpacker.Received;
-import io.interlock.journal.host.Message;
+import io.interlock.console.replay.JournalRecordFilter;
+import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
+import io.interlock.journal.client.KafkaTopicFollower;
+import io.interlock.journal.runner.KafkaMessage;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Topic;
 import java.io.PrintWriter;
@@ -35,7 +36,7 @@ public final class TailTopicCommand implements Runnable {
   @Parameters(paramLabel = "TOPIC", description = "A topic, with or without 'interlock.'.")
   private String name;
 
-  @Mixin private ClusterOptions cluster;
+  @Mixin private KafkaClusterOptions cluster;
   @Mixin private RecordFilterOptions filterOptions;
 
   @Option(
@@ -56,9 +57,10 @@ public final class TailTopicCommand implements Runnable {
     JournalRecordFilter filter = filterOptions.filter();
     Optional<String> network = cluster.namedNetwork();
     PrintWriter out = command.commandLine().getOut();
-    try (StopSignal stop = new StopSignal();
-        Connection connection = cluster.connect();
-        Follower follower = new Follower(connection.cluster(), List.of(topic))) {
+    try (ShutdownSignal stop = new ShutdownSignal();
+        KafkaClusterConnection connection = cluster.connect();
+        KafkaTopicFollower follower =
+            new KafkaTopicFollower(connection.cluster(), List.of(topic))) {
       if (onlyNew) {
         follower.skipHistory();
       }
@@ -66,7 +68,7 @@ public final class TailTopicCommand implements Runnable {
       while ((follow || onlyNew || !follower.hasReadHistory())
           && !stop.isRequested()
           && !out.checkError()) {
-        for (Received received : follower.poll(Duration.ofMillis(100))) {
+        for (ReceivedRecord received : follower.poll(Duration.ofMillis(100))) {
           if (network.map(received.network()::equals).orElse(true)
               && filter.accepts(received.value())) {
             out.println(json(received));
@@ -88,13 +90,13 @@ public final class TailTopicCommand implements Runnable {
         "no topic is named " + name + "; the topics are " + String.join(", ", known));
   }
 
-  private static ObjectNode json(Received received) {
-    Message message = received.last();
+  private static ObjectNode json(ReceivedRecord received) {
+    KafkaMessage message = received.last();
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
             .put("network", received.network())
-            .put("partition", message.place().partition())
+            .put("partition", message.position().partition())
             .put("offset", message.offset())
             .put("time", Instant.ofEpochMilli(message.timeMs()).toString());
     if (message.origin() != null) {

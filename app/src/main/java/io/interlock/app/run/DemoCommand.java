@@ -1,7 +1,10 @@
 package io.interlock.app.run;
 
-import io.interlock.app.demo.CityDemo;
-import io.interlock.ingest.model.Bundles;
+import io.interlock.app.pipeline.ControllerRun;
+import io.interlock.app.pipeline.ControllerRunOptions;
+import io.interlock.app.pipeline.RunInputFiles;
+import io.interlock.app.pipeline.TrafficScenario;
+import io.interlock.ingest.model.LinkBundles;
 import io.interlock.records.Topology;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -30,19 +33,19 @@ public final class DemoCommand implements Callable<Integer> {
       return files.run(options);
     }
     if (city) {
-      CityDemo demo = new CityDemo();
-      options.output().say(demo.description());
+      CityMulticastDemo demo = new CityMulticastDemo();
+      options.output().progress(demo.description());
       return new ControllerRun(options)
           .execute(
-              Optional.of(Bundles.inventoryOf(demo.topology())),
+              Optional.of(LinkBundles.inventoryOf(demo.topology())),
               Optional.of(demo.script(options.exitsWhenDone())));
     }
     Topology topology = DemoNetwork.topology();
-    Script script = DemoNetwork.scenario(options.exitsWhenDone(), files::scaled);
+    TrafficScenario scenario = DemoNetwork.scenario(options.exitsWhenDone(), files::scaled);
     ControllerRun run = new ControllerRun(options);
     options
         .output()
-        .say(
+        .progress(
             "Demo: %d sites, synthetic traffic. %s is %dx slower; %s-%s fails before interval %d."
                 .formatted(
                     topology.getSwitches().size(),
@@ -51,6 +54,6 @@ public final class DemoCommand implements Callable<Integer> {
                     DemoNetwork.CUT_FROM,
                     DemoNetwork.CUT_TO,
                     DemoNetwork.CUT_BEFORE_INTERVAL));
-    return run.execute(Optional.of(Bundles.inventoryOf(topology)), Optional.of(script));
+    return run.execute(Optional.of(LinkBundles.inventoryOf(topology)), Optional.of(scenario));
   }
 }

@@ -1,5 +1,6 @@
 package io.interlock.app.run;
 
+import io.interlock.app.pipeline.TrafficScenario;
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.Link;
@@ -76,12 +77,14 @@ final class DemoNetwork {
   }
 
   /** One day, or day after day. The cut link is mended as each new day begins. */
-  static Script scenario(boolean oneDay, UnaryOperator<TrafficMatrix> scale) {
-    return new Script(
+  static TrafficScenario scenario(boolean oneDay, UnaryOperator<TrafficMatrix> scale) {
+    return new TrafficScenario(
         LongStream.range(0, oneDay ? INTERVALS_PER_DAY : Long.MAX_VALUE)
-            .mapToObj(number -> new Script.Scene(events(number), scale.apply(matrix(number))))
+            .mapToObj(
+                number ->
+                    new TrafficScenario.ScenarioStep(events(number), scale.apply(matrix(number))))
             .iterator(),
-        Script.fingerprintOf(List.of(scale.apply(matrix(0)))),
+        TrafficScenario.fingerprintOf(List.of(scale.apply(matrix(0)))),
         oneDay ? INTERVALS_PER_DAY : 0);
   }
 

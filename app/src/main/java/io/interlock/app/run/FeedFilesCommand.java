@@ -1,15 +1,15 @@
 package io.interlock.app.run;
 
-import io.interlock.app.cli.DemandOptions;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cli.DemandFileOptions;
 import io.interlock.app.cli.DurationConverter;
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.TopologyOptions;
-import io.interlock.app.cluster.ClusterOptions;
-import io.interlock.app.cluster.Connection;
+import io.interlock.app.cli.TopologyFileOptions;
+import io.interlock.app.cluster.KafkaClusterConnection;
+import io.interlock.app.cluster.KafkaClusterOptions;
 import io.interlock.app.pipeline.FileFeedPublisher;
-import io.interlock.ingest.files.InputFiles;
-import io.interlock.ingest.linkstate.LinkState;
-import io.interlock.ingest.model.Bundles;
+import io.interlock.ingest.files.InputFileReader;
+import io.interlock.ingest.linkstate.LinkStateTracker;
+import io.interlock.ingest.model.LinkBundles;
 import io.interlock.ingest.relay.CollectorTopics;
 import io.interlock.records.Inventory;
 import io.interlock.records.Topology;
@@ -38,10 +38,10 @@ import picocli.CommandLine.Option;
       "    interlock feed --data-dir data --events -"
     })
 public final class FeedFilesCommand implements Runnable {
-  @Mixin private TopologyOptions topologyFile;
-  @Mixin private DemandOptions demandsFile;
-  @Mixin private ClusterOptions cluster;
-  @Mixin private Output output;
+  @Mixin private TopologyFileOptions topologyFile;
+  @Mixin private DemandFileOptions demandsFile;
+  @Mixin private KafkaClusterOptions cluster;
+  @Mixin private CommandOutput output;
 
   @Option(
       names = "--events",
@@ -73,10 +73,11 @@ public final class FeedFilesCommand implements Runnable {
     String network = cluster.network();
     Optional<Inventory> inventory =
         topologyFile.isGiven() ? Optional.of(topologyFile.readInventory(output)) : Optional.empty();
-    inventory.ifPresent(LinkState::requireFits);
+    inventory.ifPresent(LinkStateTracker::requireFits);
     List<byte[]> events = readEvents();
-    Optional<List<TrafficMatrix>> early = inventory.map(Bundles::topologyOf).map(this::readDemands);
-    try (Connection connection = cluster.connect();
+    Optional<List<TrafficMatrix>> early =
+        inventory.map(LinkBundles::topologyOf).map(this::readDemands);
+    try (KafkaClusterConnection connection = cluster.connect();
         FileFeedPublisher publisher =
             new FileFeedPublisher(connection.cluster(), network, output)) {
       List<TrafficMatrix> series =
@@ -115,7 +116,7 @@ public final class FeedFilesCommand implements Runnable {
       return List.of();
     }
     Path file = eventsFile.toString().equals("-") ? Path.of("/dev/stdin") : eventsFile;
-    InputFiles files = topologyFile.files(output);
+    InputFileReader files = topologyFile.files(output);
     return collectorTopic == null ? files.events(file) : files.messages(file);
   }
 }

@@ -1,8 +1,9 @@
 package io.interlock.app.run;
 
-import io.interlock.app.cli.Output;
-import io.interlock.app.cluster.Connection;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cli.ShutdownSignal;
 import io.interlock.app.cluster.DataFolder;
+import io.interlock.app.cluster.KafkaClusterConnection;
 import java.nio.file.Path;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -15,7 +16,7 @@ import picocli.CommandLine.Option;
     description = "Runs only Interlock's own Kafka broker, on loopback, for stages to share.",
     footer = {"%nExample:", "  interlock broker --data-dir kafka-data --broker-port 9092"})
 public final class KafkaBrokerCommand implements Runnable {
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Option(
       names = "--data-dir",
@@ -32,9 +33,10 @@ public final class KafkaBrokerCommand implements Runnable {
 
   @Override
   public void run() {
-    try (StopSignal stop = new StopSignal();
+    try (ShutdownSignal stop = new ShutdownSignal();
         DataFolder folder = DataFolder.open(dataDir);
-        Connection connection = Connection.embedded(folder, port, Map.of())) {
+        KafkaClusterConnection connection =
+            KafkaClusterConnection.embedded(folder, port, Map.of())) {
       String address = connection.cluster().bootstrapServers();
       output.result(
           () -> Map.of("bootstrapServers", address),

@@ -1,11 +1,12 @@
 package io.interlock.app.run;
 
-import io.interlock.app.cli.Output;
-import io.interlock.app.cli.TextTable;
-import io.interlock.app.cluster.ClusterOptions;
-import io.interlock.app.cluster.Connection;
+import io.interlock.app.cli.CommandOutput;
+import io.interlock.app.cluster.KafkaClusterConnection;
+import io.interlock.app.cluster.KafkaClusterOptions;
 import io.interlock.app.cluster.KafkaTopicOptions;
-import io.interlock.journal.client.Topics;
+import io.interlock.app.pipeline.PipelineStages;
+import io.interlock.console.format.TextTable;
+import io.interlock.journal.client.KafkaTopicAdmin;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -27,9 +28,9 @@ import picocli.CommandLine.Option;
       "  interlock topics --bootstrap-servers localhost:9092 --retention 30d"
     })
 public final class KafkaTopicsCommand implements Callable<Integer> {
-  @Mixin private ClusterOptions cluster;
+  @Mixin private KafkaClusterOptions cluster;
   @Mixin private KafkaTopicOptions layout;
-  @Mixin private Output output;
+  @Mixin private CommandOutput output;
 
   @Option(names = "--check", description = "Create nothing, and exit with 1 if anything is wrong.")
   private boolean checkOnly;
@@ -37,13 +38,14 @@ public final class KafkaTopicsCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     layout.validate();
-    try (Connection connection = cluster.connect();
+    try (KafkaClusterConnection connection = cluster.connect();
         Admin admin = connection.cluster().admin()) {
-      Topics topics = new Topics(admin, layout.layout(connection), Stages.changelogs());
+      KafkaTopicAdmin topics =
+          new KafkaTopicAdmin(admin, layout.layout(connection), PipelineStages.changelogs());
       if (!checkOnly) {
         topics.ensure();
       }
-      List<Topics.Status> all = topics.check();
+      List<KafkaTopicAdmin.TopicStatus> all = topics.check();
       output.result(
           () -> Map.of("topics", all.stream().map(KafkaTopicsCommand::json).toList()),
           out -> describe(all, out));
@@ -53,7 +55,7 @@ public final class KafkaTopicsCommand implements Callable<Integer> {
     }
   }
 
-  private static Map<String, Object> json(Topics.Status topic) {
+  private static Map<String, Object> json(KafkaTopicAdmin.TopicStatus topic) {
     Map<String, Object> json = new LinkedHashMap<>();
     json.put("name", topic.name());
     json.put("partitions", topic.partitions());
@@ -64,9 +66,9 @@ public final class KafkaTopicsCommand implements Callable<Integer> {
     return json;
   }
 
-  private static void describe(List<Topics.Status> all, PrintWriter out) {
+  private static void describe(List<KafkaTopicAdmin.TopicStatus> all, PrintWriter out) {
     TextTable table = new TextTable("topic", "partitions", "copies", "keeps", "problem");
-    for (Topics.Status topic : all) {
+    for (KafkaTopicAdmin.TopicStatus topic : all) {
       table.add(
           topic.name(),
           topic.partitions(),
@@ -77,7 +79,7 @@ public final class KafkaTopicsCommand implements Callable<Integer> {
     table.print(out);
   }
 
-  private static String retentionText(Topics.Status topic) {
+  private static String retentionText(KafkaTopicAdmin.TopicStatus topic) {
     if (topic.cleanup().equals("compact")) {
       return "the newest of each key";
     }

@@ -1,5 +1,6 @@
 package io.interlock.app.run;
 
+import io.interlock.app.pipeline.ControllerRunOptions;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;

@@ -3,7 +3,7 @@ package io.interlock.app.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.interlock.app.Invocation;
+import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -17,8 +17,8 @@ class HttpServerOptionsTest {
     try (ServerSocket busy =
         new ServerSocket(0, 1, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}))) {
       String address = "127.0.0.1:" + busy.getLocalPort();
-      Invocation second =
-          Invocation.of("run", "--http", address, "--data-dir", folder.resolve("data"));
+      CommandResult second =
+          CommandResult.of("run", "--http", address, "--data-dir", folder.resolve("data"));
 
       assertThat(second.status()).isEqualTo(2);
       assertThat(second.err()).contains(address + ": cannot listen");
@@ -30,7 +30,7 @@ class HttpServerOptionsTest {
   void refusesToListenBeyondLoopbackWithoutAToken() {
     assumeTrue(System.getenv(HttpTokenOptions.VARIABLE) == null);
 
-    Invocation exposed = Invocation.of("run", "--http", "0.0.0.0:0");
+    CommandResult exposed = CommandResult.of("run", "--http", "0.0.0.0:0");
 
     assertThat(exposed.status()).isEqualTo(2);
     assertThat(exposed.err()).contains("needs a token");

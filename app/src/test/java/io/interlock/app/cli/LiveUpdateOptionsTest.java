@@ -21,7 +21,7 @@ class LiveUpdateOptionsTest {
   @ParameterizedTest
   @ValueSource(strings = {"one-shot", "opportunistic"})
   void anUnsafeSchedulerDrivesOnlyEmulatedSwitches(String name) {
-    assertThat(SchedulerOptions.label(settings(false, "--scheduler", name).getScheduler()))
+    assertThat(UpdateSchedulerOptions.label(settings(false, "--scheduler", name).getScheduler()))
         .isEqualTo(name);
     assertThatThrownBy(() -> settings(true, "--scheduler", name))
         .isInstanceOf(BadInputException.class)
@@ -29,6 +29,6 @@ class LiveUpdateOptionsTest {
   }
 
   private static UpdateSettings settings(boolean realSwitches, String... flags) {
-    return CommandLine.populateCommand(new UpdateOptions(), flags).settings(0.25, realSwitches);
+    return CommandLine.populateCommand(new LiveUpdateOptions(), flags).settings(0.25, realSwitches);
   }
 }

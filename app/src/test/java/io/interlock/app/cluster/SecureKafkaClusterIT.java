@@ -2,8 +2,8 @@ package io.interlock.app.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,8 +29,8 @@ class SecureKafkaClusterIT {
   @BeforeAll
   static void start() throws IOException {
     Path keytool = Path.of(System.getProperty("java.home"), "bin", "keytool");
-    try (Launch keys =
-        Launch.script(
+    try (ChildProcess keys =
+        ChildProcess.script(
             keytool,
             "-genkeypair",
             "-keyalg",
@@ -79,9 +79,10 @@ class SecureKafkaClusterIT {
             "password=\"" + PASSWORD + "\";",
             "topology = net.json\ndemands = traffic.csv\nscale = 2\npartitions = 1\n");
 
-    try (Launch run =
-        Launch.verbose("run", "--config", config, "--scale", 3, "--exit-when-done", "--json")) {
-      Invocation done = run.finish();
+    try (ChildProcess run =
+        ChildProcess.verbose(
+            "run", "--config", config, "--scale", 3, "--exit-when-done", "--json")) {
+      CommandResult done = run.finish();
 
       assertThat(done.json().at("/flows/0/paths/0/rate").asDouble()).isEqualTo(30);
       assertThat(done.err()).contains("SASL_SSL").doesNotContain(PASSWORD, STORE_PASSWORD);
@@ -90,7 +91,8 @@ class SecureKafkaClusterIT {
 
   @Test
   void wrongCredentialsAreNamedAndNotRepeated() throws IOException {
-    Invocation refused = Invocation.of("topics", "--config", config("password=\"guesswork\";", ""));
+    CommandResult refused =
+        CommandResult.of("topics", "--config", config("password=\"guesswork\";", ""));
 
     assertThat(refused.status()).isEqualTo(2);
     assertThat(refused.err())
@@ -100,7 +102,8 @@ class SecureKafkaClusterIT {
 
   @Test
   void aMalformedLoginIsNamedAndNotRepeated() throws IOException {
-    Invocation refused = Invocation.of("topics", "--config", config("password=two words;", ""));
+    CommandResult refused =
+        CommandResult.of("topics", "--config", config("password=two words;", ""));
 
     assertThat(refused.status()).isEqualTo(2);
     assertThat(refused.err()).contains("sasl.jaas.config").doesNotContain("words");

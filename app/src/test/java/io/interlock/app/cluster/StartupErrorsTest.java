@@ -2,7 +2,7 @@ package io.interlock.app.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.app.Invocation;
+import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -33,7 +33,7 @@ class StartupErrorsTest {
     Files.writeString(
         config, "\uFEFF# Planning\r\npaths = 2\r\n" + line + "\r\n", StandardCharsets.UTF_16LE);
 
-    Invocation run = Invocation.of("run", "--config", config);
+    CommandResult run = CommandResult.of("run", "--config", config);
 
     assertRefused(run, config + ", line 3", cause);
     assertThat(run.err()).doesNotContain("hunter2");
@@ -43,26 +43,27 @@ class StartupErrorsTest {
   void aBusyPortIsNamed() throws IOException {
     try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       assertRefused(
-          Invocation.of("broker", "--data-dir", folder, "--broker-port", taken.getLocalPort()),
+          CommandResult.of("broker", "--data-dir", folder, "--broker-port", taken.getLocalPort()),
           "127.0.0.1:" + taken.getLocalPort());
     }
   }
 
   @Test
   void aPortThatCannotBeIsNamed() {
-    assertRefused(Invocation.of("broker", "--data-dir", folder, "--broker-port", 70_000), "70000");
+    assertRefused(
+        CommandResult.of("broker", "--data-dir", folder, "--broker-port", 70_000), "70000");
   }
 
   @Test
   void aDataFolderInUseIsNamed() {
     try (DataFolder unused = DataFolder.open(folder)) {
-      assertRefused(Invocation.of("run", "--data-dir", folder), folder + " is in use");
+      assertRefused(CommandResult.of("run", "--data-dir", folder), folder + " is in use");
     }
   }
 
   @Test
   void aFolderWithNoRunCannotBeReplayed() {
-    assertRefused(Invocation.of("replay", "--data-dir", folder), folder + " holds no topics");
+    assertRefused(CommandResult.of("replay", "--data-dir", folder), folder + " holds no topics");
     assertThat(folder).isEmptyDirectory();
   }
 
@@ -72,11 +73,12 @@ class StartupErrorsTest {
       String address = "127.0.0.1:" + silent.getLocalPort();
 
       assertRefused(
-          Invocation.of("topics", "--bootstrap-servers", address), "no Kafka broker at " + address);
+          CommandResult.of("topics", "--bootstrap-servers", address),
+          "no Kafka broker at " + address);
     }
   }
 
-  private static void assertRefused(Invocation run, String... words) {
+  private static void assertRefused(CommandResult run, String... words) {
     assertThat(run.status()).as(run.err()).isEqualTo(2);
     assertThat(run.err()).contains(words).doesNotContain("Exception", "\tat ");
   }

@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
 import io.interlock.app.ExternalPrograms;
 import io.interlock.app.FourSwitchNetwork;
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
-import io.interlock.journal.client.Follower;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.Operation;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
@@ -51,7 +51,7 @@ class ConsoleIT {
     try {
       String servers = demo.cluster.bootstrapServers();
       JsonNode replay =
-          Invocation.of("replay", "--bootstrap-servers", servers, "--verify", "--json").json();
+          CommandResult.of("replay", "--bootstrap-servers", servers, "--verify", "--json").json();
       assertThat(replay.get("differences").asInt()).isZero();
     } finally {
       demo.close();
@@ -93,7 +93,7 @@ class ConsoleIT {
       browser.awaitText("#events", "link Frankfurt-Milan drained, by the console");
       assertThat(browser.consoleErrors()).isEmpty();
     }
-    try (Observer observer = new Observer(demo.cluster, Topic.REPORTS)) {
+    try (KafkaTopicObserver observer = new KafkaTopicObserver(demo.cluster, Topic.REPORTS)) {
       assertThat(observer.inspect("default").getViolations())
           .isEqualTo(FourSwitchNetwork.NO_VIOLATIONS);
     }
@@ -134,7 +134,7 @@ class ConsoleIT {
   @Test
   void promtoolAcceptsTheMetricsAndTheAlertRulesUseOnlyThose() throws Exception {
     addMarkedUp("measured");
-    Path rules = Launch.HOME.resolve("deploy/prometheus/alerts.yml");
+    Path rules = ChildProcess.HOME.resolve("deploy/prometheus/alerts.yml");
     String metrics = demo.text("metrics");
 
     assertThat(metrics)
@@ -182,7 +182,7 @@ class ConsoleIT {
     demo.publish(Topic.TRAFFIC_MATRIX, "shadow", HEAVY);
     demo.awaitStatus("shadow", status -> status.at("/last/outcome").asText().equals("shadowed"));
     await()
-        .atMost(Launch.PATIENCE)
+        .atMost(ChildProcess.MAX_WAIT)
         .until(() -> demo.get("shadow", "/flows?routes=planned&via=C").get("total").asInt() == 1);
     assertThat(demo.get("shadow", "/flows?via=C").get("total").asInt()).isZero();
 
@@ -230,7 +230,7 @@ class ConsoleIT {
     assertThat(demo.get("drained", "").get("drains")).isEmpty();
     demo.cli("drained", "drain", "B", "--apply", "--json").json();
 
-    Invocation refused = demo.cli("drained", "drain", "A", "C", "--apply");
+    CommandResult refused = demo.cli("drained", "drain", "A", "C", "--apply");
     assertThat(refused.status()).isEqualTo(1);
     assertThat(refused.err()).contains("draining link A-C would leave no path for A>D");
     assertThat(
@@ -252,7 +252,7 @@ class ConsoleIT {
     demo.cli("slowed", "fault", "fail", "A", "B", "--json").json();
 
     await()
-        .atMost(Launch.PATIENCE)
+        .atMost(ChildProcess.MAX_WAIT)
         .until(() -> demo.get("slowed", "/switches").at("/switches/2/insertMs").asDouble() > 10);
   }
 
@@ -278,7 +278,8 @@ class ConsoleIT {
   /** All that the commands topic holds for the network. */
   private static long operations(String network) {
     long count = 0;
-    try (Follower follower = new Follower(demo.cluster, List.of(Topic.COMMANDS))) {
+    try (KafkaTopicFollower follower =
+        new KafkaTopicFollower(demo.cluster, List.of(Topic.COMMANDS))) {
       while (!follower.hasReadHistory()) {
         count +=
             follower.poll(Duration.ofMillis(20)).stream()

@@ -4,10 +4,10 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.schemas.wire.RecordTrust;
@@ -29,11 +29,11 @@ final class DemoProcessFixture implements AutoCloseable {
   static final String TOKEN = "a-token-for-these-tests";
 
   final String url;
-  final Cluster cluster;
+  final KafkaCluster cluster;
   private final Path data;
   private final Path tokenFile;
-  private final Launch process;
-  private final Publisher publisher;
+  private final ChildProcess process;
+  private final KafkaRecordPublisher publisher;
   private final HttpClient http =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
@@ -41,12 +41,13 @@ final class DemoProcessFixture implements AutoCloseable {
     RecordTrust.grant();
     data = folder.resolve("data");
     tokenFile = Files.writeString(folder.resolve("token"), TOKEN + "\n");
-    process = Launch.of("demo", "--pace", "1h", "--data-dir", data, "--http-token-file", tokenFile);
+    process =
+        ChildProcess.of("demo", "--pace", "1h", "--data-dir", data, "--http-token-file", tokenFile);
     url = process.awaitPrinted("Console at (\\S+/)\\s").group(1);
-    cluster = new Cluster(process.awaitBroker(), Map.of());
-    publisher = new Publisher(cluster.producer());
+    cluster = new KafkaCluster(process.awaitBroker(), Map.of());
+    publisher = new KafkaRecordPublisher(cluster.producer());
     process.awaitPrinted("interval 1 +load");
-    await().atMost(Launch.PATIENCE).until(() -> send(request("health")).statusCode() == 200);
+    await().atMost(ChildProcess.MAX_WAIT).until(() -> send(request("health")).statusCode() == 200);
   }
 
   /** Adds a network, and waits until its first routes are in place. */
@@ -61,14 +62,14 @@ final class DemoProcessFixture implements AutoCloseable {
   }
 
   /** Runs a command on one network. */
-  Invocation cli(String network, Object... args) {
+  CommandResult cli(String network, Object... args) {
     Stream<Object> where =
         Stream.of("--data-dir", data, "--http-token-file", tokenFile, "--network", network);
-    return Invocation.of(Stream.concat(Stream.of(args), where).toArray());
+    return CommandResult.of(Stream.concat(Stream.of(args), where).toArray());
   }
 
   JsonNode awaitStatus(String network, Predicate<JsonNode> test) {
-    return await().atMost(Launch.PATIENCE).until(() -> get(network, ""), test);
+    return await().atMost(ChildProcess.MAX_WAIT).until(() -> get(network, ""), test);
   }
 
   JsonNode get(String network, String path) throws IOException {

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.sun.security.auth.module.UnixSystem;
+import io.interlock.app.ChildProcess;
 import io.interlock.app.ExternalPrograms;
-import io.interlock.app.Launch;
 import java.time.Duration;
 import java.util.List;
 import java.util.logging.Level;
@@ -100,7 +100,7 @@ final class HeadlessBrowser implements AutoCloseable {
 
   private static void eventually(Runnable step) {
     await()
-        .atMost(Launch.PATIENCE)
+        .atMost(ChildProcess.MAX_WAIT)
         .pollDelay(Duration.ZERO)
         .pollInSameThread()
         .ignoreExceptionsInstanceOf(WebDriverException.class)

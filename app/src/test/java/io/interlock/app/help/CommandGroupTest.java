@@ -2,7 +2,7 @@ package io.interlock.app.help;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.app.Invocation;
+import io.interlock.app.CommandResult;
 import io.interlock.app.Main;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,12 +28,12 @@ class CommandGroupTest {
       group.commands().forEach(name -> expected.add("\n  " + name + " "));
     }
 
-    assertThat(Invocation.of(request).out()).containsSubsequence(expected);
+    assertThat(CommandResult.of(request).out()).containsSubsequence(expected);
   }
 
   @Test
   void aCommandStillListsItsOwnSubcommands() {
-    assertThat(Invocation.of("help", "fault").out())
+    assertThat(CommandResult.of("help", "fault").out())
         .containsSubsequence("Commands:", "fail", "mend", "slow")
         .doesNotContain(CommandGroup.RUN.heading());
   }

@@ -1,12 +1,12 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
-import io.interlock.ingest.files.InputFiles;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
-import io.interlock.lab.Lab;
-import io.interlock.lab.NumberedStream;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.ingest.files.InputFileReader;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.lab.OpenVSwitchLab;
+import io.interlock.lab.UdpLossProbe;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Link;
 import io.interlock.records.NetworkView;
@@ -52,13 +52,13 @@ final class AbileneLab implements AutoCloseable {
               .split(" "));
 
   private final Path folder;
-  private final InetSocketAddress address = Lab.freeAddress();
+  private final InetSocketAddress address = OpenVSwitchLab.freeAddress();
   private final Random random = new Random(1);
   private final Topology topology;
-  private final Lab lab;
-  private Launch controller;
-  private Observer observer;
-  private Publisher publisher;
+  private final OpenVSwitchLab lab;
+  private ChildProcess controller;
+  private KafkaTopicObserver observer;
+  private KafkaRecordPublisher publisher;
 
   AbileneLab(Path folder) throws IOException {
     this.folder = folder;
@@ -79,11 +79,13 @@ final class AbileneLab implements AutoCloseable {
         Files.writeString(
             folder.resolve("abilene.json"),
             "{\"switches\": [%s], \"links\": [%s]}".formatted(switches, links));
-    topology = new InputFiles(notice -> {}).topology(file, OptionalDouble.empty());
-    lab = Lab.up(folder.resolve("lab"), "test" + address.getPort(), topology, address, true);
+    topology = new InputFileReader(notice -> {}).topology(file, OptionalDouble.empty());
+    lab =
+        OpenVSwitchLab.up(
+            folder.resolve("lab"), "test" + address.getPort(), topology, address, true);
   }
 
-  Lab lab() {
+  OpenVSwitchLab lab() {
     return lab;
   }
 
@@ -97,15 +99,16 @@ final class AbileneLab implements AutoCloseable {
     if (first) {
       words.addAll(List.of("--topology", folder.resolve("abilene.json")));
     }
-    controller = Launch.of(words.toArray());
-    Cluster cluster = new Cluster(controller.awaitBroker(), Map.of());
-    publisher = new Publisher(cluster.producer());
+    controller = ChildProcess.of(words.toArray());
+    KafkaCluster cluster = new KafkaCluster(controller.awaitBroker(), Map.of());
+    publisher = new KafkaRecordPublisher(cluster.producer());
     observer =
-        new Observer(cluster, Topic.NETWORKS, Topic.REPORTS, Topic.COMMANDS, Topic.UPDATE_JOURNAL);
+        new KafkaTopicObserver(
+            cluster, Topic.NETWORKS, Topic.REPORTS, Topic.COMMANDS, Topic.UPDATE_JOURNAL);
     observer.catchUp();
     int known = all(SwitchConnected.class).size();
     observer.await(NETWORK, NetworkView.class, view -> true);
-    lab.redial();
+    lab.reconnectSwitches();
     awaitUntil(() -> all(SwitchConnected.class).size() >= known + topology.getSwitches().size());
   }
 
@@ -115,7 +118,7 @@ final class AbileneLab implements AutoCloseable {
         observer.close();
         publisher.close();
       }
-      try (Launch dying = controller) {
+      try (ChildProcess dying = controller) {
         dying.kill();
       } catch (IOException e) {
         throw new UncheckedIOException(e);
@@ -144,9 +147,9 @@ final class AbileneLab implements AutoCloseable {
     awaitUntil(() -> lab.host(from).pings(lab.host(to), Duration.ofMillis(500)));
   }
 
-  NumberedStream stream(String from, String to, NumberedStream.Shape shape) {
+  UdpLossProbe stream(String from, String to, UdpLossProbe.TrafficProfile shape) {
     awaitPing(from, to);
-    return new NumberedStream(lab.host(from), lab.host(to), shape);
+    return new UdpLossProbe(lab.host(from), lab.host(to), shape);
   }
 
   /** Waits until a flow has been measured, planned for and given at least this many paths. */
@@ -192,7 +195,7 @@ final class AbileneLab implements AutoCloseable {
     long view = publishCosts(() -> 1 + random.nextInt(3));
     if (reconnecting) {
       awaitUntil(() -> all(Acknowledgement.class).size() > acknowledged);
-      lab.redial();
+      lab.reconnectSwitches();
     }
     awaitUpdate(report -> report.getView() >= view);
     return all(UpdateReport.class).stream()
@@ -225,7 +228,7 @@ final class AbileneLab implements AutoCloseable {
     return Stream.concat(
             lab.run("ovs-appctl", "coverage/show").lines().filter(line -> line.contains("drop")),
             switchLog().lines().filter(line -> line.matches(".*(Unreasonably|blocked|Spent).*")))
-        .collect(Collectors.joining("\n", lab.overflowed() + " not read in time\n", ""));
+        .collect(Collectors.joining("\n", lab.socketDrops() + " not read in time\n", ""));
   }
 
   private String switchLog() {

@@ -2,8 +2,8 @@ package io.interlock.app.measure;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.app.Invocation;
-import io.interlock.lab.Lab;
+import io.interlock.app.CommandResult;
+import io.interlock.lab.OpenVSwitchLab;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,27 +17,28 @@ class LabCommandTest {
 
   @Test
   void makesALabAndRemovesAllOfIt() throws IOException {
-    Optional<String> obstacle = Lab.obstacle(true);
+    Optional<String> obstacle = OpenVSwitchLab.missingRequirement(true);
     if (!Boolean.getBoolean("interlock.requireLab")) {
       Assumptions.assumeTrue(obstacle.isEmpty(), obstacle::orElseThrow);
     }
-    int port = Lab.freeAddress().getPort();
+    int port = OpenVSwitchLab.freeAddress().getPort();
     String name = "test" + port;
     Path lab = folder.resolve("a lab");
     Object[] up = {
       "lab", "up", "--topology", topology(), "--dir", lab, "--name", name, "--openflow", port
     };
-    Invocation made = Invocation.of(up);
+    CommandResult made = CommandResult.of(up);
     try {
       assertThat(made.out()).as(made.err()).contains(name + "-A", name + "-2", "10.0.2.2");
-      assertThat(Invocation.of(up).err()).contains("already up");
-      assertThat(Invocation.of("lab", "link", "A", "b; c", "down", "--dir", lab).out())
+      assertThat(CommandResult.of(up).err()).contains("already up");
+      assertThat(CommandResult.of("lab", "link", "A", "b; c", "down", "--dir", lab).out())
           .contains("Cut");
-      Invocation sent = Invocation.of("lab", "send", "A", "b; c", "--for", "100ms", "--dir", lab);
+      CommandResult sent =
+          CommandResult.of("lab", "send", "A", "b; c", "--for", "100ms", "--dir", lab);
       assertThat(sent.status()).isEqualTo(1);
       assertThat(sent.out()).as(sent.err()).contains("lost");
     } finally {
-      assertThat(Invocation.of("lab", "down", "--dir", lab).status()).isZero();
+      assertThat(CommandResult.of("lab", "down", "--dir", lab).status()).isZero();
     }
 
     assertThat(lab).doesNotExist();
@@ -50,9 +51,9 @@ class LabCommandTest {
   void removesNoFolderThatIsNotALab() throws IOException {
     Path file = topology();
 
-    assertThat(Invocation.of("lab", "down", "--dir", folder).status()).isEqualTo(2);
+    assertThat(CommandResult.of("lab", "down", "--dir", folder).status()).isEqualTo(2);
     assertThat(
-            Invocation.of(
+            CommandResult.of(
                     "lab",
                     "up",
                     "--topology",
@@ -60,7 +61,7 @@ class LabCommandTest {
                     "--dir",
                     folder,
                     "--openflow",
-                    Lab.freeAddress().getPort())
+                    OpenVSwitchLab.freeAddress().getPort())
                 .status())
         .isNotZero();
     assertThat(file).exists();
@@ -68,13 +69,13 @@ class LabCommandTest {
 
   @Test
   void anUnsafeSchedulerMayNotDriveRealSwitches() {
-    Invocation refused =
-        Invocation.of(
+    CommandResult refused =
+        CommandResult.of(
             "run",
             "--switches",
             "openflow",
             "--openflow",
-            Lab.freeAddress().getPort(),
+            OpenVSwitchLab.freeAddress().getPort(),
             "--scheduler",
             "one-shot");
 

@@ -2,10 +2,10 @@ package io.interlock.app.measure;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.app.cli.UpdateOptions;
-import io.interlock.ingest.files.InputFiles;
-import io.interlock.lab.Lab;
-import io.interlock.lab.NumberedStream;
+import io.interlock.app.cli.LiveUpdateOptions;
+import io.interlock.ingest.files.InputFileReader;
+import io.interlock.lab.OpenVSwitchLab;
+import io.interlock.lab.UdpLossProbe;
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.ForwardingKind;
@@ -41,7 +41,8 @@ import org.junit.jupiter.api.io.TempDir;
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class OpenFlowIT {
   private static final int CHANGES = Integer.getInteger("interlock.changes", 5);
-  private static final NumberedStream.Shape STEADY = new NumberedStream.Shape(200, 64, 0, 0, 8);
+  private static final UdpLossProbe.TrafficProfile STEADY =
+      new UdpLossProbe.TrafficProfile(200, 64, 0, 0, 8);
   private static final List<List<String>> PAIRS =
       List.of(List.of("SEA", "WAS"), List.of("NYC", "LAX"), List.of("HOU", "CHI"));
 
@@ -50,7 +51,7 @@ class OpenFlowIT {
 
   @BeforeAll
   void start() throws IOException {
-    Optional<String> obstacle = Lab.obstacle(true);
+    Optional<String> obstacle = OpenVSwitchLab.missingRequirement(true);
     if (!Boolean.getBoolean("interlock.requireLab")) {
       Assumptions.assumeTrue(obstacle.isEmpty(), obstacle::orElseThrow);
     }
@@ -112,15 +113,15 @@ class OpenFlowIT {
   void trafficOnACutLinkIsRestoredOnAnotherPath() {
     abilene.send(Topic.UPDATE_JOURNAL, onRealSwitches().build());
     abilene.resetCosts();
-    try (NumberedStream stream =
-        abilene.stream("SEA", "KSC", new NumberedStream.Shape(1000, 64, 0, 0, 1))) {
+    try (UdpLossProbe stream =
+        abilene.stream("SEA", "KSC", new UdpLossProbe.TrafficProfile(1000, 64, 0, 0, 1))) {
       abilene.awaitRoute("SEA>KSC", 1);
       abilene.lab().setLink("DEN", "KSC", false);
       long view = abilene.awaitViewWithALinkDown();
       abilene.awaitUpdate(report -> report.getView() >= view);
       int before = stream.received();
       abilene.awaitUntil(() -> stream.received() > before + 500);
-      NumberedStream.Tally tally = stream.finish();
+      UdpLossProbe.LossReport tally = stream.finish();
       System.out.println("a cut link: " + tally);
       assertThat(tally.lost()).as("the stream crossed the link that was cut").isPositive();
     } finally {
@@ -133,8 +134,8 @@ class OpenFlowIT {
   void measuredTrafficMovesOffAnOverloadedLink() {
     abilene.send(Topic.TE_JOURNAL, PlanningSettings.newBuilder().build());
     // 1,100 frames of 1,442 bytes a second are 12.7 Mbit/s.
-    try (NumberedStream stream =
-        abilene.stream("ATL", "IND", new NumberedStream.Shape(1100, 1400, 0, 0, 64))) {
+    try (UdpLossProbe stream =
+        abilene.stream("ATL", "IND", new UdpLossProbe.TrafficProfile(1100, 1400, 0, 0, 64))) {
       abilene.awaitRoute("ATL>IND", 2);
       // The first plan may come from a window that the stream only partly filled.
       assertThat(
@@ -145,7 +146,7 @@ class OpenFlowIT {
     }
   }
 
-  private double shareOnDirectLink(NumberedStream stream) {
+  private double shareOnDirectLink(UdpLossProbe stream) {
     long bytes = abilene.bytesSent("ATL", "IND");
     int before = stream.received();
     abilene.awaitUntil(() -> stream.received() > before + 2000);
@@ -158,7 +159,7 @@ class OpenFlowIT {
   @Test
   @Order(7)
   void programsBridgesThatWereSetUpByHand() throws IOException {
-    Lab lab = abilene.lab();
+    OpenVSwitchLab lab = abilene.lab();
     String target = lab.run("ovs-vsctl", "get", "controller", "s1", "target").replace("\"", "");
     for (String[] words :
         new String[][] {{"left", "a1", "right", "7"}, {"right", "b2", "left", "9"}}) {
@@ -180,7 +181,7 @@ class OpenFlowIT {
     abilene.send(
         Topic.LINK_STATE,
         "hand",
-        new InputFiles(notice -> {}).topology(file, OptionalDouble.empty()));
+        new InputFileReader(notice -> {}).topology(file, OptionalDouble.empty()));
     FlowDemand flow = new FlowDemand("f", "L", "R", List.of(new AppDemand(1.0, 5.0)), null);
     abilene.send(
         Topic.TRAFFIC_MATRIX,
@@ -218,25 +219,25 @@ class OpenFlowIT {
     }
   }
 
-  private List<NumberedStream.Tally> across(String what, Runnable events) {
-    List<NumberedStream> streams =
+  private List<UdpLossProbe.LossReport> across(String what, Runnable events) {
+    List<UdpLossProbe> streams =
         PAIRS.stream().map(pair -> abilene.stream(pair.get(0), pair.get(1), STEADY)).toList();
     try {
       PAIRS.forEach(pair -> abilene.awaitRoute(String.join(">", pair), 1));
       events.run();
-      List<NumberedStream.Tally> tallies = streams.stream().map(NumberedStream::finish).toList();
+      List<UdpLossProbe.LossReport> tallies = streams.stream().map(UdpLossProbe::finish).toList();
       System.out.println(what + ": " + tallies);
       return tallies;
     } finally {
-      streams.forEach(NumberedStream::close);
+      streams.forEach(UdpLossProbe::close);
     }
   }
 
   private static UpdateSettings.Builder onRealSwitches() {
-    return UpdateSettings.newBuilder().setDrainMs(UpdateOptions.REAL_DRAIN_MS);
+    return UpdateSettings.newBuilder().setDrainMs(LiveUpdateOptions.REAL_DRAIN_MS);
   }
 
-  private void assertWhole(List<NumberedStream.Tally> tallies) {
+  private void assertWhole(List<UdpLossProbe.LossReport> tallies) {
     assertThat(tallies)
         .as(() -> "every packet arrives once; Open vSwitch counted:\n" + abilene.drops())
         .allMatch(tally -> tally.sent() > 0 && tally.lost() + tally.duplicated() == 0);

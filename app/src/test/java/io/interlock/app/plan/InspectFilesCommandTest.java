@@ -3,7 +3,7 @@ package io.interlock.app.plan;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Invocation;
+import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,9 +28,10 @@ class InspectFilesCommandTest {
 
   @Test
   void printsJsonThatReadsAgainAsTheSameTopologyAndDemands() throws IOException {
-    Invocation first = inspect("--at=2024-02-01");
+    CommandResult first = inspect("--at=2024-02-01");
     Path saved = Files.writeString(folder.resolve("saved"), first.out());
-    Invocation again = Invocation.of("inspect", "--topology", saved, "--demands", saved, "--json");
+    CommandResult again =
+        CommandResult.of("inspect", "--topology", saved, "--demands", saved, "--json");
 
     assertThat(first.json().at("/links/1/capacity").asDouble()).isEqualTo(1400);
     assertThat(first.json().at("/flows/0/apps")).hasSize(2);
@@ -50,20 +51,20 @@ class InspectFilesCommandTest {
 
   @Test
   void sumsUpForPeople() {
-    assertThat(Invocation.of("inspect", "--topology", links, "--default-capacity=1").out())
+    assertThat(CommandResult.of("inspect", "--topology", links, "--default-capacity=1").out())
         .contains("2 switches and 2 directed links, of 2,002.0 Mbit/s in all");
   }
 
   @Test
   void endsWithOneLineAndStatusTwoOnBadInput() {
-    Invocation refused = Invocation.of("inspect", "--topology", links);
+    CommandResult refused = CommandResult.of("inspect", "--topology", links);
 
     assertThat(refused.status()).isEqualTo(2);
     assertThat(refused.err()).hasLineCount(1).contains(links + ": line 3", "--default-capacity");
   }
 
-  private Invocation inspect(String flag) {
-    return Invocation.of(
+  private CommandResult inspect(String flag) {
+    return CommandResult.of(
         "inspect",
         "--topology=" + links,
         "--demands=" + series,

@@ -3,8 +3,8 @@ package io.interlock.app.plan;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Invocation;
-import io.interlock.app.PublicData;
+import io.interlock.app.CommandResult;
+import io.interlock.app.PublicDataSetFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,7 +36,7 @@ class PlanRoutesCommandTest {
 
   @Test
   void printsARoutingWithFairSharesAndReportsWhatHasNoPath() {
-    Invocation plan = plan("--json");
+    CommandResult plan = plan("--json");
 
     JsonNode flow = plan.json().get("flows").get(0);
     assertThat(flow.get("paths")).hasSize(2);
@@ -77,7 +77,7 @@ class PlanRoutesCommandTest {
     "--drain-switch Z, no switch 'Z'"
   })
   void refusesABadFlagByName(String flags, String message) {
-    Invocation plan = plan((Object[]) flags.split(" ", -1));
+    CommandResult plan = plan((Object[]) flags.split(" ", -1));
 
     assertThat(plan.status()).isEqualTo(2);
     assertThat(plan.err()).contains(message).hasLineCount(1);
@@ -93,7 +93,7 @@ class PlanRoutesCommandTest {
             "{\"flows\": [{\"id\": \"%s\", \"src\": \"%s\", \"dst\": \"%s\", \"paths\": []}]}"
                 .formatted(id, src, dst));
 
-    Invocation plan = plan("--from", from);
+    CommandResult plan = plan("--from", from);
 
     assertThat(plan.status()).isEqualTo(2);
     assertThat(plan.err()).contains("from.json", message);
@@ -102,12 +102,12 @@ class PlanRoutesCommandTest {
   @Test
   void generatesFilesThatLoadShortestPathsAsStated() {
     Path out = folder.resolve("trial");
-    Invocation.of(
+    CommandResult.of(
             "generate", "--switches", 8, "--load", 1.5, "--intervals", 3, "--out", out, "--json")
         .json();
 
     JsonNode plan =
-        Invocation.of(
+        CommandResult.of(
                 "plan",
                 "--topology",
                 out.resolve("topology.json"),
@@ -127,7 +127,7 @@ class PlanRoutesCommandTest {
     Path plots = folder.resolve("plots");
 
     JsonNode bench =
-        Invocation.of(
+        CommandResult.of(
                 "bench",
                 "te",
                 "--topology",
@@ -154,7 +154,7 @@ class PlanRoutesCommandTest {
   @Test
   void shortensTheDsrsuExperimentWithoutShrinkingIt() {
     JsonNode bench =
-        Invocation.of(
+        CommandResult.of(
                 "bench",
                 "te",
                 "--only",
@@ -187,7 +187,7 @@ class PlanRoutesCommandTest {
             TRIANGLE.replace("\"dst\": \"B\"", "\"dst\": \"island\""));
 
     JsonNode bench =
-        Invocation.of(
+        CommandResult.of(
                 "bench",
                 "te",
                 "--only",
@@ -216,12 +216,12 @@ class PlanRoutesCommandTest {
   void minMluComesWithinAPercentOfTheOptimumOnPublicNetworks(
       String graph, String demands, double optimum) {
     JsonNode plan =
-        Invocation.of(
+        CommandResult.of(
                 "plan",
                 "--topology",
-                PublicData.file("repetita/" + graph),
+                PublicDataSetFiles.file("repetita/" + graph),
                 "--demands",
-                PublicData.file("repetita/" + demands),
+                PublicDataSetFiles.file("repetita/" + demands),
                 "--algorithm",
                 "min-mlu",
                 "--json")
@@ -230,8 +230,8 @@ class PlanRoutesCommandTest {
     assertThat(plan.get("maxUtilization").asDouble() / optimum).isBetween(0.99999, 1.01);
   }
 
-  private Invocation plan(Object... flags) {
-    return Invocation.of(
+  private CommandResult plan(Object... flags) {
+    return CommandResult.of(
         Stream.concat(
                 Stream.of("plan", "--topology", triangle, "--demands", triangle), Stream.of(flags))
             .toArray());

@@ -5,14 +5,14 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.interlock.app.Invocation;
-import io.interlock.app.PublicData;
-import io.interlock.ingest.files.InputFiles;
+import io.interlock.app.CommandResult;
+import io.interlock.app.PublicDataSetFiles;
+import io.interlock.ingest.files.InputFileReader;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.Link;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,7 +32,7 @@ import org.junit.jupiter.api.io.TempDir;
 class PublicDataSetsTest {
   private static final double DEFAULT_MBPS = 1234;
 
-  private final InputFiles files = new InputFiles(notice -> {});
+  private final InputFileReader files = new InputFileReader(notice -> {});
 
   /** Amounts by ordered pair of distinct nodes. */
   private static final class Count {
@@ -136,13 +136,13 @@ class PublicDataSetsTest {
 
   @Test
   void plansOnANetworkThatHasNoCapacities(@TempDir Path folder) throws IOException {
-    Path zoo = PublicData.file("zoo/Abilene.gml");
+    Path zoo = PublicDataSetFiles.file("zoo/Abilene.gml");
     Path demands = Files.writeString(folder.resolve("d"), "src,dst,mbps\nSeattle,New York,2.5G\n");
 
-    assertThat(Invocation.of("plan", "--topology", zoo, "--demands", demands).err())
+    assertThat(CommandResult.of("plan", "--topology", zoo, "--demands", demands).err())
         .contains("has no capacity; give one with --default-capacity");
     JsonNode plan =
-        Invocation.of(
+        CommandResult.of(
                 "plan", "--topology", zoo, "--demands", demands, "--default-capacity=10G", "--json")
             .json();
     assertThat(plan.get("maxUtilization").asDouble()).isEqualTo(0.25);
@@ -161,7 +161,7 @@ class PublicDataSetsTest {
 
   private static List<Double> rates(List<TrafficMatrix> series) {
     Stream<FlowDemand> flows = series.stream().flatMap(matrix -> matrix.getFlows().stream());
-    return flows.map(Flows::demandMbps).toList();
+    return flows.map(FlowRates::demandMbps).toList();
   }
 
   private static double kilo(String number) {
@@ -177,7 +177,7 @@ class PublicDataSetsTest {
   }
 
   private static List<Path> list(String folder, String suffix) throws IOException {
-    try (Stream<Path> all = Files.walk(PublicData.file(folder))) {
+    try (Stream<Path> all = Files.walk(PublicDataSetFiles.file(folder))) {
       List<Path> found = all.filter(file -> file.toString().endsWith(suffix)).sorted().toList();
       assertThat(found).isNotEmpty();
       return found;

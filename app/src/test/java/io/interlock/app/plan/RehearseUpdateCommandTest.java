@@ -3,8 +3,8 @@ package io.interlock.app.plan;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Invocation;
-import io.interlock.app.PublicData;
+import io.interlock.app.CommandResult;
+import io.interlock.app.PublicDataSetFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -57,7 +57,7 @@ class RehearseUpdateCommandTest {
 
   @Test
   void explainsWhatEachOperationWaitsForAndDrawsNamesAsText() throws IOException {
-    Invocation run = update("--explain", "6ms", "--dot", folder.resolve("graph.dot"));
+    CommandResult run = update("--explain", "6ms", "--dot", folder.resolve("graph.dot"));
 
     assertThat(run.out()).containsPattern("set-weights f\"<b> on A +the acknowledgement of A");
     assertThat(run.out()).containsPattern("delete-tunnel A>B on B +step \\d+ \\(set-weights");
@@ -84,7 +84,7 @@ class RehearseUpdateCommandTest {
       throws IOException {
     route("target.json", path.split(" "));
 
-    Invocation run = update("--trace", folder.resolve("trace"));
+    CommandResult run = update("--trace", folder.resolve("trace"));
 
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.err()).contains(reason).hasLineCount(1);
@@ -98,7 +98,7 @@ class RehearseUpdateCommandTest {
     "--max-limited, -1, negative"
   })
   void namesABadFlag(String flag, String value, String complaint) {
-    Invocation run = update(flag, value);
+    CommandResult run = update(flag, value);
 
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.err()).contains(complaint);
@@ -115,7 +115,7 @@ class RehearseUpdateCommandTest {
     "tight-30-1, topology, 163, 0"
   })
   void givesTheWorkedAnswers(String name, String topology, double updateMs, int limited) {
-    Path files = PublicData.workedCase(name);
+    Path files = PublicDataSetFiles.workedCase(name);
 
     JsonNode result = updateFrom(files, topology + ".json", "--json").json();
 
@@ -127,7 +127,7 @@ class RehearseUpdateCommandTest {
   @Test
   void theBenchmarkRacesEverySchedulerAndPlotsThem() {
     JsonNode result =
-        Invocation.of(
+        CommandResult.of(
                 "bench",
                 "update",
                 "--only",
@@ -147,11 +147,11 @@ class RehearseUpdateCommandTest {
     assertThat(folder.resolve("update-schedulers.svg")).content().contains("dionysus", "swan");
   }
 
-  private Invocation update(Object... flags) {
+  private CommandResult update(Object... flags) {
     return updateFrom(folder, "topology.json", flags);
   }
 
-  private static Invocation updateFrom(Path files, String topology, Object... flags) {
+  private static CommandResult updateFrom(Path files, String topology, Object... flags) {
     Stream<Object> inputs =
         Stream.of(
             "update",
@@ -161,7 +161,7 @@ class RehearseUpdateCommandTest {
             files.resolve("source.json"),
             "--to",
             files.resolve("target.json"));
-    return Invocation.of(Stream.concat(inputs, Stream.of(flags)).toArray());
+    return CommandResult.of(Stream.concat(inputs, Stream.of(flags)).toArray());
   }
 
   private void route(String file, String... nodes) throws IOException {

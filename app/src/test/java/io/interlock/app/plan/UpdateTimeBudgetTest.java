@@ -2,18 +2,18 @@ package io.interlock.app.plan;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.ingest.model.Bundles;
+import io.interlock.ingest.model.LinkBundles;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PlanningSettings;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Plan;
-import io.interlock.te.Planner;
-import io.interlock.te.synthetic.Demands;
-import io.interlock.te.synthetic.Topologies;
-import io.interlock.update.SchedulerCost;
+import io.interlock.te.RoutingPlan;
+import io.interlock.te.RoutingPlanner;
+import io.interlock.te.synthetic.TopologyGenerator;
+import io.interlock.te.synthetic.TrafficMatrixGenerator;
+import io.interlock.update.cost.UpdateTimeEstimator;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,8 +21,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The planner's budget, held against the real scheduler on random networks. */
 class UpdateTimeBudgetTest {
-  private final SchedulerCost scheduler = new SchedulerCost();
-  private final Planner planner = new Planner(scheduler);
+  private final UpdateTimeEstimator scheduler = new UpdateTimeEstimator();
+  private final RoutingPlanner planner = new RoutingPlanner(scheduler);
 
   @ParameterizedTest
   @ValueSource(strings = {"b4", "min-mlu", "dsrsu", "emcf", "ecmp"})
@@ -31,15 +31,17 @@ class UpdateTimeBudgetTest {
     for (int seed = 0; seed < 6; seed++) {
       Network network = network(6 + seed, seed);
       List<FlowDemand> flows =
-          Demands.atLoad(
-              network, Demands.gravity(network, Demands.pairs(network), seed), 1 + seed / 4.0);
+          TrafficMatrixGenerator.atLoad(
+              network,
+              TrafficMatrixGenerator.gravity(network, TrafficMatrixGenerator.pairs(network), seed),
+              1 + seed / 4.0);
       double budgetMs = 100 + 30 * seed;
       List<FlowRoute> installed = ospf(network, flows);
       for (int interval = 0; interval < 3; interval++) {
-        Plan plan =
+        RoutingPlan plan =
             planner.plan(
                 network,
-                Demands.withNoise(flows, 0.2, interval),
+                TrafficMatrixGenerator.withNoise(flows, 0.2, interval),
                 settings(algorithm, budgetMs),
                 installed);
 
@@ -60,10 +62,11 @@ class UpdateTimeBudgetTest {
   void holdsWhereSoManyFlowsShareTunnelsThatOnlyTheMovesAreRehearsed(String algorithm) {
     Network network = network(12, 7);
     List<FlowDemand> flows =
-        Demands.atLoad(network, Demands.elephantsAndMice(network, 1500, 7), 1.2);
+        TrafficMatrixGenerator.atLoad(
+            network, TrafficMatrixGenerator.elephantsAndMice(network, 1500, 7), 1.2);
     List<FlowRoute> installed = ospf(network, flows);
 
-    Plan plan = planner.plan(network, flows, settings(algorithm, 300), installed);
+    RoutingPlan plan = planner.plan(network, flows, settings(algorithm, 300), installed);
 
     assertThat(plan.maxUtilization()).isLessThan(1.1);
     assertThat(plan.updateMs()).hasValue(scheduler.elapsedMs(network, installed, plan.flows()));
@@ -71,7 +74,9 @@ class UpdateTimeBudgetTest {
   }
 
   private static Network network(int switches, int seed) {
-    Topology even = Topologies.generate(Topologies.Shape.RANDOM, switches, 2 * switches, 100, seed);
+    Topology even =
+        TopologyGenerator.generate(
+            TopologyGenerator.Shape.RANDOM, switches, 2 * switches, 100, seed);
     Random random = new Random(seed);
     List<Switch> uneven =
         even.getSwitches().stream()
@@ -83,11 +88,11 @@ class UpdateTimeBudgetTest {
                         .build())
             .toList();
     return new Network(
-        Bundles.topologyOf(Bundles.inventoryOf(new Topology(uneven, even.getLinks()))));
+        LinkBundles.topologyOf(LinkBundles.inventoryOf(new Topology(uneven, even.getLinks()))));
   }
 
   private static List<FlowRoute> ospf(Network network, List<FlowDemand> flows) {
-    return Planner.fresh(network, flows, settings("ospf", 0)).flows();
+    return RoutingPlanner.fresh(network, flows, settings("ospf", 0)).flows();
   }
 
   private static PlanningSettings settings(String algorithm, double budgetMs) {

@@ -3,7 +3,7 @@ package io.interlock.app.policy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Invocation;
+import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
@@ -60,7 +60,7 @@ class CompileMulticastCommandTest {
 
   @Test
   void aPlaceThatCannotBeReachedIsNoticed() throws IOException {
-    Invocation run = multicast("AX", "AD");
+    CommandResult run = multicast("AX", "AD");
 
     assertThat(deliveries(run.json())).containsExactly("AD");
     assertThat(run.err()).contains("no path leads from A to X");
@@ -71,7 +71,7 @@ class CompileMulticastCommandTest {
   void readsSubscriptionsAsWindowsSavesThem(Charset charset, boolean marked) throws IOException {
     String text = "{'subscriptions': [\r\n{'id': 'v', 'source': 'A', 'at': 'D'}\r\n]}\r\n";
 
-    Invocation run = multicast((marked ? "\uFEFF" : "") + text, charset);
+    CommandResult run = multicast((marked ? "\uFEFF" : "") + text, charset);
 
     assertThat(deliveries(run.json())).containsExactly("AD");
   }
@@ -80,14 +80,14 @@ class CompileMulticastCommandTest {
   void findsSwitchesWhateverTheCaseOrCompositionOfTheirNames() throws IOException {
     String text = "{'subscriptions': [{'source': 'a', 'at': 'O\u0308', 'destination': 'ö '}]}";
 
-    Invocation run = multicast(text, StandardCharsets.UTF_8);
+    CommandResult run = multicast(text, StandardCharsets.UTF_8);
 
     assertThat(run.err()).contains("no path leads from A to Ö");
   }
 
   @Test
   void anUnknownSwitchNamesItsEntry() throws IOException {
-    Invocation run = multicast("AD", "AZ");
+    CommandResult run = multicast("AD", "AZ");
 
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.err()).contains("subscriptions[1]", "unknown access point \"Z\"");
@@ -96,7 +96,7 @@ class CompileMulticastCommandTest {
   @Test
   void sharingSparesRulesAndPredictionSparesRequestsAndGaps() {
     JsonNode result =
-        Invocation.of("bench", "multicast", "--subscribers", 30, "--side", 5, "--json").json();
+        CommandResult.of("bench", "multicast", "--subscribers", 30, "--side", 5, "--json").json();
     JsonNode drives = result.get("handovers");
     JsonNode manyCameras = result.get("rules").get(3);
 
@@ -117,7 +117,7 @@ class CompileMulticastCommandTest {
         .toList();
   }
 
-  private Invocation multicast(String... pairs) throws IOException {
+  private CommandResult multicast(String... pairs) throws IOException {
     String entries =
         Arrays.stream(pairs)
             .map(p -> "{'id': 'v', 'source': '%c', 'at': '%c'}".formatted(p.charAt(0), p.charAt(1)))
@@ -125,8 +125,8 @@ class CompileMulticastCommandTest {
     return multicast(entries, StandardCharsets.UTF_8);
   }
 
-  private Invocation multicast(String entries, Charset charset) throws IOException {
-    return Invocation.of(
+  private CommandResult multicast(String entries, Charset charset) throws IOException {
+    return CommandResult.of(
         "multicast",
         "--json",
         "--topology",

@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
-import io.interlock.ingest.files.InputFiles;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
-import io.interlock.lab.Host;
-import io.interlock.lab.Lab;
-import io.interlock.lab.NumberedStream;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.ingest.files.InputFileReader;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.lab.LabHost;
+import io.interlock.lab.OpenVSwitchLab;
+import io.interlock.lab.UdpLossProbe;
 import io.interlock.records.MoveSubscriber;
 import io.interlock.records.Streams;
 import io.interlock.records.Subscribe;
@@ -70,35 +70,37 @@ class OpenVSwitchPolicyIT {
   private final List<AutoCloseable> opened = new ArrayList<>();
   private final Map<String, DatagramChannel> receivers = new HashMap<>();
   private Path folder;
-  private Lab lab;
+  private OpenVSwitchLab lab;
   private String broker;
-  private Observer observer;
-  private Publisher publisher;
+  private KafkaTopicObserver observer;
+  private KafkaRecordPublisher publisher;
 
   @BeforeAll
   void start(@TempDir Path temporary) throws IOException {
-    Lab.obstacle(true).ifPresent(reason -> assumeTrue(false, reason));
+    OpenVSwitchLab.missingRequirement(true).ifPresent(reason -> assumeTrue(false, reason));
     folder = temporary;
     Path file = Files.writeString(folder.resolve("street.json"), STREET);
-    Topology topology = new InputFiles(notice -> {}).topology(file, OptionalDouble.empty());
-    InetSocketAddress controller = Lab.freeAddress();
+    Topology topology = new InputFileReader(notice -> {}).topology(file, OptionalDouble.empty());
+    InetSocketAddress controller = OpenVSwitchLab.freeAddress();
     String name = "policy" + ProcessHandle.current().pid();
-    lab = own(Lab.up(folder.resolve("lab"), name, topology, controller, true));
+    lab = own(OpenVSwitchLab.up(folder.resolve("lab"), name, topology, controller, true));
     // They join before there is a controller to hear it, so only the prediction can serve them.
     for (String place : List.of("B", "C", "D")) {
       receivers.put(place, own(join(lab.host(place), CAMERA_A)));
     }
     String openflow = "127.0.0.1:" + controller.getPort();
-    Launch run =
-        own(Launch.of("run", "--topology", file, "--switches", "openflow", "--openflow", openflow));
+    ChildProcess run =
+        own(
+            ChildProcess.of(
+                "run", "--topology", file, "--switches", "openflow", "--openflow", openflow));
     broker = run.awaitBroker();
     run.awaitPrinted("Waiting for events");
-    lab.redial();
-    Cluster cluster = new Cluster(broker, Map.of());
-    observer = own(new Observer(cluster, Topic.REPORTS));
-    publisher = own(new Publisher(cluster.producer()));
+    lab.reconnectSwitches();
+    KafkaCluster cluster = new KafkaCluster(broker, Map.of());
+    observer = own(new KafkaTopicObserver(cluster, Topic.REPORTS));
+    publisher = own(new KafkaRecordPublisher(cluster.producer()));
     await()
-        .atMost(Launch.PATIENCE)
+        .atMost(ChildProcess.MAX_WAIT)
         .until(() -> lab.host("A").pings(lab.host("D"), Duration.ofMillis(300)));
   }
 
@@ -112,17 +114,17 @@ class OpenVSwitchPolicyIT {
   @Test
   void whatBothListsDenyNeverPassesAndWhatBothPermitIsNeverDropped() throws IOException {
     assertThat(apply(list(0, 60)).status()).isZero();
-    try (NumberedStream denied = stream(DENIED);
-        NumberedStream permitted = stream(PERMITTED)) {
+    try (UdpLossProbe denied = stream(DENIED);
+        UdpLossProbe permitted = stream(PERMITTED)) {
       for (int version = 1; version <= 4; version++) {
         assertThat(apply(list(version, 60)).json().at("/updates/0/operations").asInt())
             .isGreaterThan(5);
       }
-      Invocation tooLarge = apply(list(5, 600));
+      CommandResult tooLarge = apply(list(5, 600));
 
       assertThat(tooLarge.status()).isEqualTo(2);
       assertThat(tooLarge.err()).contains("switch C has room for 500");
-      NumberedStream.Tally tally = permitted.finish();
+      UdpLossProbe.LossReport tally = permitted.finish();
       assertThat(tally.sent()).isGreaterThan(100);
       assertThat(tally.lost()).isZero();
       assertThat(denied.received()).isZero();
@@ -201,17 +203,17 @@ class OpenVSwitchPolicyIT {
         + "permit udp to any port %d%ndeny udp%n".formatted(DENIED);
   }
 
-  private Invocation apply(String list, Object... flags) throws IOException {
+  private CommandResult apply(String list, Object... flags) throws IOException {
     Path file = Files.writeString(folder.resolve("edge.acl"), list);
     List<Object> words = new ArrayList<>(List.of("policy", "apply", file, "--switch", "C"));
     words.addAll(List.of("--bootstrap-servers", broker, "--json"));
     words.addAll(List.of(flags));
-    return Invocation.of(words.toArray());
+    return CommandResult.of(words.toArray());
   }
 
-  private NumberedStream stream(int port) {
-    return new NumberedStream(
-        lab.host("C"), lab.host("B"), new NumberedStream.Shape(300, 64, 0, port, 1));
+  private UdpLossProbe stream(int port) {
+    return new UdpLossProbe(
+        lab.host("C"), lab.host("B"), new UdpLossProbe.TrafficProfile(300, 64, 0, port, 1));
   }
 
   private void request(SpecificRecord event) {
@@ -227,7 +229,7 @@ class OpenVSwitchPolicyIT {
     return Whereabouts.newBuilder().setAt(place).setHeading(270.0).build();
   }
 
-  private static DatagramChannel join(Host host, InetSocketAddress group) {
+  private static DatagramChannel join(LabHost host, InetSocketAddress group) {
     return host.call(
         () -> {
           DatagramChannel channel = openChannel().bind(new InetSocketAddress(group.getPort()));

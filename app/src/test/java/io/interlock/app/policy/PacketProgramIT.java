@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
-import io.interlock.app.PublicData;
-import io.interlock.ingest.files.InputFiles;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
-import io.interlock.lab.Lab;
-import io.interlock.lab.NumberedStream;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.app.PublicDataSetFiles;
+import io.interlock.ingest.files.InputFileReader;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.lab.OpenVSwitchLab;
+import io.interlock.lab.UdpLossProbe;
 import io.interlock.records.LinkEvent;
 import io.interlock.records.ProgramReport;
 import io.interlock.schemas.network.Network;
@@ -68,32 +68,33 @@ class PacketProgramIT {
   @TempDir static Path folder;
 
   private static Network network;
-  private static Cluster cluster;
-  private static Lab lab;
-  private static Launch run;
-  private static Launch middlebox;
+  private static KafkaCluster cluster;
+  private static OpenVSwitchLab lab;
+  private static ChildProcess run;
+  private static ChildProcess middlebox;
 
   @BeforeAll
   static void start() throws IOException {
     Path file = Files.writeString(folder.resolve("net.json"), TOPOLOGY);
     Path demands = Files.writeString(folder.resolve("demands.json"), DEMANDS);
-    network = new Network(new InputFiles(notice -> {}).topology(file, OptionalDouble.of(1000)));
-    InetSocketAddress address = Lab.freeAddress();
+    network =
+        new Network(new InputFileReader(notice -> {}).topology(file, OptionalDouble.of(1000)));
+    InetSocketAddress address = OpenVSwitchLab.freeAddress();
     List<Object> words =
         new ArrayList<>(List.of("run", "--topology", file, "--default-capacity", 1000));
     words.addAll(List.of("--demands", demands, "--algorithm", "ospf", "--data-dir", state()));
-    if (Lab.obstacle(true).isEmpty()) {
+    if (OpenVSwitchLab.missingRequirement(true).isEmpty()) {
       words.addAll(List.of("--switches", "openflow", "--openflow", address.getPort()));
       String name = "programs" + ProcessHandle.current().pid();
-      lab = Lab.up(folder.resolve("lab"), name, network.topology(), address, true);
+      lab = OpenVSwitchLab.up(folder.resolve("lab"), name, network.topology(), address, true);
     }
-    run = Launch.of(words.toArray());
-    cluster = new Cluster(run.awaitBroker(), Map.of());
+    run = ChildProcess.of(words.toArray());
+    cluster = new KafkaCluster(run.awaitBroker(), Map.of());
     if (lab != null) {
       run.awaitPrinted("Switches connect");
-      lab.redial();
+      lab.reconnectSwitches();
       middlebox =
-          Launch.of(
+          ChildProcess.of(
               "policy",
               "middlebox",
               "c",
@@ -105,7 +106,7 @@ class PacketProgramIT {
               state());
       middlebox.awaitPrinted("Waiting for packets");
       await()
-          .atMost(Launch.PATIENCE)
+          .atMost(ChildProcess.MAX_WAIT)
           .until(() -> lab.host("a").pings(lab.host("d"), Duration.ofMillis(500)));
     }
     run.awaitPrinted("interval 1");
@@ -113,10 +114,11 @@ class PacketProgramIT {
 
   @AfterAll
   static void replayAndStop() throws IOException {
-    try (Lab unusedLab = lab;
-        Launch unusedRun = run;
-        Launch unusedMiddlebox = middlebox) {
-      Invocation replay = Invocation.of("replay", "--data-dir", state(), "--verify", "--json");
+    try (OpenVSwitchLab unusedLab = lab;
+        ChildProcess unusedRun = run;
+        ChildProcess unusedMiddlebox = middlebox) {
+      CommandResult replay =
+          CommandResult.of("replay", "--data-dir", state(), "--verify", "--json");
       assertThat(replay.json().get("differences").asInt()).isZero();
       assertThat(run.printed()).doesNotContain("VIOLATION", "set aside");
     }
@@ -127,7 +129,7 @@ class PacketProgramIT {
     apply(DIRECT);
     assertThat(offer("def onPacket(pkt): return opt(a -> e)").err())
         .contains("line 1, column 36: the network has no switch \"e\"");
-    Invocation tooWide = offer("def onPacket(pkt): return opt(d -> b, rate=500)");
+    CommandResult tooWide = offer("def onPacket(pkt): return opt(d -> b, rate=500)");
     assertThat(tooWide.err()).contains("has room for 400", "the running program stays");
     assertThat(tooWide.status()).isEqualTo(2);
   }
@@ -136,7 +138,7 @@ class PacketProgramIT {
   @Order(Integer.MAX_VALUE)
   void aRouteIsReportedWhileItsWaypointIsCutOff() throws IOException {
     apply(BY_C);
-    try (Observer observer = new Observer(cluster, Topic.REPORTS)) {
+    try (KafkaTopicObserver observer = new KafkaTopicObserver(cluster, Topic.REPORTS)) {
       setLinksOfC(false);
       ProgramReport report =
           observer.await(NETWORK, ProgramReport.class, each -> !each.getUnreachable().isEmpty());
@@ -144,7 +146,7 @@ class PacketProgramIT {
       int reports = observer.all(NETWORK, ProgramReport.class).size();
       setLinksOfC(true);
       await()
-          .atMost(Launch.PATIENCE)
+          .atMost(ChildProcess.MAX_WAIT)
           .pollInSameThread()
           .until(
               () -> {
@@ -159,9 +161,9 @@ class PacketProgramIT {
   @Test
   void theWorkedCaseSendsWebTrafficDirectAndTheRestByC() throws IOException {
     assumeRealPackets();
-    apply(Files.readString(PublicData.workedCase("policy/waypoint.policy")));
+    apply(Files.readString(PublicDataSetFiles.workedCase("policy/waypoint.policy")));
     long toC = sent("b", "c");
-    try (NumberedStream stream = stream(22)) {
+    try (UdpLossProbe stream = stream(22)) {
       awaitBatch(stream);
       assertThat(stream.finish().lost()).isZero();
     }
@@ -176,7 +178,7 @@ class PacketProgramIT {
         Socket client = lab.host("a").call(() -> new Socket(trusted, 80, null, 900));
         Socket accepted = server.accept()) {
       client.setTcpNoDelay(true);
-      accepted.setSoTimeout((int) Launch.PATIENCE.toMillis());
+      accepted.setSoTimeout((int) ChildProcess.MAX_WAIT.toMillis());
       for (int count = 0; count < BATCH; count++) {
         client.getOutputStream().write(count);
         assertThat(accepted.getInputStream().read()).isEqualTo(count);
@@ -190,8 +192,8 @@ class PacketProgramIT {
   void laterPacketsSkipTheFirewallAndABadFlowNeverArrives() throws IOException {
     assumeRealPackets();
     apply(FIREWALL);
-    try (NumberedStream good = stream(25);
-        NumberedStream bad = stream(23)) {
+    try (UdpLossProbe good = stream(25);
+        UdpLossProbe bad = stream(23)) {
       middlebox.awaitPrinted(":25, protocol 17: CLEAN");
       middlebox.awaitPrinted(":23, protocol 17: BAD");
       awaitBatch(good);
@@ -209,7 +211,7 @@ class PacketProgramIT {
     apply(DIRECT);
     String stateful = FIREWALL.replace("stateless", "stateful");
     String turningBack = DIRECT.replace("a -> d", "a -> c -> b -> d");
-    try (NumberedStream stream = stream(500)) {
+    try (UdpLossProbe stream = stream(500)) {
       for (String program : List.of(BY_C, DIRECT, turningBack, stateful, FIREWALL, BY_C)) {
         apply(program);
         long toC = sent("b", "c");
@@ -217,15 +219,15 @@ class PacketProgramIT {
         boolean passesC = !program.equals(DIRECT) && !program.equals(FIREWALL);
         assertThat(sent("b", "c") - toC > BATCH / 2).as(program).isEqualTo(passesC);
       }
-      NumberedStream.Tally tally = stream.finish();
+      UdpLossProbe.LossReport tally = stream.finish();
       assertThat(List.of(tally.lost(), tally.duplicated()))
-          .as("%s; Open vSwitch did not read %d in time", tally, lab.overflowed())
+          .as("%s; Open vSwitch did not read %d in time", tally, lab.socketDrops())
           .containsOnly(0);
     }
   }
 
   private static void setLinksOfC(boolean up) {
-    try (Publisher publisher = new Publisher(cluster.producer())) {
+    try (KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster.producer())) {
       for (String neighbour : List.of("b", "d")) {
         LinkEvent event = new LinkEvent("c", neighbour, up, System.currentTimeMillis(), false);
         publisher.publish(Topic.LINK_STATE, NETWORK, event).join();
@@ -238,30 +240,30 @@ class PacketProgramIT {
   }
 
   private static void assumeRealPackets() {
-    assumeTrue(lab != null, () -> Lab.obstacle(true).orElseThrow());
+    assumeTrue(lab != null, () -> OpenVSwitchLab.missingRequirement(true).orElseThrow());
   }
 
-  private static Invocation offer(String text) throws IOException {
+  private static CommandResult offer(String text) throws IOException {
     Path file = Files.writeString(folder.resolve("program.policy"), text);
-    return Invocation.of("policy", "apply", file, "--data-dir", state());
+    return CommandResult.of("policy", "apply", file, "--data-dir", state());
   }
 
   private static void apply(String text) throws IOException {
-    Invocation apply = offer(text);
+    CommandResult apply = offer(text);
     assertThat(apply.status()).as(apply.err()).isZero();
     if (lab != null) {
       lab.run("ovs-appctl", "revalidator/wait");
     }
   }
 
-  private static NumberedStream stream(int port) {
-    return new NumberedStream(
-        lab.host("a"), lab.host("d"), new NumberedStream.Shape(400, 64, 0, port, 1));
+  private static UdpLossProbe stream(int port) {
+    return new UdpLossProbe(
+        lab.host("a"), lab.host("d"), new UdpLossProbe.TrafficProfile(400, 64, 0, port, 1));
   }
 
-  private static void awaitBatch(NumberedStream stream) {
+  private static void awaitBatch(UdpLossProbe stream) {
     int wanted = stream.received() + BATCH;
-    await().atMost(Launch.PATIENCE).until(() -> stream.received() >= wanted);
+    await().atMost(ChildProcess.MAX_WAIT).until(() -> stream.received() >= wanted);
   }
 
   private static long sent(String from, String to) {

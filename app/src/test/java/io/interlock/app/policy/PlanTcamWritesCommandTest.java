@@ -3,7 +3,7 @@ package io.interlock.app.policy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Invocation;
+import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -34,7 +34,7 @@ class PlanTcamWritesCommandTest {
 
   @Test
   void flagsAndRepeatsAreNoticed() throws IOException {
-    Invocation run = tcam("", WEB + WEB.strip() + " 0x1000/0x1000\n");
+    CommandResult run = tcam("", WEB + WEB.strip() + " 0x1000/0x1000\n");
 
     assertThat(run.json().get("operations")).hasSize(1);
     assertThat(run.err())
@@ -49,7 +49,7 @@ class PlanTcamWritesCommandTest {
     Path saved = Files.writeString(folder.resolve("saved"), text, charset);
 
     JsonNode batch =
-        Invocation.of("tcam", "--json", "--installed", saved, "--target", plain).json();
+        CommandResult.of("tcam", "--json", "--installed", saved, "--target", plain).json();
 
     assertThat(batch.get("installed")).map(rule -> rule.get("line").asInt()).containsExactly(1, 2);
     assertThat(batch.get("operations")).isEmpty();
@@ -57,7 +57,7 @@ class PlanTcamWritesCommandTest {
 
   @Test
   void aMalformedRuleNamesItsFileAndLine() throws IOException {
-    Invocation run = tcam(WEB, WEB + "@10.0.0.0/33 0.0.0.0/0 0 : 1 0 : 1 0x06/0xFF");
+    CommandResult run = tcam(WEB, WEB + "@10.0.0.0/33 0.0.0.0/0 0 : 1 0 : 1 0x06/0xFF");
 
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.err()).contains("target: line 2: \"10.0.0.0/33\"");
@@ -69,14 +69,14 @@ class PlanTcamWritesCommandTest {
     IntStream.range(0, 100).forEach(n -> rules.append(WEB.replace("10.0.0.0", n + ".0.0.0")));
     Path file = Files.writeString(folder.resolve("list"), rules + REST);
 
-    Invocation run = Invocation.of("bench", "tcam", file, "--plots", folder);
+    CommandResult run = CommandResult.of("bench", "tcam", file, "--plots", folder);
 
     assertThat(run.out()).contains("Hitless", "Deleting first", "brus-rm", "9:1");
     assertThat(folder.resolve("tcam-hitless.svg")).content().contains("brus-mm");
   }
 
-  private Invocation tcam(String installed, String target) throws IOException {
-    return Invocation.of(
+  private CommandResult tcam(String installed, String target) throws IOException {
+    return CommandResult.of(
         "tcam",
         "--json",
         "--installed",

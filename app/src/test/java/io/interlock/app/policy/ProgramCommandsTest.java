@@ -3,9 +3,9 @@ package io.interlock.app.policy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
-import io.interlock.app.PublicData;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
+import io.interlock.app.PublicDataSetFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** The offline commands, as a user runs them. */
 class ProgramCommandsTest {
-  private static final Path EXAMPLES = Launch.HOME.resolve("examples");
+  private static final Path EXAMPLES = ChildProcess.HOME.resolve("examples");
   private static final Path CAMPUS = EXAMPLES.resolve("programs/campus.json");
   private static final String TO_D = "srcIP=10.0.1.5,dstIP=10.0.4.9,proto=6,srcPort=9,dstPort=";
 
@@ -28,18 +28,18 @@ class ProgramCommandsTest {
     return EXAMPLES.resolve("programs/" + name + ".policy");
   }
 
-  private static Invocation check(String program, Path pipeline) {
-    return Invocation.of("policy", "check", example(program), "--pipeline", pipeline);
+  private static CommandResult check(String program, Path pipeline) {
+    return CommandResult.of("policy", "check", example(program), "--pipeline", pipeline);
   }
 
   private static Path pipeline(String name) {
     return EXAMPLES.resolve("pipelines/" + name + ".json");
   }
 
-  private static Invocation trace(Path program, Path topology, String packet, String... more) {
+  private static CommandResult trace(Path program, Path topology, String packet, String... more) {
     Stream<Object> words =
         Stream.of("policy", "trace", program, "--topology", topology, "--packet", packet, "--json");
-    return Invocation.of(Stream.concat(words, Stream.of(more)).toArray());
+    return CommandResult.of(Stream.concat(words, Stream.of(more)).toArray());
   }
 
   @ParameterizedTest
@@ -56,10 +56,10 @@ class ProgramCommandsTest {
           srcIP=10.0.1.5,dstIP=10.0.9.9,proto=6,srcPort=9,dstPort=80; null
           """)
   void tracesTheWorkedCase(String packet, String path) {
-    Invocation run =
+    CommandResult run =
         trace(
-            PublicData.workedCase("policy/waypoint.policy"),
-            PublicData.workedCase("policy/topology.json"),
+            PublicDataSetFiles.workedCase("policy/waypoint.policy"),
+            PublicDataSetFiles.workedCase("policy/topology.json"),
             packet);
     assertThat(run.json()).hasToString("{\"path\":" + path + "}");
   }
@@ -88,7 +88,7 @@ class ProgramCommandsTest {
     Path typo =
         Files.writeString(
             folder.resolve("typo.policy"), "def onPacket(pkt):\n  return opt(gw -> \"e\")");
-    Map<String, Invocation> runs =
+    Map<String, CommandResult> runs =
         Map.of(
             "typo.policy: line 2, column 20: the network has no switch \"e\"",
                 trace(typo, CAMPUS, TO_D + 1),
@@ -113,7 +113,7 @@ class ProgramCommandsTest {
   @Test
   void secureL3RouteFitsSimpleDpAndTwoHostL3RouteDoesNot() {
     assertThat(check("one-sender", pipeline("simple-dp")).out()).contains("It fits.");
-    Invocation refused = check("two-senders", pipeline("simple-dp"));
+    CommandResult refused = check("two-senders", pipeline("simple-dp"));
     assertThat(refused.status()).isOne();
     assertThat(refused.out())
         .contains("the register of table t1 has 0 bits", "sufficient, not necessary");
@@ -131,7 +131,7 @@ class ProgramCommandsTest {
   @Test
   void aProgramThatFitsComesWithItsTableContents() {
     JsonNode json =
-        Invocation.of(
+        CommandResult.of(
                 "policy",
                 "check",
                 example("two-senders"),
@@ -147,7 +147,7 @@ class ProgramCommandsTest {
   @Test
   void compileReportsEachSwitchsTablesAndRules() {
     JsonNode json =
-        Invocation.of(
+        CommandResult.of(
                 "policy", "compile", example("web"), "--topology", CAMPUS, "--rules", "--json")
             .json();
     assertThat(json.get("switches")).hasSize(6);
@@ -160,7 +160,8 @@ class ProgramCommandsTest {
   @Test
   void aLoopNeedsFewerRulesInSeveralTablesThanInOne() {
     JsonNode json =
-        Invocation.of("policy", "compile", example("least-loaded"), "--tables", 3, "--json").json();
+        CommandResult.of("policy", "compile", example("least-loaded"), "--tables", 3, "--json")
+            .json();
     assertThat(json.get("tables")).hasSize(3);
     assertThat(json.get("ruleBound").asDouble())
         .isLessThan(json.get("singleTableRuleBound").asDouble() / 3);

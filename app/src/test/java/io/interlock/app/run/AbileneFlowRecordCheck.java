@@ -2,15 +2,15 @@ package io.interlock.app.run;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.app.Observer;
-import io.interlock.app.PublicData;
-import io.interlock.ingest.collectors.FlowSums;
-import io.interlock.ingest.files.InputFiles;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.app.PublicDataSetFiles;
+import io.interlock.ingest.collectors.FlowRecordAggregator;
+import io.interlock.ingest.files.InputFileReader;
+import io.interlock.ingest.relay.CollectorRelayThreads;
 import io.interlock.ingest.relay.CollectorTopics;
-import io.interlock.ingest.relay.IngestPlan;
-import io.interlock.ingest.relay.Relays;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
+import io.interlock.ingest.relay.IngestConfig;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
 import io.interlock.records.Alias;
 import io.interlock.records.DeadLetter;
 import io.interlock.records.FlowDemand;
@@ -21,7 +21,7 @@ import io.interlock.records.Resumed;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.records.TrafficSample;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
 import java.io.IOException;
@@ -66,11 +66,12 @@ final class AbileneFlowRecordCheck {
   private Network network;
 
   /** Sends them, and then the real pmacct records, through a cluster whose ingest stage runs. */
-  void checkThrough(Cluster cluster) throws IOException {
-    InputFiles files = new InputFiles(notice -> {});
+  void checkThrough(KafkaCluster cluster) throws IOException {
+    InputFileReader files = new InputFileReader(notice -> {});
     Topology topology =
-        files.topology(PublicData.file("measured/abilene.json"), OptionalDouble.empty());
-    List<TrafficMatrix> series = files.demands(PublicData.file("measured/abilene.csv"), topology);
+        files.topology(PublicDataSetFiles.file("measured/abilene.json"), OptionalDouble.empty());
+    List<TrafficMatrix> series =
+        files.demands(PublicDataSetFiles.file("measured/abilene.csv"), topology);
     use(topology);
     IngestSettings settings =
         IngestSettings.newBuilder()
@@ -81,25 +82,25 @@ final class AbileneFlowRecordCheck {
             .build();
     CollectorTopics topics =
         new CollectorTopics(List.of(GOFLOW2, PMACCT), List.of(), List.of(), List.of());
-    try (Observer observer =
-            new Observer(
+    try (KafkaTopicObserver observer =
+            new KafkaTopicObserver(
                 cluster, Topic.INGEST_JOURNAL, Topic.SITES, Topic.TE_JOURNAL, Topic.DEAD_LETTERS);
         Producer<String, byte[]> producer = cluster.producer();
-        Relays relays = new Relays(cluster, "test", NETWORK)) {
-      Publisher publisher = new Publisher(producer);
+        CollectorRelayThreads relays = new CollectorRelayThreads(cluster, "test", NETWORK)) {
+      KafkaRecordPublisher publisher = new KafkaRecordPublisher(producer);
       publisher.publish(Topic.LINK_STATE, NETWORK, topology).join();
       // The process first tells a new network its own settings, which these then replace.
       observer.await(NETWORK, Resumed.class, any -> true);
       publisher.publish(Topic.INGEST_JOURNAL, NETWORK, settings).join();
       observer.await(NETWORK, Inventory.class, sites -> !sites.getAliases().isEmpty());
-      relays.start(new IngestPlan(settings, topics, FlowSums.Options.DEFAULTS));
+      relays.start(new IngestConfig(settings, topics, FlowRecordAggregator.Options.DEFAULTS));
       givesBack(series, producer, observer);
       acceptsPmacct(producer, observer);
     }
   }
 
   private void givesBack(
-      List<TrafficMatrix> series, Producer<String, byte[]> producer, Observer observer) {
+      List<TrafficMatrix> series, Producer<String, byte[]> producer, KafkaTopicObserver observer) {
     for (TrafficMatrix matrix : series) {
       records(matrix).forEach(record -> send(producer, GOFLOW2, record));
     }
@@ -119,7 +120,7 @@ final class AbileneFlowRecordCheck {
     assertThat(error).isLessThan(0.02);
   }
 
-  private void acceptsPmacct(Producer<String, byte[]> producer, Observer observer)
+  private void acceptsPmacct(Producer<String, byte[]> producer, KafkaTopicObserver observer)
       throws IOException {
     long before = recordsRead(observer);
     List<String> records = pmacctRecords();
@@ -136,13 +137,14 @@ final class AbileneFlowRecordCheck {
     double total = 0;
     for (TrafficMatrix matrix : series) {
       for (FlowDemand flow : matrix.getFlows()) {
-        difference.put(matrix.getTimeMs() + flow.getId(), Flows.demandMbps(flow));
-        total += Flows.demandMbps(flow);
+        difference.put(matrix.getTimeMs() + flow.getId(), FlowRates.demandMbps(flow));
+        total += FlowRates.demandMbps(flow);
       }
     }
     for (Interval interval : intervals) {
       for (FlowDemand flow : interval.getFlows()) {
-        difference.merge(interval.getTimeMs() + flow.getId(), -Flows.demandMbps(flow), Double::sum);
+        difference.merge(
+            interval.getTimeMs() + flow.getId(), -FlowRates.demandMbps(flow), Double::sum);
       }
     }
     return difference.values().stream().mapToDouble(Math::abs).sum() / total;
@@ -169,7 +171,7 @@ final class AbileneFlowRecordCheck {
       for (FlowDemand flow : matrix.getFlows()) {
         int src = network.switchNumber(flow.getSrc());
         int dst = network.switchNumber(flow.getDst());
-        double bytes = Flows.demandMbps(flow) * 125 * WINDOW_MS / RECORDS_PER_WINDOW;
+        double bytes = FlowRates.demandMbps(flow) * 125 * WINDOW_MS / RECORDS_PER_WINDOW;
         for (int router : BFSShortestPath.findPathBetween(graph, src, dst).getVertexList()) {
           long packets = poisson(bytes / PACKET_BYTES / SAMPLING_RATE);
           int copies = packets == 0 ? 0 : random.nextInt(10) == 0 ? 2 : 1;
@@ -210,7 +212,7 @@ final class AbileneFlowRecordCheck {
     return count;
   }
 
-  private static long recordsRead(Observer observer) {
+  private static long recordsRead(KafkaTopicObserver observer) {
     return observer.all(NETWORK, TrafficSample.class).stream()
         .mapToLong(TrafficSample::getRecords)
         .sum();
@@ -218,7 +220,7 @@ final class AbileneFlowRecordCheck {
 
   private static List<String> pmacctRecords() throws IOException {
     List<String> records = new ArrayList<>();
-    try (Stream<Path> files = Files.list(PublicData.file("pmacct"))) {
+    try (Stream<Path> files = Files.list(PublicDataSetFiles.file("pmacct"))) {
       for (Path file : files.filter(each -> each.toString().endsWith(".json")).toList()) {
         Files.readAllLines(file).stream().filter(line -> !line.isBlank()).forEach(records::add);
       }

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.interlock.app.FourSwitchNetwork;
-import io.interlock.app.Observer;
-import io.interlock.journal.client.Publisher;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.journal.client.KafkaRecordPublisher;
 import io.interlock.records.DeadLetter;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
@@ -41,12 +41,12 @@ final class ChangingTrafficRing {
 
   final String network;
 
-  private final Publisher publisher;
+  private final KafkaRecordPublisher publisher;
   private final Random random;
   private long fed;
 
   /** Announces the network. Its switches take the usual times, multiplied by the slowness. */
-  ChangingTrafficRing(String network, Publisher publisher, long seed, double slowness) {
+  ChangingTrafficRing(String network, KafkaRecordPublisher publisher, long seed, double slowness) {
     this.network = network;
     this.publisher = publisher;
     random = new Random(seed);
@@ -85,7 +85,7 @@ final class ChangingTrafficRing {
         .join();
   }
 
-  UpdateReport awaitApplied(Observer observer) {
+  UpdateReport awaitApplied(KafkaTopicObserver observer) {
     return observer.await(network, UpdateReport.class, report -> report.getInterval() == fed);
   }
 
@@ -93,7 +93,7 @@ final class ChangingTrafficRing {
    * Nothing was lost or repeated on the way, the checker found no violation, and the last plan is
    * in place.
    */
-  void assertNothingLost(Observer observer) {
+  void assertNothingLost(KafkaTopicObserver observer) {
     feed();
     assertThat(awaitApplied(observer).getOutcome()).isEqualTo(Outcome.COMPLETED);
     Inspection inspection = observer.inspect(network);

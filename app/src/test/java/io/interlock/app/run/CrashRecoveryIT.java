@@ -2,11 +2,11 @@ package io.interlock.app.run;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.UpdateReport;
 import java.io.IOException;
@@ -35,15 +35,15 @@ class CrashRecoveryIT {
   private static final int KILLS = Integer.getInteger("interlock.kills", PROCESSES.size());
   private static final long SEED = Long.getLong("interlock.seed", 1);
 
-  private final int port = Launch.freePort();
+  private final int port = ChildProcess.freePort();
   private final String servers = "127.0.0.1:" + port;
-  private final Map<String, Launch> running = new HashMap<>();
+  private final Map<String, ChildProcess> running = new HashMap<>();
 
   @TempDir Path folder;
 
   @AfterEach
   void killAll() throws IOException {
-    for (Launch process : running.values()) {
+    for (ChildProcess process : running.values()) {
       process
           .printed()
           .lines()
@@ -56,11 +56,11 @@ class CrashRecoveryIT {
   @Test
   void killingAnyProcessDuringUpdatesBreaksNoPromiseAndLosesNothing() throws Exception {
     PROCESSES.forEach(name -> start(name).awaitBroker());
-    Cluster cluster = new Cluster(servers, Map.of());
+    KafkaCluster cluster = new KafkaCluster(servers, Map.of());
     Random random = new Random(SEED);
     Map<String, List<Long>> resumedMs = new TreeMap<>();
-    try (Publisher publisher = new Publisher(cluster.producer());
-        Observer observer = new Observer(cluster, ChangingTrafficRing.TOPICS)) {
+    try (KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster.producer());
+        KafkaTopicObserver observer = new KafkaTopicObserver(cluster, ChangingTrafficRing.TOPICS)) {
       ChangingTrafficRing ring = new ChangingTrafficRing("ring", publisher, SEED, 3);
       ring.feed();
       ring.awaitApplied(observer);
@@ -83,7 +83,7 @@ class CrashRecoveryIT {
     System.out.println("ms from each kill until the next interval was applied: " + resumedMs);
 
     running.forEach((name, process) -> assertThat(process.handle().isAlive()).as(name).isTrue());
-    Invocation.assertReplays("--bootstrap-servers", servers);
+    CommandResult.assertReplays("--bootstrap-servers", servers);
   }
 
   /** Every process once in a seeded order, and again in another, until there are enough. */
@@ -98,7 +98,7 @@ class CrashRecoveryIT {
   }
 
   /** Returns at the first acknowledgement of an update that needs operations. */
-  private static void feedUntilSwitchesWork(ChangingTrafficRing ring, Observer observer) {
+  private static void feedUntilSwitchesWork(ChangingTrafficRing ring, KafkaTopicObserver observer) {
     int acknowledged = observer.all(ring.network, Acknowledgement.class).size();
     ring.feed();
     observer.awaitUntil(
@@ -114,12 +114,12 @@ class CrashRecoveryIT {
         });
   }
 
-  private Launch start(String name) {
+  private ChildProcess start(String name) {
     Path data = folder.resolve(name);
-    Launch process =
+    ChildProcess process =
         name.equals("broker")
-            ? Launch.of("broker", "--data-dir", data, "--broker-port", port)
-            : Launch.of(
+            ? ChildProcess.of("broker", "--data-dir", data, "--broker-port", port)
+            : ChildProcess.of(
                 "run",
                 "--stage",
                 name,

@@ -3,8 +3,8 @@ package io.interlock.app.run;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -23,14 +23,14 @@ class DemoIT {
   void theUnpackedArchiveRunsTheDemoAndReplayCatchesAnAlteredRecord() throws Exception {
     Path data = folder.resolve("my data");
     JsonNode summary;
-    try (Launch demo =
-        Launch.script(unpack(), "demo", "--data-dir", data, "--exit-when-done", "--json")) {
+    try (ChildProcess demo =
+        ChildProcess.script(unpack(), "demo", "--data-dir", data, "--exit-when-done", "--json")) {
       demo.awaitPrinted("interval 1/12");
-      Invocation second = Invocation.of("demo", "--data-dir", data);
+      CommandResult second = CommandResult.of("demo", "--data-dir", data);
       assertThat(second.status()).isEqualTo(2);
       assertThat(second.err()).contains(data + " is in use");
 
-      Invocation done = demo.finish();
+      CommandResult done = demo.finish();
       summary = done.json();
       assertThat(done.err())
           .contains("synthetic", "Paris", "interval 12/12")
@@ -43,13 +43,13 @@ class DemoIT {
     assertThat(summary.get("flows").toString()).doesNotContain("\"Paris\",\"Frankfurt\"");
 
     Path export = folder.resolve("demo.zip");
-    JsonNode replay = Invocation.assertReplays("--data-dir", data, "--export", export);
+    JsonNode replay = CommandResult.assertReplays("--data-dir", data, "--export", export);
     assertThat(replay.get("records").asLong()).isGreaterThan(summary.get("operations").asLong());
-    assertThat(Invocation.assertReplays("--recording", export)).isEqualTo(replay);
+    assertThat(CommandResult.assertReplays("--recording", export)).isEqualTo(replay);
     assertAnswersQuestions(export);
 
     alterOnDisk(data.resolve("kafka/interlock.commands-0"), "add-tunnel", "add-funnel");
-    Invocation altered = Invocation.of("replay", "--data-dir", data, "--verify");
+    CommandResult altered = CommandResult.of("replay", "--data-dir", data, "--verify");
     assertThat(altered.status()).isEqualTo(1);
     assertThat(altered.out())
         .containsSubsequence("recorded: ", "add-funnel", "replayed: ", "add-tunnel");
@@ -58,7 +58,7 @@ class DemoIT {
   /** Follows the first update's last operation on the slow switch. */
   private static void assertAnswersQuestions(Path export) {
     JsonNode entries =
-        Invocation.assertReplays(
+        CommandResult.assertReplays(
                 "--recording", export, "--journal=update", "--update=1", "--switch=Vienna")
             .get("entries");
     List<JsonNode> sent =
@@ -68,14 +68,14 @@ class DemoIT {
         .allMatch(operation -> operation.get("switchId").asText().equals("Vienna"));
     String last = "Vienna:" + sent.get(sent.size() - 1).get("sequence");
 
-    JsonNode why = Invocation.assertReplays("--recording", export, "--why", last).get("why");
+    JsonNode why = CommandResult.assertReplays("--recording", export, "--why", last).get("why");
     assertThat(why.at("/0/operation").asText()).isEqualTo(last);
     assertThat(why.at("/0/entry").asText()).isEqualTo("Acknowledgement");
     assertThat(why.size()).isGreaterThan(1);
 
     long offset = why.at("/0/offset").asLong();
     JsonNode then =
-        Invocation.assertReplays(
+        CommandResult.assertReplays(
             "--recording",
             export,
             "--from-offset",
@@ -89,13 +89,14 @@ class DemoIT {
         .anyMatch(reason -> reason.contains("acknowledgement of Vienna"));
 
     JsonNode algorithms =
-        Invocation.assertReplays("--recording", export, "--with-algorithm=ospf").get("algorithms");
+        CommandResult.assertReplays("--recording", export, "--with-algorithm=ospf")
+            .get("algorithms");
     assertThat(algorithms)
         .allMatch(plan -> plan.at("/recorded/maxUtilization").asDouble(2) < 1.001);
     assertThat(algorithms).anyMatch(plan -> plan.at("/other/maxUtilization").asDouble() > 1.05);
 
     JsonNode schedulers =
-        Invocation.assertReplays("--recording", export, "--with-scheduler=one-shot")
+        CommandResult.assertReplays("--recording", export, "--with-scheduler=one-shot")
             .get("schedulers");
     assertThat(schedulers).hasSize(13);
     assertThat(schedulers)

@@ -3,11 +3,11 @@ package io.interlock.app.run;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
 import io.interlock.app.FourSwitchNetwork;
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
-import io.interlock.journal.client.Cluster;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.journal.client.KafkaCluster;
 import io.interlock.records.DeadLetter;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Inspection;
@@ -43,24 +43,24 @@ class ExternalProducerIT {
   private static final String LINK_STATE = "interlock.link-state";
   private static final String TRAFFIC = "interlock.traffic-matrix";
 
-  private static Launch broker;
-  private static Launch controller;
+  private static ChildProcess broker;
+  private static ChildProcess controller;
   private static String servers;
   private static KafkaProducer<String, ByteBuffer> producer;
-  private static Observer observer;
+  private static KafkaTopicObserver observer;
 
   @BeforeAll
   static void start(@TempDir Path folder) throws Exception {
-    broker = Launch.of("broker", "--data-dir", folder.resolve("kafka"), "--broker-port", 0);
+    broker = ChildProcess.of("broker", "--data-dir", folder.resolve("kafka"), "--broker-port", 0);
     servers = broker.awaitBroker();
-    assertThat(Invocation.of("tail", "reports", "--bootstrap-servers", servers).err())
+    assertThat(CommandResult.of("tail", "reports", "--bootstrap-servers", servers).err())
         .contains("no topic interlock.reports");
     // A producer's own topic may be wider than the deployment.
-    try (Admin admin = new Cluster(servers, Map.of()).admin()) {
+    try (Admin admin = new KafkaCluster(servers, Map.of()).admin()) {
       admin.createTopics(List.of(new NewTopic(LINK_STATE, 5, (short) 1))).all().get();
     }
     controller =
-        Launch.of(
+        ChildProcess.of(
             "run",
             "--bootstrap-servers",
             servers,
@@ -74,16 +74,18 @@ class ExternalProducerIT {
             Map.of("bootstrap.servers", servers),
             new StringSerializer(),
             new ByteBufferSerializer());
-    observer = new Observer(new Cluster(servers, Map.of()), Topic.REPORTS, Topic.DEAD_LETTERS);
+    observer =
+        new KafkaTopicObserver(
+            new KafkaCluster(servers, Map.of()), Topic.REPORTS, Topic.DEAD_LETTERS);
   }
 
   @AfterAll
   static void stop() throws IOException {
-    try (Launch unusedBroker = broker;
-        Launch unusedController = controller) {
+    try (ChildProcess unusedBroker = broker;
+        ChildProcess unusedController = controller) {
       producer.close();
       observer.close();
-      Invocation.assertReplays("--bootstrap-servers", servers);
+      CommandResult.assertReplays("--bootstrap-servers", servers);
     }
   }
 
@@ -161,9 +163,9 @@ class ExternalProducerIT {
     }
     String until = Instant.now().toString();
 
-    try (Launch single = list("again", until, 1);
-        Launch batched = list("again", until, 1000)) {
-      Invocation first = single.finish();
+    try (ChildProcess single = list("again", until, 1);
+        ChildProcess batched = list("again", until, 1000)) {
+      CommandResult first = single.finish();
       assertThat(first.json().findValuesAsText("type")).contains("Operation", "RoutingTarget");
       assertThat(batched.finish().out()).isEqualTo(first.out());
     }
@@ -176,7 +178,7 @@ class ExternalProducerIT {
     awaitCompleted("tailed", 1, 1);
 
     JsonNode line =
-        Invocation.of(
+        CommandResult.of(
                 "tail",
                 "reports",
                 "--bootstrap-servers",
@@ -194,17 +196,18 @@ class ExternalProducerIT {
 
   @Test
   void aTopicWithTheWrongNumberOfPartitionsIsNamed() {
-    assertThat(Invocation.of("topics", "--bootstrap-servers", servers, "--check").status())
+    assertThat(CommandResult.of("topics", "--bootstrap-servers", servers, "--check").status())
         .isZero();
 
-    Invocation wrong = Invocation.of("topics", "--bootstrap-servers", servers, "--partitions", 3);
+    CommandResult wrong =
+        CommandResult.of("topics", "--bootstrap-servers", servers, "--partitions", 3);
 
     assertThat(wrong.status()).isEqualTo(2);
     assertThat(wrong.err()).contains("topic interlock.ingest-journal has 2 partitions");
   }
 
-  private static Launch list(String network, String until, int pollSize) {
-    return Launch.of(
+  private static ChildProcess list(String network, String until, int pollSize) {
+    return ChildProcess.of(
         "replay",
         "--bootstrap-servers",
         servers,

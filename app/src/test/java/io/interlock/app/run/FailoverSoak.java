@@ -2,12 +2,12 @@ package io.interlock.app.run;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
+import io.interlock.app.KafkaTopicObserver;
 import io.interlock.app.cluster.KafkaBrokerProcess;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -30,9 +30,9 @@ import org.junit.jupiter.api.io.TempDir;
 class FailoverSoak {
   private static final String DECIDERS = "ingest,te,update,checker";
 
-  private final List<Launch> started = new ArrayList<>();
+  private final List<ChildProcess> started = new ArrayList<>();
   private final List<Integer> ports =
-      IntStream.range(0, 6).mapToObj(n -> Launch.freePort()).toList();
+      IntStream.range(0, 6).mapToObj(n -> ChildProcess.freePort()).toList();
   private final String servers =
       ports.stream().limit(3).map(port -> "127.0.0.1:" + port).collect(Collectors.joining(","));
 
@@ -40,23 +40,23 @@ class FailoverSoak {
 
   @AfterEach
   void killAll() throws IOException {
-    for (Launch process : started) {
+    for (ChildProcess process : started) {
       process.close();
     }
   }
 
   @Test
   void updatesGoOnWithoutAnInstanceAndWithoutABroker() throws Exception {
-    List<Launch> brokers = IntStream.range(0, 3).mapToObj(this::broker).toList();
-    brokers.forEach(Launch::awaitBroker);
+    List<ChildProcess> brokers = IntStream.range(0, 3).mapToObj(this::broker).toList();
+    brokers.forEach(ChildProcess::awaitBroker);
     // Emulated switches live in their bridge, so it runs apart, as hardware would.
-    List<Launch> instances =
+    List<ChildProcess> instances =
         List.of(
             instance("one", DECIDERS), instance("two", DECIDERS), instance("switches", "bridge"));
-    instances.forEach(Launch::awaitBroker);
-    Cluster cluster = new Cluster(servers, Map.of());
-    try (Publisher publisher = new Publisher(cluster.producer());
-        Observer observer = new Observer(cluster, ChangingTrafficRing.TOPICS)) {
+    instances.forEach(ChildProcess::awaitBroker);
+    KafkaCluster cluster = new KafkaCluster(servers, Map.of());
+    try (KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster.producer());
+        KafkaTopicObserver observer = new KafkaTopicObserver(cluster, ChangingTrafficRing.TOPICS)) {
       List<ChangingTrafficRing> networks =
           IntStream.range(0, 8)
               .mapToObj(n -> new ChangingTrafficRing("net" + n, publisher, n, 1))
@@ -75,18 +75,18 @@ class FailoverSoak {
 
       networks.forEach(network -> network.assertNothingLost(observer));
     }
-    Invocation.assertReplays("--bootstrap-servers", servers);
+    CommandResult.assertReplays("--bootstrap-servers", servers);
   }
 
   /** The time for every network to get a new interval and apply it. */
-  private static Duration round(List<ChangingTrafficRing> networks, Observer observer) {
+  private static Duration round(List<ChangingTrafficRing> networks, KafkaTopicObserver observer) {
     Instant began = Instant.now();
     networks.forEach(ChangingTrafficRing::feed);
     networks.forEach(network -> network.awaitApplied(observer));
     return Duration.between(began, Instant.now());
   }
 
-  private static void assertBothSchedule(Cluster cluster) throws Exception {
+  private static void assertBothSchedule(KafkaCluster cluster) throws Exception {
     try (Admin admin = cluster.admin()) {
       ConsumerGroupDescription group =
           admin
@@ -100,9 +100,9 @@ class FailoverSoak {
     }
   }
 
-  private Launch broker(int node) {
+  private ChildProcess broker(int node) {
     return own(
-        Launch.ofClass(
+        ChildProcess.ofClass(
             KafkaBrokerProcess.class,
             folder.resolve("broker" + node),
             node,
@@ -112,9 +112,9 @@ class FailoverSoak {
             ports.get(5)));
   }
 
-  private Launch instance(String name, String stages) {
+  private ChildProcess instance(String name, String stages) {
     return own(
-        Launch.of(
+        ChildProcess.of(
             "run",
             "--stage",
             stages,
@@ -126,7 +126,7 @@ class FailoverSoak {
             folder.resolve(name)));
   }
 
-  private Launch own(Launch process) {
+  private ChildProcess own(ChildProcess process) {
     started.add(process);
     return process;
   }

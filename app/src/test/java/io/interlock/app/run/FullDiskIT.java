@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,21 +22,21 @@ class FullDiskIT {
 
   @Test
   void aFullDiskStopsTheRunAndItFinishesOnceThereIsRoom(@TempDir Path disk) throws IOException {
-    Invocation mount = call("mount", "-t", "tmpfs", "-o", "size=" + DISK_BYTES, "none", disk);
+    CommandResult mount = call("mount", "-t", "tmpfs", "-o", "size=" + DISK_BYTES, "none", disk);
     assumeTrue(mount.status() == 0, mount::err);
     try {
       SlowUpdateFixture run = SlowUpdateFixture.prepare(disk);
       Path filler = disk.resolve("filler");
-      try (Launch first = Launch.of(run.command())) {
+      try (ChildProcess first = ChildProcess.of(run.command())) {
         SlowUpdateFixture.awaitTunnelOnSlowSwitch(first, List.of("A", "C", "D"));
         assertThatIOException().isThrownBy(() -> Files.write(filler, new byte[DISK_BYTES]));
-        Invocation stopped = first.finish();
+        CommandResult stopped = first.finish();
 
         assertThat(stopped.status()).isEqualTo(1);
         assertThat(stopped.err()).contains("is full; free some space and start again");
       }
       Files.delete(filler);
-      try (Launch second = Launch.of(run.command())) {
+      try (ChildProcess second = ChildProcess.of(run.command())) {
         SlowUpdateFixture.assertFinished(second.finish().json());
       }
     } finally {
@@ -44,8 +44,8 @@ class FullDiskIT {
     }
   }
 
-  private static Invocation call(String program, Object... args) throws IOException {
-    try (Launch process = Launch.script(Path.of(program), args)) {
+  private static CommandResult call(String program, Object... args) throws IOException {
+    try (ChildProcess process = ChildProcess.script(Path.of(program), args)) {
       return process.finish();
     }
   }

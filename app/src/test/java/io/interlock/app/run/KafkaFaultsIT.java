@@ -3,12 +3,14 @@ package io.interlock.app.run;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.interlock.app.CommandResult;
 import io.interlock.app.FourSwitchNetwork;
-import io.interlock.app.Invocation;
-import io.interlock.app.Observer;
-import io.interlock.bridge.Bridge;
-import io.interlock.ingest.model.Bundles;
-import io.interlock.journal.streams.RunningStage;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.app.pipeline.KafkaTestbed;
+import io.interlock.app.pipeline.PipelineStages;
+import io.interlock.bridge.SwitchBridge;
+import io.interlock.ingest.model.LinkBundles;
+import io.interlock.journal.streams.RunningPipelineStage;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Checkpoint;
@@ -37,8 +39,8 @@ import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateSettings;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Stage;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.decider.PipelineStage;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
 import java.util.ArrayList;
@@ -69,11 +71,11 @@ class KafkaFaultsIT {
   private static final Tables EMPTY = new Tables(List.of(), List.of(), List.of());
   private static final Map<String, String> USUAL = Map.of();
 
-  private static Testbed kafka;
+  private static KafkaTestbed kafka;
 
   @BeforeAll
   static void start() {
-    kafka = new Testbed();
+    kafka = new KafkaTestbed();
   }
 
   @AfterAll
@@ -86,8 +88,9 @@ class KafkaFaultsIT {
     Map<String, String> limits =
         Map.of("transaction.timeout.ms", "3000", "max.poll.interval.ms", "3000");
     SlowPlanner slow = new SlowPlanner();
-    try (RunningStage unused = kafka.start(slow.stage(), limits);
-        Observer observer = observe(Topic.TE_JOURNAL, Topic.UPDATE_JOURNAL, Topic.DEAD_LETTERS)) {
+    try (RunningPipelineStage unused = kafka.start(slow.stage(), limits);
+        KafkaTopicObserver observer =
+            observe(Topic.TE_JOURNAL, Topic.UPDATE_JOURNAL, Topic.DEAD_LETTERS)) {
       kafka.send("slow", SQUARE, Topic.TE_JOURNAL);
       observer.await("slow", Resumed.class, any -> true);
       kafka.send(
@@ -113,8 +116,8 @@ class KafkaFaultsIT {
   @Test
   void aLostAcknowledgementTimesOutOnASilentSystemAndAgainInReplay() {
     UpdateSettings impatient = UpdateSettings.newBuilder().setTimeoutMs(300).build();
-    try (RunningStage unused = kafka.start(Stages.UPDATE, USUAL, impatient);
-        Observer observer = observe(Topic.COMMANDS)) {
+    try (RunningPipelineStage unused = kafka.start(PipelineStages.UPDATE, USUAL, impatient);
+        KafkaTopicObserver observer = observe(Topic.COMMANDS)) {
       kafka.send("mute", SQUARE, Topic.UPDATE_JOURNAL);
       for (Switch node : FourSwitchNetwork.TOPOLOGY.getSwitches()) {
         kafka.send(
@@ -134,10 +137,10 @@ class KafkaFaultsIT {
 
   @Test
   void erasingEveryGroupsOffsetsRepeatsNoOperation() throws Exception {
-    try (Observer observer =
+    try (KafkaTopicObserver observer =
         observe(Topic.REPORTS, Topic.CHECKER_JOURNAL, Topic.COMMANDS, Topic.UPDATE_JOURNAL)) {
-      try (RunningStage unused = kafka.start(Stages.UPDATE, USUAL);
-          Bridge unusedBridge = kafka.startBridge()) {
+      try (RunningPipelineStage unused = kafka.start(PipelineStages.UPDATE, USUAL);
+          SwitchBridge unusedBridge = kafka.startBridge()) {
         kafka.send("erased", SQUARE, Topic.NETWORKS, Topic.UPDATE_JOURNAL);
         apply(target(1, "B"), observer);
         apply(target(2, "C"), observer);
@@ -153,8 +156,8 @@ class KafkaFaultsIT {
               .orElseThrow();
       eraseGroups();
 
-      try (RunningStage unused = kafka.start(Stages.UPDATE, USUAL);
-          Bridge unusedBridge = kafka.startBridge()) {
+      try (RunningPipelineStage unused = kafka.start(PipelineStages.UPDATE, USUAL);
+          SwitchBridge unusedBridge = kafka.startBridge()) {
         for (Switch node : FourSwitchNetwork.TOPOLOGY.getSwitches()) {
           observer.await(
               "erased",
@@ -206,20 +209,21 @@ class KafkaFaultsIT {
     PlanningSettings ospf =
         PlanningSettings.newBuilder().setAlgorithm("ospf").setBudgetMs(null).build();
 
-    try (Observer observer = observe(Topic.UPDATE_JOURNAL, Topic.COMMANDS, Topic.DEAD_LETTERS)) {
-      try (RunningStage unused = kafka.start(Stages.UPDATE, USUAL)) {
+    try (KafkaTopicObserver observer =
+        observe(Topic.UPDATE_JOURNAL, Topic.COMMANDS, Topic.DEAD_LETTERS)) {
+      try (RunningPipelineStage unused = kafka.start(PipelineStages.UPDATE, USUAL)) {
         kafka.send("dump", SQUARE, Topic.UPDATE_JOURNAL);
         kafka.send("dump", dump, Topic.UPDATE_JOURNAL);
         awaitDecided("dump", Topic.UPDATE_JOURNAL, observer);
       }
-      try (RunningStage unusedIngest = kafka.start(Stages.INGEST, USUAL);
-          RunningStage unusedPlanner = kafka.start(Stages.TE, USUAL, ospf)) {
+      try (RunningPipelineStage unusedIngest = kafka.start(PipelineStages.INGEST, USUAL);
+          RunningPipelineStage unusedPlanner = kafka.start(PipelineStages.TE, USUAL, ospf)) {
         kafka.send("matrix", topology, Topic.INGEST_JOURNAL);
         kafka.send("matrix", matrix, Topic.INGEST_JOURNAL);
         assertThat(observer.await("matrix", RoutingTarget.class, any -> true).getFlows())
             .hasSize(39_800);
       }
-      try (RunningStage unused = kafka.start(Stages.TE, USUAL, ospf)) {
+      try (RunningPipelineStage unused = kafka.start(PipelineStages.TE, USUAL, ospf)) {
         kafka.send(
             "matrix",
             new NetworkView(2L, view(new Topology(switches, star.subList(1, 199))).getTopology()),
@@ -235,12 +239,12 @@ class KafkaFaultsIT {
         .isGreaterThan(20_000);
   }
 
-  private static Observer observe(Topic... topics) {
-    return new Observer(kafka.cluster(), topics);
+  private static KafkaTopicObserver observe(Topic... topics) {
+    return new KafkaTopicObserver(kafka.cluster(), topics);
   }
 
   /** Sends a record that no decider takes, and waits for the stage to set it aside. */
-  private static void awaitDecided(String network, Topic journal, Observer observer) {
+  private static void awaitDecided(String network, Topic journal, KafkaTopicObserver observer) {
     Checkpoint stray = new Checkpoint("", System.nanoTime(), 0L, List.of());
     kafka.send(network, stray, journal);
     observer.await(
@@ -249,7 +253,7 @@ class KafkaFaultsIT {
         letter -> Codec.decode(letter.getValue().orElseThrow().array()).equals(stray));
   }
 
-  private static void apply(RoutingTarget target, Observer observer) {
+  private static void apply(RoutingTarget target, KafkaTopicObserver observer) {
     kafka.send("erased", target, Topic.UPDATE_JOURNAL);
     UpdateReport report =
         observer.await(
@@ -277,13 +281,13 @@ class KafkaFaultsIT {
         new ArrayList<>(List.of("replay", "--verify", "--json", "--network", network));
     words.addAll(List.of("--bootstrap-servers", kafka.cluster().bootstrapServers()));
     words.addAll(List.of(question));
-    JsonNode answer = Invocation.of(words.toArray()).json();
+    JsonNode answer = CommandResult.of(words.toArray()).json();
     assertThat(answer.get("differences").asInt()).isZero();
     return answer;
   }
 
   private static NetworkView view(Topology topology) {
-    return new NetworkView(1L, Bundles.topologyOf(Bundles.inventoryOf(topology)));
+    return new NetworkView(1L, LinkBundles.topologyOf(LinkBundles.inventoryOf(topology)));
   }
 
   private static RoutingTarget target(long plan, String via) {
@@ -311,12 +315,12 @@ class KafkaFaultsIT {
         .setPriority(1 + number)
         .setMatch(
             List.of(
-                Matches.exact(Field.METADATA, Long.MAX_VALUE - number),
-                Matches.exact(Field.IPV4_SRC, 0x0A00_0000L + number),
-                Matches.exact(Field.IPV4_DST, 0x0B00_0000L + number),
-                Matches.exact(Field.PROTOCOL, 6),
-                Matches.exact(Field.SRC_PORT, 30_000 + number),
-                Matches.exact(Field.DST_PORT, 30_000 + number)))
+                FieldMatches.exact(Field.METADATA, Long.MAX_VALUE - number),
+                FieldMatches.exact(Field.IPV4_SRC, 0x0A00_0000L + number),
+                FieldMatches.exact(Field.IPV4_DST, 0x0B00_0000L + number),
+                FieldMatches.exact(Field.PROTOCOL, 6),
+                FieldMatches.exact(Field.SRC_PORT, 30_000 + number),
+                FieldMatches.exact(Field.DST_PORT, 30_000 + number)))
         .setActions(List.of(new Action(ActionKind.OUTPUT, 1L, null)))
         .build();
   }
@@ -327,21 +331,22 @@ class KafkaFaultsIT {
     final CompletableFuture<Void> mayFinish = new CompletableFuture<>();
     final AtomicInteger restores = new AtomicInteger();
 
-    Stage stage() {
-      return new Stage("te", Topic.TE_JOURNAL, rows -> slowed(Stages.TE.restorer().apply(rows)));
+    PipelineStage stage() {
+      return new PipelineStage(
+          "te", Topic.TE_JOURNAL, rows -> slowed(PipelineStages.TE.restorer().apply(rows)));
     }
 
     private Decider slowed(Decider planner) {
       restores.incrementAndGet();
       return entry -> {
         Decision decision = planner.decide(entry);
-        decision.work().replaceAll(this::slowed);
+        decision.backgroundTasks().replaceAll(this::slowed);
         return decision;
       };
     }
 
-    private Decision.Work slowed(Decision.Work work) {
-      return new Decision.Work(
+    private Decision.BackgroundTask slowed(Decision.BackgroundTask work) {
+      return new Decision.BackgroundTask(
           work.name(),
           () -> {
             began.complete(null);

@@ -3,8 +3,8 @@ package io.interlock.app.run;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Invocation;
-import io.interlock.app.PublicData;
+import io.interlock.app.CommandResult;
+import io.interlock.app.PublicDataSetFiles;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -15,12 +15,12 @@ class MeasuredTrafficIT {
   @Timeout(300)
   void appliesThreeHoursOfAbileneWithNoViolationAndReplaysThem(@TempDir Path data) {
     JsonNode summary =
-        Invocation.of(
+        CommandResult.of(
                 "run",
                 "--topology",
-                PublicData.file("measured/abilene.json"),
+                PublicDataSetFiles.file("measured/abilene.json"),
                 "--demands",
-                PublicData.file("measured/abilene.csv"),
+                PublicDataSetFiles.file("measured/abilene.csv"),
                 "--scale",
                 15,
                 "--data-dir",
@@ -33,7 +33,7 @@ class MeasuredTrafficIT {
     assertThat(summary.at("/updates/completed").asInt()).isEqualTo(36);
     assertThat(summary.get("violations")).hasSize(5).allMatch(count -> count.asInt() == 0);
     assertThat(summary.get("flows")).hasSize(132);
-    JsonNode replay = Invocation.of("replay", "--data-dir", data, "--verify", "--json").json();
+    JsonNode replay = CommandResult.of("replay", "--data-dir", data, "--verify", "--json").json();
     assertThat(replay.get("records").asLong()).isGreaterThan(summary.get("operations").asLong());
     assertThat(replay.get("differences").asInt()).isZero();
   }

@@ -2,14 +2,15 @@ package io.interlock.app.run;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.interlock.app.ChildProcess;
 import io.interlock.app.FourSwitchNetwork;
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
-import io.interlock.journal.streams.RunningStage;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.app.pipeline.PipelineStages;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.streams.RunningPipelineStage;
 import io.interlock.records.DeadLetter;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Topic;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -34,12 +35,13 @@ class MemorySoak {
   void theHeapAndTheStoresStayFlat(@TempDir Path folder) throws IOException {
     List<Long> heaps = new ArrayList<>();
     List<Long> stores = new ArrayList<>();
-    try (Launch run = Launch.of("run", "--data-dir", folder, "--drain", 0)) {
-      Cluster cluster = new Cluster(run.awaitBroker(), Map.of());
-      try (Publisher publisher = new Publisher(cluster.producer());
-          Observer observer = new Observer(cluster, Topic.REPORTS, Topic.DEAD_LETTERS);
+    try (ChildProcess run = ChildProcess.of("run", "--data-dir", folder, "--drain", 0)) {
+      KafkaCluster cluster = new KafkaCluster(run.awaitBroker(), Map.of());
+      try (KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster.producer());
+          KafkaTopicObserver observer =
+              new KafkaTopicObserver(cluster, Topic.REPORTS, Topic.DEAD_LETTERS);
           Consumer<String, byte[]> changelogs = cluster.consumer(Map.of())) {
-        changelogs.assign(Stages.ALL.stream().map(MemorySoak::changelog).toList());
+        changelogs.assign(PipelineStages.ALL.stream().map(MemorySoak::changelog).toList());
         ChangingTrafficRing ring = new ChangingTrafficRing(Topic.DEFAULT_NETWORK, publisher, 1, 0);
         for (int interval = 1; interval <= INTERVALS; interval++) {
           ring.feed();
@@ -62,13 +64,14 @@ class MemorySoak {
     assertThat(stores.get(SAMPLES - 1)).isLessThan(stores.get(0) * 3 / 2);
   }
 
-  private static TopicPartition changelog(Stage stage) {
-    return new TopicPartition(RunningStage.changelogOf(stage), 0);
+  private static TopicPartition changelog(PipelineStage stage) {
+    return new TopicPartition(RunningPipelineStage.changelogOf(stage), 0);
   }
 
-  private static long liveHeapBytes(Launch run) throws IOException {
+  private static long liveHeapBytes(ChildProcess run) throws IOException {
     Path jcmd = Path.of(System.getProperty("java.home"), "bin", "jcmd");
-    try (Launch histogram = Launch.script(jcmd, run.handle().pid(), "GC.class_histogram")) {
+    try (ChildProcess histogram =
+        ChildProcess.script(jcmd, run.handle().pid(), "GC.class_histogram")) {
       return Long.parseLong(histogram.awaitPrinted("Total +\\d+ +(\\d+)\\s").group(1));
     }
   }

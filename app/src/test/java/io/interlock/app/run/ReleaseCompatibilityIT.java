@@ -3,8 +3,8 @@ package io.interlock.app.run;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
@@ -25,7 +25,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  */
 @Timeout(240)
 class ReleaseCompatibilityIT {
-  private static final Path KEPT = Launch.HOME.resolve("app/src/test/released");
+  private static final Path KEPT = ChildProcess.HOME.resolve("app/src/test/released");
   private static final String EXPORT = "export.zip";
 
   @TempDir Path folder;
@@ -51,12 +51,13 @@ class ReleaseCompatibilityIT {
       copy(zip.getPath("/"), folder);
     }
     JsonNode exported =
-        Invocation.of("replay", "--recording", folder.resolve(EXPORT), "--list", "--json").json();
+        CommandResult.of("replay", "--recording", folder.resolve(EXPORT), "--list", "--json")
+            .json();
     assertThat(exported.findValuesAsText("type"))
         .contains("Operation", "UpdateReport")
         .doesNotContain("DeadLetter");
 
-    Invocation run = Invocation.of(new SlowUpdateFixture(folder).command());
+    CommandResult run = CommandResult.of(new SlowUpdateFixture(folder).command());
 
     SlowUpdateFixture.assertFinished(run.json());
     assertThat(run.err())
@@ -71,11 +72,12 @@ class ReleaseCompatibilityIT {
   private static void keep(Path release) throws IOException {
     Path folder = Files.createTempDirectory("interlock-release-");
     SlowUpdateFixture run = SlowUpdateFixture.prepare(folder);
-    try (Launch first = Launch.of(run.command())) {
+    try (ChildProcess first = ChildProcess.of(run.command())) {
       SlowUpdateFixture.awaitTunnelOnSlowSwitch(first, List.of("A", "C", "D"));
       first.stop();
     }
-    Invocation.of("replay", "--data-dir", run.data(), "--export", folder.resolve(EXPORT), "--json")
+    CommandResult.of(
+            "replay", "--data-dir", run.data(), "--export", folder.resolve(EXPORT), "--json")
         .json();
     Files.createDirectories(KEPT);
     try (FileSystem zip = FileSystems.newFileSystem(release, Map.of("create", "true"))) {

@@ -3,9 +3,9 @@ package io.interlock.app.run;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
-import io.interlock.journal.client.Cluster;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.journal.client.KafkaCluster;
 import io.interlock.records.Operation;
 import io.interlock.schemas.wire.Topic;
 import java.io.IOException;
@@ -67,9 +67,9 @@ record SlowUpdateFixture(Path folder) {
         .allMatch(rate -> rate.asDouble() == 100);
   }
 
-  static void awaitTunnelOnSlowSwitch(Launch run, List<String> nodes) {
-    try (Observer commands =
-        new Observer(new Cluster(run.awaitBroker(), Map.of()), Topic.COMMANDS)) {
+  static void awaitTunnelOnSlowSwitch(ChildProcess run, List<String> nodes) {
+    try (KafkaTopicObserver commands =
+        new KafkaTopicObserver(new KafkaCluster(run.awaitBroker(), Map.of()), Topic.COMMANDS)) {
       commands.await(
           Topic.DEFAULT_NETWORK,
           Operation.class,

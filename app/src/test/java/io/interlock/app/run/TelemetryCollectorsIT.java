@@ -2,10 +2,10 @@ package io.interlock.app.run;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.app.Invocation;
-import io.interlock.app.Launch;
-import io.interlock.app.Observer;
-import io.interlock.journal.client.Cluster;
+import io.interlock.app.ChildProcess;
+import io.interlock.app.CommandResult;
+import io.interlock.app.KafkaTopicObserver;
+import io.interlock.journal.client.KafkaCluster;
 import io.interlock.records.DeadLetter;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.NetworkView;
@@ -37,15 +37,15 @@ class TelemetryCollectorsIT {
       """;
 
   @TempDir static Path folder;
-  private static Launch run;
-  private static Cluster cluster;
-  private Observer observer;
+  private static ChildProcess run;
+  private static KafkaCluster cluster;
+  private KafkaTopicObserver observer;
   private Producer<String, byte[]> producer;
 
   @BeforeAll
   static void start() {
     run =
-        Launch.of(
+        ChildProcess.of(
             "run",
             "--data-dir=" + folder,
             "--stage=ingest,te",
@@ -55,7 +55,7 @@ class TelemetryCollectorsIT {
             "--demand-window=1s",
             "--demand-factor=1",
             "--alias=192.0.2.1=A");
-    cluster = new Cluster(run.awaitBroker(), Map.of());
+    cluster = new KafkaCluster(run.awaitBroker(), Map.of());
   }
 
   @AfterAll
@@ -70,8 +70,9 @@ class TelemetryCollectorsIT {
 
   @Test
   void takesFilesJsonAndCollectorsMessagesAndReplaysThem() throws IOException {
-    try (Observer all =
-            new Observer(cluster, Topic.NETWORKS, Topic.UPDATE_JOURNAL, Topic.DEAD_LETTERS);
+    try (KafkaTopicObserver all =
+            new KafkaTopicObserver(
+                cluster, Topic.NETWORKS, Topic.UPDATE_JOURNAL, Topic.DEAD_LETTERS);
         Producer<String, byte[]> plain = cluster.producer()) {
       observer = all;
       producer = plain;
@@ -83,7 +84,7 @@ class TelemetryCollectorsIT {
       setsABadRecordAsideWithItsOrigin();
     }
     run.awaitPrinted("warning: no measurements from A;");
-    Invocation replay = Invocation.of("replay", "--data-dir", folder, "--verify", "--json");
+    CommandResult replay = CommandResult.of("replay", "--data-dir", folder, "--verify", "--json");
     assertThat(replay.json().get("differences").asInt()).isZero();
   }
 
@@ -142,7 +143,7 @@ class TelemetryCollectorsIT {
     words[0] = "feed";
     words[1] = "--data-dir=" + folder;
     System.arraycopy(flags, 0, words, 2, flags.length);
-    Invocation feed = Invocation.of(words);
+    CommandResult feed = CommandResult.of(words);
     assertThat(feed.status()).as(feed.err()).isZero();
   }
 

@@ -1,24 +1,24 @@
 package io.interlock.bench.broker;
 
-import io.interlock.bridge.Bridge;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
-import io.interlock.journal.streams.RunningStage;
-import io.interlock.journal.streams.StagePlan;
+import io.interlock.bridge.SwitchBridge;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.streams.PipelineStageConfig;
+import io.interlock.journal.streams.RunningPipelineStage;
 import io.interlock.schemas.wire.Topic;
 import org.apache.avro.specific.SpecificRecord;
 
 /** A throw-away Kafka broker with Interlock's topics, on which a benchmark starts what it needs. */
 public interface BenchmarkBroker extends AutoCloseable {
-  Cluster cluster();
+  KafkaCluster cluster();
 
-  Publisher publisher();
+  KafkaRecordPublisher publisher();
 
   /** Starts a stage in this process. The caller closes it. */
-  RunningStage start(StagePlan plan);
+  RunningPipelineStage start(PipelineStageConfig plan);
 
   /** Starts a bridge to emulated switches. The caller closes it. */
-  Bridge startBridge();
+  SwitchBridge startBridge();
 
   /** Writes a record to each of the topics, and waits until it is stored. */
   void send(String network, SpecificRecord record, Topic... topics);

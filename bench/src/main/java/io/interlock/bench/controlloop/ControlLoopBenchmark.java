@@ -5,11 +5,11 @@ import static io.interlock.bench.report.ReportNumbers.figure;
 import io.interlock.bench.broker.BenchmarkBroker;
 import io.interlock.bench.report.BenchmarkReport;
 import io.interlock.bench.report.ReportPrinter;
-import io.interlock.bridge.Bridge;
-import io.interlock.journal.streams.RunningStage;
-import io.interlock.journal.streams.StagePlan;
+import io.interlock.bridge.SwitchBridge;
+import io.interlock.journal.streams.PipelineStageConfig;
+import io.interlock.journal.streams.RunningPipelineStage;
 import io.interlock.records.UpdateSettings;
-import io.interlock.update.SchedulerStage;
+import io.interlock.update.UpdateSchedulerStage;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -46,8 +46,9 @@ public record ControlLoopBenchmark(int steps, int operations, int changes, int w
   private Result measure(BenchmarkBroker broker, Consumer<String> progress) {
     UpdateSettings settings =
         UpdateSettings.newBuilder().setDrainMs(0).setFallback(false).setReconcileMs(0).build();
-    StagePlan scheduler = new StagePlan(SchedulerStage.STAGE, List.of(), List.of(settings));
-    try (RunningStage unusedScheduler = broker.start(scheduler)) {
+    PipelineStageConfig scheduler =
+        new PipelineStageConfig(UpdateSchedulerStage.STAGE, List.of(), List.of(settings));
+    try (RunningPipelineStage unusedScheduler = broker.start(scheduler)) {
       OperationRoundTripBenchmark roundTrips = new OperationRoundTripBenchmark(broker);
       for (int round = 1; round <= warmUps; round++) {
         progress.accept("Warming up, round " + round + " of " + warmUps + ".");
@@ -68,7 +69,7 @@ public record ControlLoopBenchmark(int steps, int operations, int changes, int w
               roundTrips.throughScheduler(operations, false));
       ReplaySpeedBenchmark.Figures flood =
           ReplaySpeedBenchmark.run(broker, roundTrips.lastNetwork());
-      try (Bridge unusedBridge = broker.startBridge()) {
+      try (SwitchBridge unusedBridge = broker.startBridge()) {
         for (int round = 1; round <= warmUps; round++) {
           LiveUpdateBenchmark.run(broker, "warm-up-" + round, changes);
           ReplaySpeedBenchmark.run(broker, "warm-up-" + round);

@@ -1,11 +1,11 @@
 package io.interlock.bench.controlloop;
 
 import io.interlock.bench.broker.BenchmarkBroker;
-import io.interlock.journal.client.Follower;
-import io.interlock.journal.client.Unpacker.Received;
+import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
+import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Operation;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.util.Arrays;
@@ -22,11 +22,11 @@ final class InstantAckResponder implements AutoCloseable {
   record Figures(double medianMs, double p99Ms, double perSecond) {}
 
   private final BenchmarkBroker broker;
-  private final Follower commands;
+  private final KafkaTopicFollower commands;
 
   InstantAckResponder(BenchmarkBroker broker) {
     this.broker = broker;
-    commands = new Follower(broker.cluster(), List.of(Topic.COMMANDS));
+    commands = new KafkaTopicFollower(broker.cluster(), List.of(Topic.COMMANDS));
     commands.skipHistory();
   }
 
@@ -39,7 +39,7 @@ final class InstantAckResponder implements AutoCloseable {
     long[] arrivedNanos = new long[operations];
     long deadline = System.nanoTime() + STALLED.toNanos();
     for (int count = 0; count < operations; ) {
-      for (Received received : commands.poll(Duration.ofMillis(100))) {
+      for (ReceivedRecord received : commands.poll(Duration.ofMillis(100))) {
         if (received.value() instanceof Operation operation) {
           arrivedNanos[count++] = System.nanoTime();
           deadline = arrivedNanos[count - 1] + STALLED.toNanos();
@@ -54,7 +54,7 @@ final class InstantAckResponder implements AutoCloseable {
         }
       }
       if (System.nanoTime() > deadline) {
-        throw new FailureException(
+        throw new CommandFailedException(
             "the loop stalled after " + count + " of " + operations + " operations");
       }
     }

@@ -1,9 +1,9 @@
 package io.interlock.bench.controlloop;
 
 import io.interlock.bench.broker.BenchmarkBroker;
-import io.interlock.ingest.model.Bundles;
-import io.interlock.journal.client.Follower;
-import io.interlock.journal.client.Unpacker.Received;
+import io.interlock.ingest.model.LinkBundles;
+import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
+import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.NetworkView;
@@ -12,14 +12,14 @@ import io.interlock.records.PlanningSettings;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.Topology;
 import io.interlock.records.UpdateReport;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.te.Planner;
-import io.interlock.te.synthetic.Demands;
-import io.interlock.te.synthetic.Topologies;
-import io.interlock.update.rehearsal.Delays;
-import io.interlock.update.rehearsal.Rehearsal;
+import io.interlock.te.RoutingPlanner;
+import io.interlock.te.synthetic.TopologyGenerator;
+import io.interlock.te.synthetic.TrafficMatrixGenerator;
+import io.interlock.update.rehearsal.SimulatedSwitchDelays;
+import io.interlock.update.rehearsal.UpdateRehearsal;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -50,25 +50,28 @@ final class LiveUpdateBenchmark {
 
   static List<Change> run(BenchmarkBroker broker, String network, int changes) {
     Topology topology =
-        Bundles.topologyOf(
-            Bundles.inventoryOf(
-                Topologies.generate(Topologies.Shape.WAN, SWITCHES, LINKS, 10_000, 1)));
+        LinkBundles.topologyOf(
+            LinkBundles.inventoryOf(
+                TopologyGenerator.generate(
+                    TopologyGenerator.Shape.WAN, SWITCHES, LINKS, 10_000, 1)));
     List<List<FlowRoute>> routings = routings(new Network(topology), changes + 1);
     List<Change> made = new ArrayList<>();
-    try (Follower reports = new Follower(broker.cluster(), List.of(Topic.REPORTS))) {
+    try (KafkaTopicFollower reports =
+        new KafkaTopicFollower(broker.cluster(), List.of(Topic.REPORTS))) {
       reports.skipHistory();
       broker.send(network, new NetworkView(1L, topology), Topic.NETWORKS, Topic.UPDATE_JOURNAL);
       apply(broker, network, reports, 1, routings.get(0));
       for (int change = 1; change <= changes; change++) {
-        Rehearsal rehearsal =
-            new Rehearsal(
+        UpdateRehearsal rehearsal =
+            new UpdateRehearsal(
                 topology,
                 routings.get(change - 1),
                 routings.get(change),
-                Rehearsal.bareSettings().build());
-        rehearsal.begin(Delays.AS_STATED);
+                UpdateRehearsal.bareSettings().build());
+        rehearsal.begin(SimulatedSwitchDelays.AS_STATED);
         double virtualMs = rehearsal.finish().updateMs();
-        try (Follower commands = new Follower(broker.cluster(), List.of(Topic.COMMANDS))) {
+        try (KafkaTopicFollower commands =
+            new KafkaTopicFollower(broker.cluster(), List.of(Topic.COMMANDS))) {
           commands.skipHistory();
           UpdateReport live = apply(broker, network, reports, change + 1, routings.get(change));
           made.add(
@@ -88,40 +91,47 @@ final class LiveUpdateBenchmark {
     List<List<FlowRoute>> routings = new ArrayList<>();
     for (int seed = 0; seed < count; seed++) {
       List<FlowDemand> demands =
-          Demands.atLoad(network, Demands.gravity(network, Demands.pairs(network), seed), LOAD);
-      routings.add(Planner.fresh(network, demands, settings).flows());
+          TrafficMatrixGenerator.atLoad(
+              network,
+              TrafficMatrixGenerator.gravity(network, TrafficMatrixGenerator.pairs(network), seed),
+              LOAD);
+      routings.add(RoutingPlanner.fresh(network, demands, settings).flows());
     }
     return routings;
   }
 
   private static UpdateReport apply(
-      BenchmarkBroker broker, String network, Follower reports, long plan, List<FlowRoute> flows) {
+      BenchmarkBroker broker,
+      String network,
+      KafkaTopicFollower reports,
+      long plan,
+      List<FlowRoute> flows) {
     broker.send(
         network, new RoutingTarget(plan, plan, plan, 1L, "bench", flows), Topic.UPDATE_JOURNAL);
     return awaitCompleted(reports, network);
   }
 
-  private static long firstSentMs(Follower commands) {
-    List<Received> sent = commands.poll(Duration.ofMinutes(1));
+  private static long firstSentMs(KafkaTopicFollower commands) {
+    List<ReceivedRecord> sent = commands.poll(Duration.ofMinutes(1));
     if (sent.isEmpty()) {
-      throw new FailureException("a live update sent no operation");
+      throw new CommandFailedException("a live update sent no operation");
     }
     return sent.get(0).last().timeMs();
   }
 
-  static UpdateReport awaitCompleted(Follower reports, String network) {
+  static UpdateReport awaitCompleted(KafkaTopicFollower reports, String network) {
     Instant deadline = Instant.now().plus(Duration.ofMinutes(1));
     while (Instant.now().isBefore(deadline)) {
-      for (Received received : reports.poll(Duration.ofMillis(100))) {
+      for (ReceivedRecord received : reports.poll(Duration.ofMillis(100))) {
         if (received.network().equals(network) && received.value() instanceof UpdateReport report) {
           if (report.getOutcome() != Outcome.COMPLETED) {
-            throw new FailureException(
+            throw new CommandFailedException(
                 "a live update did not complete: " + report.getReason().orElse(""));
           }
           return report;
         }
       }
     }
-    throw new FailureException("a live update did not end within a minute");
+    throw new CommandFailedException("a live update did not end within a minute");
   }
 }

@@ -1,9 +1,9 @@
 package io.interlock.bench.controlloop;
 
 import io.interlock.bench.broker.BenchmarkBroker;
-import io.interlock.ingest.model.Bundles;
-import io.interlock.journal.client.Follower;
-import io.interlock.journal.client.Unpacker.Received;
+import io.interlock.ingest.model.LinkBundles;
+import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
+import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
@@ -20,7 +20,7 @@ import io.interlock.records.Tables;
 import io.interlock.records.Topology;
 import io.interlock.records.WantedEntry;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
@@ -63,7 +63,8 @@ final class OperationRoundTripBenchmark {
                         .setDeleteMs(0)
                         .build())
             .toList();
-    Topology topology = Bundles.topologyOf(Bundles.inventoryOf(new Topology(switches, List.of())));
+    Topology topology =
+        LinkBundles.topologyOf(LinkBundles.inventoryOf(new Topology(switches, List.of())));
     broker.send(network, new NetworkView(1L, topology), Topic.UPDATE_JOURNAL);
     Tables empty = new Tables(List.of(), List.of(), List.of());
     for (Switch node : switches) {
@@ -81,7 +82,8 @@ final class OperationRoundTripBenchmark {
                         .build())
             .toList();
     try (InstantAckResponder probe = new InstantAckResponder(broker);
-        Follower reports = new Follower(broker.cluster(), List.of(Topic.REPORTS))) {
+        KafkaTopicFollower reports =
+            new KafkaTopicFollower(broker.cluster(), List.of(Topic.REPORTS))) {
       reports.skipHistory();
       broker.send(
           network,
@@ -104,7 +106,8 @@ final class OperationRoundTripBenchmark {
    */
   InstantAckResponder.Figures throughPlainClients(int operations, boolean chain) {
     try (InstantAckResponder probe = new InstantAckResponder(broker);
-        Follower answers = new Follower(broker.cluster(), List.of(PLAIN_ANSWERS))) {
+        KafkaTopicFollower answers =
+            new KafkaTopicFollower(broker.cluster(), List.of(PLAIN_ANSWERS))) {
       answers.skipHistory();
       int window = chain ? 1 : Math.min(operations, PLAIN_WINDOW);
       CompletableFuture<Void> echo =
@@ -119,13 +122,13 @@ final class OperationRoundTripBenchmark {
     return "loop-" + networks;
   }
 
-  private void echo(Follower answers, int operations, int window) {
+  private void echo(KafkaTopicFollower answers, int operations, int window) {
     int sent = 0;
     while (sent < window) {
       send(sent++);
     }
     for (int taken = 0; taken < operations; ) {
-      for (Received received : answers.poll(Duration.ofMillis(100))) {
+      for (ReceivedRecord received : answers.poll(Duration.ofMillis(100))) {
         if (received.value() instanceof Acknowledgement) {
           taken++;
           if (sent < operations) {
@@ -153,7 +156,7 @@ final class OperationRoundTripBenchmark {
     return new Rule(
         TableLayout.INGRESS - 1,
         1,
-        List.of(Matches.exact(Field.IPV4_DST, number)),
+        List.of(FieldMatches.exact(Field.IPV4_DST, number)),
         List.of(new Action(ActionKind.OUTPUT, 1L, null)),
         0);
   }

@@ -1,16 +1,16 @@
 package io.interlock.bench.controlloop;
 
 import io.interlock.bench.broker.BenchmarkBroker;
-import io.interlock.journal.host.Host;
-import io.interlock.journal.replay.KafkaRecording;
-import io.interlock.journal.replay.Recording;
-import io.interlock.journal.replay.Replay;
-import io.interlock.journal.replay.Span;
-import io.interlock.journal.replay.Track;
-import io.interlock.update.SchedulerStage;
+import io.interlock.journal.replay.JournalRange;
+import io.interlock.journal.replay.JournalRecording;
+import io.interlock.journal.replay.JournalReplay;
+import io.interlock.journal.replay.KafkaJournalRecording;
+import io.interlock.journal.replay.RecordedStageHistory;
+import io.interlock.journal.runner.DeciderRunner;
+import io.interlock.update.UpdateSchedulerStage;
 
 /** Replays a network's update journal from the broker, timed from its first record. */
-final class ReplaySpeedBenchmark implements Replay.Observer {
+final class ReplaySpeedBenchmark implements JournalReplay.Observer {
   record Figures(long records, double perSecond, double verifiedPerSecond) {}
 
   private long beganNanos;
@@ -18,16 +18,16 @@ final class ReplaySpeedBenchmark implements Replay.Observer {
   private ReplaySpeedBenchmark() {}
 
   static Figures run(BenchmarkBroker broker, String network) {
-    try (Recording recording = new KafkaRecording(broker.cluster())) {
-      Track track =
-          recording.tracks(SchedulerStage.STAGE).stream()
+    try (JournalRecording recording = new KafkaJournalRecording(broker.cluster())) {
+      RecordedStageHistory history =
+          recording.histories(UpdateSchedulerStage.STAGE).stream()
               .filter(recorded -> recorded.network().equals(network))
               .findFirst()
               .orElseThrow();
       ReplaySpeedBenchmark timer = new ReplaySpeedBenchmark();
-      long records = Replay.of(track, Span.ALL, false, timer).records();
+      long records = JournalReplay.of(history, JournalRange.ALL, false, timer).records();
       double seconds = timer.seconds();
-      Replay verified = Replay.of(track, Span.ALL, true, timer);
+      JournalReplay verified = JournalReplay.of(history, JournalRange.ALL, true, timer);
       if (verified.differences() > 0) {
         throw new IllegalStateException("replay differs: " + verified.first());
       }
@@ -36,12 +36,12 @@ final class ReplaySpeedBenchmark implements Replay.Observer {
   }
 
   @Override
-  public void begin(Host host) {
+  public void begin(DeciderRunner runner) {
     beganNanos = System.nanoTime();
   }
 
   @Override
-  public void see(Host.Step step) {}
+  public void onMessage(DeciderRunner.ProcessedMessage step) {}
 
   private double seconds() {
     return (System.nanoTime() - beganNanos) / 1e9;

@@ -1,6 +1,6 @@
 package io.interlock.bench.ingest;
 
-import io.interlock.ingest.files.InputFiles;
+import io.interlock.ingest.files.InputFileReader;
 import io.interlock.records.Topology;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -33,7 +33,7 @@ final class FileReadingBenchmark {
 
   record Result(String format, int rows, Timing small, Timing large) {}
 
-  private final InputFiles files = new InputFiles(notice -> {});
+  private final InputFileReader files = new InputFileReader(notice -> {});
   private final Path folder;
   private final int rows;
 

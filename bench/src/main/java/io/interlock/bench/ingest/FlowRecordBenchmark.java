@@ -1,22 +1,22 @@
 package io.interlock.bench.ingest;
 
 import io.interlock.bench.broker.BenchmarkBroker;
-import io.interlock.ingest.collectors.FlowSums;
+import io.interlock.ingest.collectors.FlowRecordAggregator;
+import io.interlock.ingest.relay.CollectorRelayThreads;
 import io.interlock.ingest.relay.CollectorTopics;
-import io.interlock.ingest.relay.IngestPlan;
-import io.interlock.ingest.relay.Relays;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Follower;
-import io.interlock.journal.client.Publisher;
-import io.interlock.journal.client.Unpacker.Received;
-import io.interlock.journal.streams.RunningStage;
+import io.interlock.ingest.relay.IngestConfig;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.client.KafkaTopicFollower;
+import io.interlock.journal.streams.RunningPipelineStage;
 import io.interlock.records.IngestSettings;
 import io.interlock.records.Interval;
 import io.interlock.records.NetworkView;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.records.TrafficSample;
-import io.interlock.schemas.FailureException;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.CommandFailedException;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.wire.Topic;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
@@ -66,8 +66,8 @@ final class FlowRecordBenchmark {
   private final int records;
   private final Consumer<String> progress;
   private final SyntheticFlowRecords flows;
-  private final IngestPlan plan =
-      new IngestPlan(
+  private final IngestConfig plan =
+      new IngestConfig(
           IngestSettings.newBuilder()
               .setWindowMs(WINDOW_MS)
               .setGraceMs(2000)
@@ -75,7 +75,7 @@ final class FlowRecordBenchmark {
               .setDemandFactor(1)
               .build(),
           new CollectorTopics(List.of(TOPIC), List.of(), List.of(), List.of()),
-          FlowSums.Options.DEFAULTS);
+          FlowRecordAggregator.Options.DEFAULTS);
   private final List<Round> rounds = new ArrayList<>();
   private int batches;
   private boolean hasView;
@@ -93,19 +93,22 @@ final class FlowRecordBenchmark {
 
   Result run(Supplier<BenchmarkBroker> brokers) {
     try (BenchmarkBroker broker = brokers.get();
-        RunningStage unused = broker.start(plan.stagePlan());
-        Follower follower =
-            new Follower(broker.cluster(), List.of(Topic.INGEST_JOURNAL, Topic.TE_JOURNAL))) {
-      Relays.createMissing(broker.cluster(), List.of(TOPIC));
+        RunningPipelineStage unused = broker.start(plan.stagePlan());
+        KafkaTopicFollower follower =
+            new KafkaTopicFollower(
+                broker.cluster(), List.of(Topic.INGEST_JOURNAL, Topic.TE_JOURNAL))) {
+      CollectorRelayThreads.createMissing(broker.cluster(), List.of(TOPIC));
       measure(broker.cluster(), broker.publisher(), follower);
     }
     return new Result(rounds, recordsSeen, journalRecords, bytesMeasured / flows.bytesSent());
   }
 
-  private void measure(Cluster cluster, Publisher publisher, Follower follower) {
+  private void measure(
+      KafkaCluster cluster, KafkaRecordPublisher publisher, KafkaTopicFollower follower) {
     publisher.publish(Topic.LINK_STATE, Topic.DEFAULT_NETWORK, flows.inventory()).join();
     await(follower, () -> hasView);
-    try (Relays relays = new Relays(cluster, "bench", Topic.DEFAULT_NETWORK);
+    try (CollectorRelayThreads relays =
+            new CollectorRelayThreads(cluster, "bench", Topic.DEFAULT_NETWORK);
         Producer<String, byte[]> plain = producer(cluster, Map.of());
         Producer<String, byte[]> withheld = producer(cluster, TRANSACTIONAL)) {
       produce(plain);
@@ -146,7 +149,8 @@ final class FlowRecordBenchmark {
     rounds.add(new Round(name, records / seconds, heapMb));
   }
 
-  private static Producer<String, byte[]> producer(Cluster cluster, Map<String, Object> extra) {
+  private static Producer<String, byte[]> producer(
+      KafkaCluster cluster, Map<String, Object> extra) {
     Map<String, Object> settings = new HashMap<>(extra);
     settings.put(ProducerConfig.BATCH_SIZE_CONFIG, 512 << 10);
     settings.put(ProducerConfig.LINGER_MS_CONFIG, 20);
@@ -163,7 +167,7 @@ final class FlowRecordBenchmark {
     producer.flush();
   }
 
-  private void consume(Cluster cluster) {
+  private void consume(KafkaCluster cluster) {
     Map<String, Object> asTheRelay =
         Map.of(
             ConsumerConfig.MAX_POLL_RECORDS_CONFIG,
@@ -175,7 +179,7 @@ final class FlowRecordBenchmark {
       for (long read = 0; read < records; ) {
         int count = consumer.poll(STALLED).count();
         if (count == 0) {
-          throw new FailureException("the broker holds only " + read + " of the records");
+          throw new CommandFailedException("the broker holds only " + read + " of the records");
         }
         read += count;
       }
@@ -187,22 +191,22 @@ final class FlowRecordBenchmark {
    * published as a marker: it follows the samples in the journal, so its interval comes out only
    * after them.
    */
-  private void awaitDecided(Publisher publisher, Follower follower) {
+  private void awaitDecided(KafkaRecordPublisher publisher, KafkaTopicFollower follower) {
     await(follower, () -> recordsSeen == (long) batches * records);
     TrafficMatrix marker = new TrafficMatrix((long) batches, 0, 1, List.of());
     publisher.publish(Topic.TRAFFIC_MATRIX, Topic.DEFAULT_NETWORK, marker).join();
     await(follower, () -> lastMarkerMs == batches);
   }
 
-  private void await(Follower follower, BooleanSupplier condition) {
+  private void await(KafkaTopicFollower follower, BooleanSupplier condition) {
     Instant deadline = Instant.now().plus(STALLED);
     while (!condition.getAsBoolean()) {
-      for (Received received : follower.poll(Duration.ofMillis(20))) {
+      for (ReceivedRecord received : follower.poll(Duration.ofMillis(20))) {
         note(received.value());
         deadline = Instant.now().plus(STALLED);
       }
       if (Instant.now().isAfter(deadline)) {
-        throw new FailureException("the pipeline stalled after " + recordsSeen + " records");
+        throw new CommandFailedException("the pipeline stalled after " + recordsSeen + " records");
       }
     }
   }
@@ -216,7 +220,7 @@ final class FlowRecordBenchmark {
       lastMarkerMs = interval.getTimeMs();
     } else if (record instanceof Interval interval) {
       lastWindowMs = interval.getTimeMs();
-      double mbps = interval.getFlows().stream().mapToDouble(Flows::demandMbps).sum();
+      double mbps = interval.getFlows().stream().mapToDouble(FlowRates::demandMbps).sum();
       bytesMeasured += mbps * WINDOW_MS * 1000 / Byte.SIZE;
     }
   }

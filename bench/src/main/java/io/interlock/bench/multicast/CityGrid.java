@@ -1,6 +1,6 @@
 package io.interlock.bench.multicast;
 
-import io.interlock.ingest.model.Bundles;
+import io.interlock.ingest.model.LinkBundles;
 import io.interlock.records.Link;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
@@ -48,7 +48,7 @@ public final class CityGrid {
         }
       }
     }
-    topology = Bundles.topologyOf(Bundles.inventoryOf(new Topology(switches, links)));
+    topology = LinkBundles.topologyOf(LinkBundles.inventoryOf(new Topology(switches, links)));
   }
 
   public Topology topology() {

@@ -1,12 +1,12 @@
 package io.interlock.bench.multicast;
 
-import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketHeaders;
 import io.interlock.records.Field;
 import io.interlock.records.MoveSubscriber;
 import io.interlock.records.Operation;
 import io.interlock.records.Rule;
 import io.interlock.records.Streams;
-import io.interlock.schemas.table.StreamAddresses;
+import io.interlock.schemas.table.MulticastStreamAddresses;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -100,7 +100,9 @@ final class HandoverGapBenchmark {
    * address names, or all of them if the streams share the rule.
    */
   private void forgetDeliveries(Rule rule) {
-    int source = StreamAddresses.sourceOf(Packet.matching(rule.getMatch()).get(Field.IPV4_DST));
+    int source =
+        MulticastStreamAddresses.sourceOf(
+            PacketHeaders.matching(rule.getMatch()).get(Field.IPV4_DST));
     if (source == 0) {
       deliveries.clear();
     } else {

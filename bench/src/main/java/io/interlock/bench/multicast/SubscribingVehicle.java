@@ -1,8 +1,8 @@
 package io.interlock.bench.multicast;
 
 import io.interlock.bench.multicast.CityGrid.Crossing;
-import io.interlock.policy.multicast.Prediction;
-import io.interlock.policy.multicast.Roads;
+import io.interlock.policy.multicast.MulticastShortestPaths;
+import io.interlock.policy.multicast.SubscriberRoutePredictor;
 import io.interlock.records.MoveSubscriber;
 import io.interlock.records.Subscribe;
 import io.interlock.records.Unsubscribe;
@@ -21,9 +21,14 @@ import org.apache.avro.specific.SpecificRecord;
  */
 public final class SubscribingVehicle {
   /** What all vehicles of a run share. With a lookahead of 0, nothing is predicted. */
-  public record FleetSettings(CityGrid city, Prediction prediction, int cameras, int lookahead) {
+  public record FleetSettings(
+      CityGrid city, SubscriberRoutePredictor prediction, int cameras, int lookahead) {
     public FleetSettings(CityGrid city, int cameras, int lookahead) {
-      this(city, new Prediction(new Roads(new Network(city.topology()))), cameras, lookahead);
+      this(
+          city,
+          new SubscriberRoutePredictor(new MulticastShortestPaths(new Network(city.topology()))),
+          cameras,
+          lookahead);
     }
 
     public List<SubscribingVehicle> vehicles(int vehicles, long seed) {

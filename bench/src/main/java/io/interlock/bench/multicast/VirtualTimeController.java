@@ -12,11 +12,11 @@ import io.interlock.records.Topology;
 import io.interlock.records.UpdateSettings;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.update.SchedulerStage;
-import io.interlock.update.owner.PlanBuilder;
+import io.interlock.update.UpdateSchedulerStage;
+import io.interlock.update.planning.UpdatePlanBuilder;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
@@ -39,7 +39,7 @@ final class VirtualTimeController {
   private final Network network;
   private final Consumer<SpecificRecord> observer;
   private final Decider policy = PolicyStage.STAGE.start();
-  private final Decider scheduler = SchedulerStage.STAGE.start();
+  private final Decider scheduler = UpdateSchedulerStage.STAGE.start();
   private final Queue<Event> events =
       new PriorityQueue<>(Comparator.comparingLong(Event::atMs).thenComparingLong(Event::order));
   private final Set<Long> timers = new HashSet<>();
@@ -88,12 +88,14 @@ final class VirtualTimeController {
   }
 
   private void decide(Decider decider, SpecificRecord event) {
-    Decision decision = decider.decide(new Entry(count++, nowMs, event));
+    Decision decision = decider.decide(new JournalEntry(count++, nowMs, event));
     if (!decision.rejections().isEmpty()) {
       throw new IllegalStateException(decision.rejections().toString());
     }
     decision.outputs().forEach(out -> at(nowMs + TOPIC_MS, () -> carry(out.topic(), out.value())));
-    decision.work().forEach(work -> at(nowMs + TOPIC_MS, () -> decide(decider, work.task().get())));
+    decision
+        .backgroundTasks()
+        .forEach(work -> at(nowMs + TOPIC_MS, () -> decide(decider, work.task().get())));
     decision.wakeAtMs().stream()
         .filter(timers::add)
         .forEach(dueMs -> at(dueMs, () -> decide(decider, new Tick(dueMs))));
@@ -106,7 +108,7 @@ final class VirtualTimeController {
       observer.accept(record);
     } else if (record instanceof Operation operation) {
       int node = network.switchNumber(operation.getSwitchId());
-      double tookMs = PlanBuilder.durationMs(network.node(node), operation.getKind());
+      double tookMs = UpdatePlanBuilder.durationMs(network.node(node), operation.getKind());
       busyUntilMs[node] = Math.max(nowMs, busyUntilMs[node]) + Math.round(tookMs);
       at(busyUntilMs[node], () -> finish(operation, tookMs));
     }

@@ -4,16 +4,16 @@ import static io.interlock.bench.report.ReportNumbers.figure;
 
 import io.interlock.bench.report.BenchmarkReport;
 import io.interlock.bench.report.ReportPrinter;
-import io.interlock.bridge.device.DriverContext;
-import io.interlock.bridge.device.Fleet;
-import io.interlock.bridge.device.Loop;
-import io.interlock.bridge.device.Outlet;
-import io.interlock.bridge.device.Switchboard;
-import io.interlock.bridge.device.TableStore;
+import io.interlock.bridge.driver.BridgeEventLoop;
+import io.interlock.bridge.driver.BridgeRecordPublisher;
+import io.interlock.bridge.driver.DriverContext;
+import io.interlock.bridge.driver.SwitchFleet;
+import io.interlock.bridge.driver.SwitchTableStore;
 import io.interlock.bridge.openflow.OpenFlowDriver;
 import io.interlock.bridge.openflow.OpenFlowSettings;
-import io.interlock.ingest.model.Bundles;
-import io.interlock.lab.Lab;
+import io.interlock.bridge.session.SessionDispatcher;
+import io.interlock.ingest.model.LinkBundles;
+import io.interlock.lab.OpenVSwitchLab;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
@@ -28,8 +28,8 @@ import io.interlock.records.Switch;
 import io.interlock.records.SwitchConnected;
 import io.interlock.records.Topology;
 import io.interlock.records.Write;
-import io.interlock.schemas.FailureException;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.CommandFailedException;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -75,28 +75,28 @@ public final class OpenFlowInsertBenchmark {
   /** Starts no further round once it is asked to stop. */
   public BenchmarkReport run(BooleanSupplier stop) throws IOException, InterruptedException {
     Switch only = Switch.newBuilder().setId(ID).build();
-    Topology topology = Bundles.topologyOf(new Inventory(List.of(only), List.of(), List.of()));
-    InetSocketAddress address = Lab.freeAddress();
+    Topology topology = LinkBundles.topologyOf(new Inventory(List.of(only), List.of(), List.of()));
+    InetSocketAddress address = OpenVSwitchLab.freeAddress();
     Map<String, Double> rates;
-    try (Lab lab =
-            Lab.up(Files.createTempDirectory("interlock-"), NETWORK, topology, address, false);
-        TableStore store = TableStore.open(lab.folder().resolve("cache"))) {
+    try (OpenVSwitchLab lab =
+            OpenVSwitchLab.up(
+                Files.createTempDirectory("interlock-"), NETWORK, topology, address, false);
+        SwitchTableStore store = SwitchTableStore.open(lab.folder().resolve("cache"))) {
       var driver = new OpenFlowDriver(OpenFlowSettings.plain(address, NETWORK));
       var thread = driver.thread();
       try {
-        Loop loop = new Loop(thread);
-        Outlet outlet =
+        BridgeEventLoop loop = new BridgeEventLoop(thread);
+        BridgeRecordPublisher outlet =
             (topic, network, record) -> {
               replies.add(record);
               return CompletableFuture.completedFuture(null);
             };
-        Switchboard switchboard = new Switchboard(outlet);
-        Fleet fleet = driver.start(new DriverContext(loop, store, outlet, switchboard));
+        SessionDispatcher dispatcher = new SessionDispatcher(outlet);
+        SwitchFleet fleet = driver.start(new DriverContext(loop, store, outlet, dispatcher));
         loop.execute(() -> fleet.follow(NETWORK, new NetworkView(1L, topology)));
-        lab.redial();
+        lab.reconnectSwitches();
         rates =
-            compare(
-                lab, stop, command -> loop.execute(() -> switchboard.command(NETWORK, command)));
+            compare(lab, stop, command -> loop.execute(() -> dispatcher.command(NETWORK, command)));
         loop.execute(fleet::close);
       } finally {
         thread.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
@@ -108,7 +108,7 @@ public final class OpenFlowInsertBenchmark {
 
   /** The median rate of each method. They take turns, each on an empty table. */
   private Map<String, Double> compare(
-      Lab lab, BooleanSupplier stop, Consumer<SpecificRecord> bridge)
+      OpenVSwitchLab lab, BooleanSupplier stop, Consumer<SpecificRecord> bridge)
       throws IOException, InterruptedException {
     long session = next(SwitchConnected.class).getSession();
     Path file = lab.folder().resolve("flows.txt");
@@ -128,7 +128,7 @@ public final class OpenFlowInsertBenchmark {
         double perSecond = operations * 1e9 / (System.nanoTime() - startNanos);
         String ours = "table=0,mpls,out_port=" + PORT;
         if (!lab.ofctl("dump-aggregate", ID, ours).endsWith("flow_count=" + operations)) {
-          throw new FailureException(method.getKey() + " did not insert every entry");
+          throw new CommandFailedException(method.getKey() + " did not insert every entry");
         }
         lab.ofctl("del-flows", ID, ours);
         lab.run("ovs-appctl", "revalidator/wait");
@@ -149,7 +149,7 @@ public final class OpenFlowInsertBenchmark {
         Purpose.newBuilder().setOwner(NETWORK).setUpdate(0).setAction("add-tunnel").build();
     List<Action> actions = List.of(new Action(ActionKind.OUTPUT, (long) PORT, null));
     tags()
-        .mapToObj(tag -> List.of(Matches.exact(Field.TAG, tag)))
+        .mapToObj(tag -> List.of(FieldMatches.exact(Field.TAG, tag)))
         .map(
             match ->
                 List.of(
@@ -170,7 +170,7 @@ public final class OpenFlowInsertBenchmark {
   private <T> T next(Class<T> type) throws InterruptedException {
     SpecificRecord reply = replies.poll(PATIENCE_SECONDS, TimeUnit.SECONDS);
     if (!type.isInstance(reply)) {
-      throw new FailureException(
+      throw new CommandFailedException(
           "the bridge owed a " + type.getSimpleName() + ", and gave " + reply);
     }
     return type.cast(reply);

@@ -6,7 +6,7 @@ import com.google.ortools.linearsolver.MPSolver;
 import com.google.ortools.linearsolver.MPVariable;
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
 import io.interlock.policy.program.emulation.ProgramNetworkEmulator;
-import io.interlock.policy.program.language.Headers;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
 import io.interlock.records.Topology;
 import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
@@ -95,7 +95,7 @@ final class MiddleboxBypassBenchmark {
     ProgramNetworkEmulator emulated = new ProgramNetworkEmulator(program, (box, packet) -> "GOOD");
     List<int[]> paths = new ArrayList<>();
     for (String source : sources) {
-      Headers packet = Headers.parse("proto=tcp,dstPort=" + paths.size());
+      ProgramPacketHeaders packet = ProgramPacketHeaders.parse("proto=tcp,dstPort=" + paths.size());
       emulated.send(source, packet);
       paths.add(program.network().linksOf(emulated.send(source, packet).path().orElseThrow()));
     }

@@ -1,6 +1,6 @@
 package io.interlock.bench.policy;
 
-import io.interlock.ingest.model.Bundles;
+import io.interlock.ingest.model.LinkBundles;
 import io.interlock.records.Link;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
@@ -55,6 +55,6 @@ final class RandomRingNetworks {
         IntStream.range(0, switches)
             .mapToObj(node -> Switch.newBuilder().setId(node(node)).build())
             .toList();
-    return Bundles.topologyOf(Bundles.inventoryOf(new Topology(nodes, links)));
+    return LinkBundles.topologyOf(LinkBundles.inventoryOf(new Topology(nodes, links)));
   }
 }

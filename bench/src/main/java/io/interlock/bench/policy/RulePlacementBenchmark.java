@@ -2,7 +2,7 @@ package io.interlock.bench.policy;
 
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.network.ProgramTables;
+import io.interlock.policy.program.network.ProgramTableLayout;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PlacementGoal;
 import io.interlock.records.Topology;
@@ -89,7 +89,7 @@ final class RulePlacementBenchmark {
   private static long fullest(OfflineCompiledProgram program) {
     return Collections.max(
         program.compiled().getEntries().stream()
-            .filter(entry -> ProgramTables.holdsTests(entry.rule().getTable()))
+            .filter(entry -> ProgramTableLayout.holdsTests(entry.rule().getTable()))
             .collect(Collectors.groupingBy(WantedEntry::getSwitchId, Collectors.counting()))
             .values());
   }

@@ -1,9 +1,9 @@
 package io.interlock.bench.policy;
 
 import io.interlock.bench.report.SampleStatistics;
-import io.interlock.policy.program.pipeline.RandomLoops;
-import io.interlock.policy.program.pipeline.SoftwarePipeline;
-import io.interlock.policy.program.pipeline.TableMerger;
+import io.interlock.policy.program.pipeline.PipelineTableMerger;
+import io.interlock.policy.program.pipeline.RandomProgramLoopGenerator;
+import io.interlock.policy.program.pipeline.TablePerStatementPipeline;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -39,16 +39,18 @@ final class TableMergingBenchmark {
     double[][] samples = new double[5][loops];
     int cutShort = 0;
     for (int seed = 0; seed < loops; seed++) {
-      SoftwarePipeline loop = RandomLoops.draw(RandomRingNetworks.random(seed), variables, rounds);
+      TablePerStatementPipeline loop =
+          RandomProgramLoopGenerator.draw(RandomRingNetworks.random(seed), variables, rounds);
       long started = System.nanoTime();
-      TableMerger.Design merged = TableMerger.merge(loop.firstRounds(TABLES), TABLES);
+      PipelineTableMerger.TableDesign merged =
+          PipelineTableMerger.merge(loop.firstRounds(TABLES), TABLES);
       long between = System.nanoTime();
-      TableMerger.Design unrolled = TableMerger.merge(loop, TABLES);
+      PipelineTableMerger.TableDesign unrolled = PipelineTableMerger.merge(loop, TABLES);
       samples[4][seed] = (System.nanoTime() - between) / 1e6;
       samples[3][seed] = (between - started) / 1e6;
       samples[2][seed] = unrolled.rules();
       samples[1][seed] = merged.rules();
-      samples[0][seed] = TableMerger.merge(loop, 1).rules();
+      samples[0][seed] = PipelineTableMerger.merge(loop, 1).rules();
       cutShort += merged.exhaustive() ? 0 : 1;
     }
     double[] medians = Arrays.stream(samples).mapToDouble(SampleStatistics::median).toArray();

@@ -1,6 +1,6 @@
 package io.interlock.bench.report;
 
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -79,7 +79,7 @@ public final class SvgChart {
       Files.createDirectories(file.toAbsolutePath().resolveSibling(""));
       Files.writeString(file, svg());
     } catch (IOException e) {
-      throw new FailureException("cannot write " + file + ": " + e, e);
+      throw new CommandFailedException("cannot write " + file + ": " + e, e);
     }
   }
 

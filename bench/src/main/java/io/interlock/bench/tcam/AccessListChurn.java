@@ -1,11 +1,11 @@
 package io.interlock.bench.tcam;
 
 import io.interlock.records.OperationKind;
-import io.interlock.schemas.table.AccessTables;
-import io.interlock.update.tcam.Batch;
-import io.interlock.update.tcam.Best;
-import io.interlock.update.tcam.Box;
+import io.interlock.schemas.table.AccessTableConventions;
+import io.interlock.update.tcam.FiveTupleRanges;
+import io.interlock.update.tcam.TcamBatchPlanner;
 import io.interlock.update.tcam.TcamRule;
+import io.interlock.update.tcam.TcamUpdateBatch;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -21,13 +21,13 @@ import java.util.TreeMap;
  * rules that are present keep the order of the set.
  */
 final class AccessListChurn {
-  private final List<Box> all;
+  private final List<FiveTupleRanges> all;
   private final Random random;
-  private final List<Box> present;
-  private final List<Box> absent;
+  private final List<FiveTupleRanges> present;
+  private final List<FiveTupleRanges> absent;
   private final SortedMap<Integer, TcamRule> table = new TreeMap<>(Comparator.reverseOrder());
 
-  AccessListChurn(List<Box> all, int absentCount, long seed) {
+  AccessListChurn(List<FiveTupleRanges> all, int absentCount, long seed) {
     this.all = all;
     random = new Random(seed);
     present = new ArrayList<>(all);
@@ -35,24 +35,25 @@ final class AccessListChurn {
     absent = take(present, absentCount);
   }
 
-  List<Box> list() {
-    Set<Box> missing = new HashSet<>(absent);
-    return all.stream().filter(box -> !missing.contains(box)).toList();
+  List<FiveTupleRanges> list() {
+    Set<FiveTupleRanges> missing = new HashSet<>(absent);
+    return all.stream().filter(ranges -> !missing.contains(ranges)).toList();
   }
 
   void change(int inserts, int deletes) {
     Collections.shuffle(present, random);
     Collections.shuffle(absent, random);
-    List<Box> arriving = take(absent, inserts);
+    List<FiveTupleRanges> arriving = take(absent, inserts);
     absent.addAll(take(present, deletes));
     present.addAll(arriving);
   }
 
   /** Takes the table to the list as it now is, hitless, as the pipeline would. */
-  Batch install() {
-    List<TcamRule> rules = list().stream().map(box -> new TcamRule(box, List.of())).toList();
-    Batch batch = Best.plan(table, rules, AccessTables.MOST_ENTRIES, true);
-    for (Batch.Operation operation : batch.operations()) {
+  TcamUpdateBatch install() {
+    List<TcamRule> rules = list().stream().map(ranges -> new TcamRule(ranges, List.of())).toList();
+    TcamUpdateBatch batch =
+        TcamBatchPlanner.plan(table, rules, AccessTableConventions.MAX_ENTRIES, true);
+    for (TcamUpdateBatch.EntryOperation operation : batch.operations()) {
       if (operation.kind() == OperationKind.DELETE) {
         table.remove(operation.priority());
       } else {
@@ -63,13 +64,13 @@ final class AccessListChurn {
   }
 
   /** What is installed, highest priority first. */
-  List<Box> installed() {
-    return table.values().stream().map(TcamRule::box).toList();
+  List<FiveTupleRanges> installed() {
+    return table.values().stream().map(TcamRule::ranges).toList();
   }
 
-  private static List<Box> take(List<Box> from, int count) {
-    List<Box> tail = from.subList(from.size() - count, from.size());
-    List<Box> taken = new ArrayList<>(tail);
+  private static List<FiveTupleRanges> take(List<FiveTupleRanges> from, int count) {
+    List<FiveTupleRanges> tail = from.subList(from.size() - count, from.size());
+    List<FiveTupleRanges> taken = new ArrayList<>(tail);
     tail.clear();
     return taken;
   }

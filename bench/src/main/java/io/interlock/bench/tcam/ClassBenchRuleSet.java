@@ -1,11 +1,11 @@
 package io.interlock.bench.tcam;
 
-import io.interlock.policy.access.AccessText;
+import io.interlock.policy.access.AccessListParser;
 import io.interlock.records.AccessRule;
 import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
-import io.interlock.schemas.table.Matches;
-import io.interlock.update.tcam.Box;
+import io.interlock.schemas.table.FieldMatches;
+import io.interlock.update.tcam.FiveTupleRanges;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,13 +17,13 @@ import java.util.function.Consumer;
  *
  * @param lines the line of each box, first match first
  */
-public record ClassBenchRuleSet(Map<Box, Integer> lines) {
+public record ClassBenchRuleSet(Map<FiveTupleRanges, Integer> lines) {
 
   public static ClassBenchRuleSet parse(String text, Consumer<String> notices) {
-    Map<Box, Integer> lines = new LinkedHashMap<>();
+    Map<FiveTupleRanges, Integer> lines = new LinkedHashMap<>();
     int repeats = 0;
     int firstRepeat = 0;
-    for (AccessText.Line line : AccessText.parse(text, "permit", notices)) {
+    for (AccessListParser.NumberedRule line : AccessListParser.parse(text, "permit", notices)) {
       if (lines.putIfAbsent(box(line.rule()), line.number()) != null && repeats++ == 0) {
         firstRepeat = line.number();
       }
@@ -36,21 +36,21 @@ public record ClassBenchRuleSet(Map<Box, Integer> lines) {
     return new ClassBenchRuleSet(lines);
   }
 
-  public List<Box> boxes() {
+  public List<FiveTupleRanges> boxes() {
     return List.copyOf(lines.keySet());
   }
 
-  private static Box box(AccessRule rule) {
-    Box box = withPrefix(Box.ALL, Field.IPV4_SRC, rule.getSource());
-    return withPrefix(box, Field.IPV4_DST, rule.getDestination())
+  private static FiveTupleRanges box(AccessRule rule) {
+    FiveTupleRanges ranges = withPrefix(FiveTupleRanges.ALL, Field.IPV4_SRC, rule.getSource());
+    return withPrefix(ranges, Field.IPV4_DST, rule.getDestination())
         .with(Field.PROTOCOL, rule.getProtocol().orElse(0), rule.getProtocol().orElse(0xFF))
         .with(Field.SRC_PORT, rule.getSourcePortLow(), rule.getSourcePortHigh())
         .with(Field.DST_PORT, rule.getDestinationPortLow(), rule.getDestinationPortHigh());
   }
 
-  private static Box withPrefix(Box box, Field field, String cidr) {
-    FieldMatch prefix = Matches.prefix(field, cidr);
-    long free = Matches.fullMask(field) ^ prefix.getMask();
-    return box.with(field, prefix.getValue(), prefix.getValue() | free);
+  private static FiveTupleRanges withPrefix(FiveTupleRanges ranges, Field field, String cidr) {
+    FieldMatch prefix = FieldMatches.prefix(field, cidr);
+    long free = FieldMatches.fullMask(field) ^ prefix.getMask();
+    return ranges.with(field, prefix.getValue(), prefix.getValue() | free);
   }
 }

@@ -1,7 +1,7 @@
 package io.interlock.bench.tcam;
 
 import io.interlock.records.Field;
-import io.interlock.update.tcam.Box;
+import io.interlock.update.tcam.FiveTupleRanges;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
@@ -25,37 +25,38 @@ enum SyntheticAccessLists {
     this.wildcards = wildcards;
   }
 
-  List<Box> generate(int size, long seed) {
+  List<FiveTupleRanges> generate(int size, long seed) {
     Random random = new Random(seed);
     long[] hosts = random.longs(Math.max(4, size / 4), 0, 1L << 32).toArray();
-    Set<Box> boxes = new LinkedHashSet<>(List.of(Box.ALL));
+    Set<FiveTupleRanges> boxes = new LinkedHashSet<>(List.of(FiveTupleRanges.ALL));
     while (boxes.size() < size) {
-      Box box = Box.ALL;
+      FiveTupleRanges ranges = FiveTupleRanges.ALL;
       for (Field field : List.of(Field.IPV4_SRC, Field.IPV4_DST)) {
         if (random.nextDouble() >= wildcards) {
           long free = (1L << (32 - PREFIX_LENGTHS[random.nextInt(PREFIX_LENGTHS.length)])) - 1;
           long host = hosts[random.nextInt(hosts.length)];
-          box = box.with(field, host & ~free, host | free);
+          ranges = ranges.with(field, host & ~free, host | free);
         }
       }
-      boxes.add(random.nextInt(10) == 0 ? box : withService(box, random));
+      boxes.add(random.nextInt(10) == 0 ? ranges : withService(ranges, random));
     }
-    List<Box> list = new ArrayList<>(boxes);
+    List<FiveTupleRanges> list = new ArrayList<>(boxes);
     list.sort(Comparator.comparingDouble(SyntheticAccessLists::volume));
     return list;
   }
 
-  private static Box withService(Box box, Random random) {
+  private static FiveTupleRanges withService(FiveTupleRanges ranges, Random random) {
     int protocol = random.nextBoolean() ? 6 : 17;
     int port = SERVICES[random.nextInt(SERVICES.length)];
     boolean range = random.nextInt(10) == 0;
-    return box.with(Field.PROTOCOL, protocol, protocol)
+    return ranges
+        .with(Field.PROTOCOL, protocol, protocol)
         .with(Field.DST_PORT, range ? 1024 : port, range ? 0xFFFF : port);
   }
 
-  private static double volume(Box box) {
-    return Box.FIELDS.stream()
-        .mapToDouble(field -> box.high(field) - box.low(field) + 1.0)
+  private static double volume(FiveTupleRanges ranges) {
+    return FiveTupleRanges.FIELDS.stream()
+        .mapToDouble(field -> ranges.high(field) - ranges.low(field) + 1.0)
         .reduce(1, (product, width) -> product * width);
   }
 }

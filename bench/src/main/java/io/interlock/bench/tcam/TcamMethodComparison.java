@@ -1,8 +1,8 @@
 package io.interlock.bench.tcam;
 
 import io.interlock.bench.report.SampleStatistics;
-import io.interlock.update.tcam.Box;
-import io.interlock.update.tcam.TcamMethod;
+import io.interlock.update.tcam.FiveTupleRanges;
+import io.interlock.update.tcam.TcamUpdateAlgorithm;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.DoubleStream;
@@ -31,10 +31,10 @@ final class TcamMethodComparison {
   record SuccessiveBatches(String list, int batches, List<Double> writesPerInsert) {}
 
   private final String name;
-  private final List<Box> rules;
+  private final List<FiveTupleRanges> rules;
   private final long seed;
 
-  TcamMethodComparison(String name, List<Box> rules, long seed) {
+  TcamMethodComparison(String name, List<FiveTupleRanges> rules, long seed) {
     this.name = name;
     this.rules = rules;
     this.seed = seed;
@@ -45,13 +45,13 @@ final class TcamMethodComparison {
     int inserts = Math.max(1, rules.size() * insertShare / 100);
     int deletes = Math.max(1, rules.size() * (10 - insertShare) / 100);
     AccessListChurn churn = new AccessListChurn(rules, inserts, seed);
-    List<Box> installed = churn.list();
+    List<FiveTupleRanges> installed = churn.list();
     churn.change(inserts, deletes);
-    List<Box> target = churn.list();
+    List<FiveTupleRanges> target = churn.list();
     List<Trial> trials = new ArrayList<>();
     for (boolean hitless : List.of(true, false)) {
-      for (TcamMethod method : TcamMethod.values()) {
-        TcamMethod.Result result = method.plan(installed, target, hitless);
+      for (TcamUpdateAlgorithm method : TcamUpdateAlgorithm.values()) {
+        TcamUpdateAlgorithm.PlannedBatch result = method.plan(installed, target, hitless);
         DoubleStream timesMs =
             DoubleStream.generate(() -> timeMs(() -> method.plan(installed, target, hitless)));
         trials.add(

@@ -9,8 +9,8 @@ import io.interlock.bench.report.SampleStatistics;
 import io.interlock.bench.report.SvgChart;
 import io.interlock.bench.tcam.TcamMethodComparison.SuccessiveBatches;
 import io.interlock.bench.tcam.TcamMethodComparison.Trial;
-import io.interlock.update.tcam.Box;
-import io.interlock.update.tcam.TcamMethod;
+import io.interlock.update.tcam.FiveTupleRanges;
+import io.interlock.update.tcam.TcamUpdateAlgorithm;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -24,24 +24,25 @@ import java.util.stream.Stream;
 /** Measures the TCAM writes that each method needs for batches of changes to access lists. */
 public final class TcamWriteBenchmark {
   private static final List<String> METHODS =
-      Stream.of(TcamMethod.values()).map(TcamMethod::label).toList();
+      Stream.of(TcamUpdateAlgorithm.values()).map(TcamUpdateAlgorithm::label).toList();
 
-  private final Map<String, List<Box>> lists;
+  private final Map<String, List<FiveTupleRanges>> lists;
   private final long seed;
   private final Consumer<String> progress;
   private final List<Trial> trials = new ArrayList<>();
   private final List<SuccessiveBatches> successive = new ArrayList<>();
 
   /** Each list has a name, and its rules with the first match first. */
-  public TcamWriteBenchmark(Map<String, List<Box>> lists, long seed, Consumer<String> progress) {
+  public TcamWriteBenchmark(
+      Map<String, List<FiveTupleRanges>> lists, long seed, Consumer<String> progress) {
     this.lists = lists;
     this.seed = seed;
     this.progress = progress;
   }
 
   /** Lists of each synthetic kind, with 1,000, 5,000 and 10,000 rules. */
-  public static Map<String, List<Box>> syntheticLists(long seed) {
-    Map<String, List<Box>> lists = new LinkedHashMap<>();
+  public static Map<String, List<FiveTupleRanges>> syntheticLists(long seed) {
+    Map<String, List<FiveTupleRanges>> lists = new LinkedHashMap<>();
     for (SyntheticAccessLists kind : SyntheticAccessLists.values()) {
       for (int thousands : List.of(1, 5, 10)) {
         String name = "synthetic " + kind.name().toLowerCase(Locale.ROOT) + " " + thousands + "k";
@@ -102,7 +103,8 @@ public final class TcamWriteBenchmark {
       cells.add(figure(median(trials, hitless, share, method, Trial::writesPerInsert), 2));
       cells.add(figure(median(trials, hitless, share, method, Trial::computeMs), 0));
     }
-    for (TcamMethod method : List.of(TcamMethod.BRUS_MM, TcamMethod.BRUS_RM)) {
+    for (TcamUpdateAlgorithm method :
+        List.of(TcamUpdateAlgorithm.BRUS_MM, TcamUpdateAlgorithm.BRUS_RM)) {
       cells.add(percent(median(trials, hitless, share, method.label(), Trial::pairs)));
     }
     return cells;

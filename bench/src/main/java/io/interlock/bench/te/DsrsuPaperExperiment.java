@@ -6,12 +6,12 @@ import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Algorithm;
-import io.interlock.te.Plan;
-import io.interlock.te.Planner;
-import io.interlock.te.synthetic.Demands;
-import io.interlock.te.synthetic.Topologies;
-import io.interlock.update.SchedulerCost;
+import io.interlock.te.RoutingAlgorithm;
+import io.interlock.te.RoutingPlan;
+import io.interlock.te.RoutingPlanner;
+import io.interlock.te.synthetic.TopologyGenerator;
+import io.interlock.te.synthetic.TrafficMatrixGenerator;
+import io.interlock.update.cost.UpdateTimeEstimator;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
@@ -35,8 +35,8 @@ final class DsrsuPaperExperiment {
   private static final Column ALGORITHM = new Column("algorithm", "Algorithm", 0);
   private static final Column LOAD = new Column("maxUtilization", "Link load ratio", 3);
   private static final Column UPDATE = new Column("updateMs", "Update ms", 0);
-  private static final List<Algorithm> UNDER_DEADLINE =
-      List.of(Algorithm.GRSU, Algorithm.DSRSU, Algorithm.MIN_MLU);
+  private static final List<RoutingAlgorithm> UNDER_DEADLINE =
+      List.of(RoutingAlgorithm.GRSU, RoutingAlgorithm.DSRSU, RoutingAlgorithm.MIN_MLU);
 
   private final Network network;
   private final List<FlowDemand> allFlows;
@@ -48,11 +48,14 @@ final class DsrsuPaperExperiment {
     network =
         new Network(
             PlannerMeasurements.withAddresses(
-                Topologies.generate(
-                    Topologies.Shape.RANDOM, switches, links, CAPACITY_MBPS, seed)));
-    allFlows = Demands.atLoad(network, Demands.elephantsAndMice(network, mostFlows, ~seed), 1);
+                TopologyGenerator.generate(
+                    TopologyGenerator.Shape.RANDOM, switches, links, CAPACITY_MBPS, seed)));
+    allFlows =
+        TrafficMatrixGenerator.atLoad(
+            network, TrafficMatrixGenerator.elephantsAndMice(network, mostFlows, ~seed), 1);
     allOspf =
-        Planner.fresh(network, allFlows, PlannerMeasurements.settings(Algorithm.OSPF).build())
+        RoutingPlanner.fresh(
+                network, allFlows, PlannerMeasurements.settings(RoutingAlgorithm.OSPF).build())
             .flows();
     this.progress = progress;
   }
@@ -63,10 +66,10 @@ final class DsrsuPaperExperiment {
     int steps = Math.min(points, MOST_FLOW_COUNTS);
     for (int step = 1; step <= steps; step++) {
       List<FlowDemand> flows = allFlows.subList(0, allFlows.size() * step / steps);
-      for (Algorithm algorithm : List.of(Algorithm.OSPF, Algorithm.EMCF)) {
+      for (RoutingAlgorithm algorithm : List.of(RoutingAlgorithm.OSPF, RoutingAlgorithm.EMCF)) {
         measure(table, flows.size(), flows, algorithm, settings -> settings.setBudgetMs(null));
       }
-      for (Algorithm algorithm : UNDER_DEADLINE) {
+      for (RoutingAlgorithm algorithm : UNDER_DEADLINE) {
         measure(table, flows.size(), flows, algorithm, settings -> settings);
       }
     }
@@ -77,7 +80,7 @@ final class DsrsuPaperExperiment {
     Column deadline = new Column("deadlineMs", "Deadline ms", 0);
     ResultTable table = emptyTable(deadline, "the deadline");
     for (double budgetMs : DEADLINES_MS.stream().limit(points).toList()) {
-      for (Algorithm algorithm : UNDER_DEADLINE) {
+      for (RoutingAlgorithm algorithm : UNDER_DEADLINE) {
         measure(table, budgetMs, allFlows, algorithm, settings -> settings.setBudgetMs(budgetMs));
       }
     }
@@ -88,7 +91,8 @@ final class DsrsuPaperExperiment {
     Column column = new Column("lambda", "λ", 3);
     ResultTable table = emptyTable(column, "λ");
     for (double lambda : LAMBDAS.stream().limit(points).toList()) {
-      measure(table, lambda, allFlows, Algorithm.DSRSU, settings -> settings.setLambda(lambda));
+      measure(
+          table, lambda, allFlows, RoutingAlgorithm.DSRSU, settings -> settings.setLambda(lambda));
     }
     return plotted(table, column);
   }
@@ -97,24 +101,24 @@ final class DsrsuPaperExperiment {
       ResultTable table,
       double x,
       List<FlowDemand> flows,
-      Algorithm algorithm,
+      RoutingAlgorithm algorithm,
       UnaryOperator<PlanningSettings.Builder> variation) {
     // These flows are a prefix of allFlows. OSPF routes each flow independently, so their routes
     // are the same prefix of allOspf.
     List<FlowRoute> ospf = allOspf.subList(0, flows.size());
-    SchedulerCost cost = new SchedulerCost();
+    UpdateTimeEstimator cost = new UpdateTimeEstimator();
     PlanningSettings.Builder paper =
         PlannerMeasurements.settings(algorithm).setPaths(1).setBudgetMs(DEADLINE_MS);
-    if (algorithm != Algorithm.MIN_MLU) {
+    if (algorithm != RoutingAlgorithm.MIN_MLU) {
       paper.setTolerance(0);
     }
     PlanningSettings settings = variation.apply(paper).build();
     // The published baselines move every flow that they would like elsewhere, with no selection.
-    Plan plan =
-        new Planner(cost)
+    RoutingPlan plan =
+        new RoutingPlanner(cost)
             .plan(network, flows, settings, settings.getBudgetMs().isPresent() ? ospf : List.of());
     double updateMs =
-        algorithm == Algorithm.OSPF
+        algorithm == RoutingAlgorithm.OSPF
             ? 0
             : plan.updateMs().orElseGet(() -> cost.elapsedMs(network, ospf, plan.flows()));
     table.add(algorithm.label(), x, plan.maxUtilization(), updateMs);

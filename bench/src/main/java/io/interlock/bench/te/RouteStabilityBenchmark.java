@@ -5,12 +5,12 @@ import io.interlock.bench.report.ResultTable.Column;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Algorithm;
-import io.interlock.te.Plan;
-import io.interlock.te.Planner;
-import io.interlock.te.Settings;
-import io.interlock.update.SchedulerCost;
-import io.interlock.update.rehearsal.Transcript;
+import io.interlock.te.PlanningSettingsValidator;
+import io.interlock.te.RoutingAlgorithm;
+import io.interlock.te.RoutingPlan;
+import io.interlock.te.RoutingPlanner;
+import io.interlock.update.cost.UpdateTimeEstimator;
+import io.interlock.update.rehearsal.RehearsalTranscript;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.function.Consumer;
@@ -33,7 +33,7 @@ record RouteStabilityBenchmark(
             new Column("longestUpdateMs", "Longest ms", 0),
             new Column("maxUtilization", "Utilization", 4),
             new Column("carriedPercent", "Carried %", 2));
-    for (Algorithm algorithm : List.of(Algorithm.B4, Algorithm.MIN_MLU)) {
+    for (RoutingAlgorithm algorithm : List.of(RoutingAlgorithm.B4, RoutingAlgorithm.MIN_MLU)) {
       follow(algorithm, false, table);
       follow(algorithm, true, table);
     }
@@ -42,20 +42,24 @@ record RouteStabilityBenchmark(
   }
 
   /** The first interval's plan only sets the network up, and is not counted. */
-  private void follow(Algorithm algorithm, boolean selects, ResultTable table) {
+  private void follow(RoutingAlgorithm algorithm, boolean selects, ResultTable table) {
     String label = algorithm.label() + (selects ? ", selected" : ", afresh");
     progress.accept("following the series with " + label);
     PlanningSettings settings =
-        PlanningSettings.newBuilder(Settings.DEFAULTS).setAlgorithm(algorithm.label()).build();
-    Planner planner = new Planner(new SchedulerCost());
+        PlanningSettings.newBuilder(PlanningSettingsValidator.DEFAULTS)
+            .setAlgorithm(algorithm.label())
+            .build();
+    RoutingPlanner planner = new RoutingPlanner(new UpdateTimeEstimator());
     DoubleSummaryStatistics operations = new DoubleSummaryStatistics();
     DoubleSummaryStatistics updateMs = new DoubleSummaryStatistics();
     DoubleSummaryStatistics peaks = new DoubleSummaryStatistics();
     DoubleSummaryStatistics carried = new DoubleSummaryStatistics();
-    Plan before = Planner.fresh(network, series.get(0), settings);
+    RoutingPlan before = RoutingPlanner.fresh(network, series.get(0), settings);
     for (List<FlowDemand> flows : series.subList(1, series.size())) {
-      Plan after = planner.plan(network, flows, settings, selects ? before.flows() : List.of());
-      Transcript update = PlannerMeasurements.rehearse(network, before.flows(), after.flows());
+      RoutingPlan after =
+          planner.plan(network, flows, settings, selects ? before.flows() : List.of());
+      RehearsalTranscript update =
+          PlannerMeasurements.rehearse(network, before.flows(), after.flows());
       operations.accept((double) update.report().getOperations());
       updateMs.accept(update.updateMs());
       peaks.accept(after.maxUtilization());

@@ -6,10 +6,10 @@ import io.interlock.bench.te.PlannerMeasurements.TimedPlan;
 import io.interlock.records.FlowDemand;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Algorithm;
-import io.interlock.te.Plan;
-import io.interlock.te.Planner;
-import io.interlock.te.synthetic.Demands;
+import io.interlock.te.RoutingAlgorithm;
+import io.interlock.te.RoutingPlan;
+import io.interlock.te.RoutingPlanner;
+import io.interlock.te.synthetic.TrafficMatrixGenerator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -42,7 +42,7 @@ record TeAlgorithmComparison(
           PlannerMeasurements.time(
               network,
               flows,
-              PlannerMeasurements.settings(Algorithm.LP).setPaths(0).setQuantum(0).build(),
+              PlannerMeasurements.settings(RoutingAlgorithm.LP).setPaths(0).setQuantum(0).build(),
               0);
       optimum = exact.plan().maxUtilization();
       add(table, "lp, any split", exact, optimum);
@@ -55,17 +55,21 @@ record TeAlgorithmComparison(
         PlannerMeasurements.time(
             network,
             flows,
-            PlannerMeasurements.settings(Algorithm.MIN_MLU).setQuantum(0).build(),
+            PlannerMeasurements.settings(RoutingAlgorithm.MIN_MLU).setQuantum(0).build(),
             repeats),
         optimum);
-    for (Algorithm algorithm : Algorithm.values()) {
-      if (algorithm != Algorithm.LP) {
+    for (RoutingAlgorithm algorithm : RoutingAlgorithm.values()) {
+      if (algorithm != RoutingAlgorithm.LP) {
         progress.accept("timing " + algorithm.label());
         TimedPlan timed =
             PlannerMeasurements.time(
                 network, flows, PlannerMeasurements.settings(algorithm).build(), repeats);
         // B4 holds traffic back, so its peak says nothing about the optimum for all traffic.
-        add(table, algorithm.label(), timed, algorithm == Algorithm.B4 ? Double.NaN : optimum);
+        add(
+            table,
+            algorithm.label(),
+            timed,
+            algorithm == RoutingAlgorithm.B4 ? Double.NaN : optimum);
       }
     }
     table.bars("Maximum utilization over the optimum", ratio);
@@ -100,7 +104,7 @@ record TeAlgorithmComparison(
     for (double quantum : new double[] {0, 0.0625, 0.25, 0.5}) {
       progress.accept("allocating at a quantum of " + quantum);
       for (int limit : new int[] {1, 2, 4, 8}) {
-        Plan plan = b4(limit, quantum);
+        RoutingPlan plan = b4(limit, quantum);
         table.add(
             quantum,
             limit,
@@ -112,11 +116,14 @@ record TeAlgorithmComparison(
     return table;
   }
 
-  private Plan b4(int paths, double quantum) {
-    return Planner.fresh(
+  private RoutingPlan b4(int paths, double quantum) {
+    return RoutingPlanner.fresh(
         network,
         flows,
-        PlannerMeasurements.settings(Algorithm.B4).setPaths(paths).setQuantum(quantum).build());
+        PlannerMeasurements.settings(RoutingAlgorithm.B4)
+            .setPaths(paths)
+            .setQuantum(quantum)
+            .build());
   }
 
   /** How time grows from a tenth of the flows to all, with shortest paths at the same load. */
@@ -125,7 +132,9 @@ record TeAlgorithmComparison(
     ResultTable table =
         new ResultTable(
             "growth", "Time against the number of flows", ALGORITHM, count, FIRST, WARM);
-    Plan ospf = Planner.fresh(network, flows, PlannerMeasurements.settings(Algorithm.OSPF).build());
+    RoutingPlan ospf =
+        RoutingPlanner.fresh(
+            network, flows, PlannerMeasurements.settings(RoutingAlgorithm.OSPF).build());
     List<FlowDemand> routed =
         IntStream.range(0, flows.size())
             .filter(flow -> !ospf.flows().get(flow).getPaths().isEmpty())
@@ -137,12 +146,13 @@ record TeAlgorithmComparison(
     }
     List<List<FlowDemand>> samples =
         IntStream.of(10, 4, 2, 1)
-            .mapToObj(oneIn -> Demands.sample(routed, oneIn, 1))
+            .mapToObj(oneIn -> TrafficMatrixGenerator.sample(routed, oneIn, 1))
             .distinct()
             .toList();
-    for (Algorithm algorithm : List.of(Algorithm.B4, Algorithm.MIN_MLU)) {
+    for (RoutingAlgorithm algorithm : List.of(RoutingAlgorithm.B4, RoutingAlgorithm.MIN_MLU)) {
       for (List<FlowDemand> sample : samples) {
-        List<FlowDemand> some = Demands.atLoad(network, sample, ospf.maxUtilization());
+        List<FlowDemand> some =
+            TrafficMatrixGenerator.atLoad(network, sample, ospf.maxUtilization());
         progress.accept("timing " + algorithm.label() + " on " + some.size() + " flows");
         TimedPlan timed =
             PlannerMeasurements.time(

@@ -6,8 +6,8 @@ import io.interlock.records.FlowDemand;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.synthetic.Demands;
-import io.interlock.te.synthetic.Topologies;
+import io.interlock.te.synthetic.TopologyGenerator;
+import io.interlock.te.synthetic.TrafficMatrixGenerator;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -46,15 +46,17 @@ public record TrafficEngineeringBenchmark(
   /** The network to measure on when the user gives none. */
   public Topology syntheticTopology() {
     return PlannerMeasurements.withAddresses(
-        Topologies.generate(
-            Topologies.Shape.WAN, SYNTHETIC_SWITCHES, 2 * SYNTHETIC_SWITCHES, 10_000, seed));
+        TopologyGenerator.generate(
+            TopologyGenerator.Shape.WAN, SYNTHETIC_SWITCHES, 2 * SYNTHETIC_SWITCHES, 10_000, seed));
   }
 
   /** The traffic to measure with when the user gives none. */
   public TrafficMatrix syntheticTraffic(Network network) {
     List<FlowDemand> flows =
-        Demands.atLoad(
-            network, Demands.gravity(network, Demands.pairs(network), ~seed), SYNTHETIC_LOAD);
+        TrafficMatrixGenerator.atLoad(
+            network,
+            TrafficMatrixGenerator.gravity(network, TrafficMatrixGenerator.pairs(network), ~seed),
+            SYNTHETIC_LOAD);
     return new TrafficMatrix(0L, 0, 1, flows);
   }
 
@@ -106,7 +108,8 @@ public record TrafficEngineeringBenchmark(
 
   private List<List<FlowDemand>> noisy(List<FlowDemand> flows) {
     return LongStream.range(0, SYNTHETIC_INTERVALS)
-        .mapToObj(interval -> Demands.withNoise(flows, SYNTHETIC_NOISE, seed + interval))
+        .mapToObj(
+            interval -> TrafficMatrixGenerator.withNoise(flows, SYNTHETIC_NOISE, seed + interval))
         .toList();
   }
 }

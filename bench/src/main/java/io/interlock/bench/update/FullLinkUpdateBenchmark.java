@@ -4,8 +4,8 @@ import io.interlock.bench.report.ResultTable;
 import io.interlock.bench.report.ResultTable.Column;
 import io.interlock.bench.report.SampleStatistics;
 import io.interlock.records.SchedulerKind;
-import io.interlock.update.rehearsal.Rehearsal;
-import io.interlock.update.rehearsal.Transcript;
+import io.interlock.update.rehearsal.RehearsalTranscript;
+import io.interlock.update.rehearsal.UpdateRehearsal;
 import io.interlock.update.rehearsal.UpdateScenario;
 
 /** How close the default scheduler comes to an unsafe one-shot update, where links are full. */
@@ -33,10 +33,11 @@ final class FullLinkUpdateBenchmark {
         for (int trial = 0; trial < trials; trial++) {
           UpdateScenario change =
               RandomUpdateScenarios.onFullLinks(switches, tightTables, firstSeed + trial);
-          Transcript safe =
-              change.rehearse(Rehearsal.bareSettings().setSearchSteps(Rehearsal.THOROUGH_SEARCH));
-          Transcript floor =
-              change.rehearse(Rehearsal.bareSettings().setScheduler(SchedulerKind.ONE_SHOT));
+          RehearsalTranscript safe =
+              change.rehearse(
+                  UpdateRehearsal.bareSettings().setSearchSteps(UpdateRehearsal.THOROUGH_SEARCH));
+          RehearsalTranscript floor =
+              change.rehearse(UpdateRehearsal.bareSettings().setScheduler(SchedulerKind.ONE_SHOT));
           ratios[trial] = safe.updateMs() / floor.updateMs();
           flows += change.to().size();
           limited += safe.report().getRateLimitedFlows();

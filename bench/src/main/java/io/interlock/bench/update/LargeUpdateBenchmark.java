@@ -3,8 +3,8 @@ package io.interlock.bench.update;
 import io.interlock.bench.report.ResultTable;
 import io.interlock.bench.report.ResultTable.Column;
 import io.interlock.bench.report.SampleStatistics;
-import io.interlock.update.rehearsal.Delays;
-import io.interlock.update.rehearsal.Rehearsal;
+import io.interlock.update.rehearsal.SimulatedSwitchDelays;
+import io.interlock.update.rehearsal.UpdateRehearsal;
 import io.interlock.update.rehearsal.UpdateScenario;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryMXBean;
@@ -51,10 +51,10 @@ final class LargeUpdateBenchmark {
   /** Planning runs from the target's arrival until the first operations have been sent. */
   private static Run measure(UpdateScenario change) {
     MemoryMXBean memory = ManagementFactory.getMemoryMXBean();
-    Rehearsal rehearsal = change.prepare(Rehearsal.bareSettings());
+    UpdateRehearsal rehearsal = change.prepare(UpdateRehearsal.bareSettings());
     memory.gc();
     long start = System.nanoTime();
-    rehearsal.begin(Delays.AS_STATED);
+    rehearsal.begin(SimulatedSwitchDelays.AS_STATED);
     double planMs = (System.nanoTime() - start) / 1e6;
     memory.gc();
     double heapMegabytes = memory.getHeapMemoryUsage().getUsed() / 1e6;

@@ -1,6 +1,6 @@
 package io.interlock.bench.update;
 
-import io.interlock.ingest.model.Bundles;
+import io.interlock.ingest.model.LinkBundles;
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
@@ -10,11 +10,11 @@ import io.interlock.records.PathRate;
 import io.interlock.records.PlanningSettings;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Planner;
-import io.interlock.te.synthetic.Demands;
-import io.interlock.te.synthetic.Topologies;
+import io.interlock.te.RoutingPlanner;
+import io.interlock.te.synthetic.TopologyGenerator;
+import io.interlock.te.synthetic.TrafficMatrixGenerator;
 import io.interlock.update.rehearsal.UpdateScenario;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -71,8 +71,8 @@ final class PlannedUpdateScenarios {
   static UpdateScenario failure(long seed) {
     Network whole = wanNetwork(seed);
     List<FlowDemand> demands = wanDemands(whole, seed);
-    List<FlowRoute> before = Planner.fresh(whole, demands, B4).flows();
-    double[] loads = Flows.loadsMbps(whole, before);
+    List<FlowRoute> before = RoutingPlanner.fresh(whole, demands, B4).flows();
+    double[] loads = FlowRates.loadsMbps(whole, before);
     double busyMbps = Arrays.stream(loads).max().orElse(0) * 0.9;
     int[] busy = IntStream.range(0, loads.length).filter(link -> loads[link] >= busyMbps).toArray();
     Link failed = whole.link(busy[new Random(seed).nextInt(busy.length)]);
@@ -89,7 +89,7 @@ final class PlannedUpdateScenarios {
     return new UpdateScenario(
         cut.topology(),
         before.stream().map(route -> rescaled(cut, route)).toList(),
-        Planner.fresh(cut, demands, B4).flows(),
+        RoutingPlanner.fresh(cut, demands, B4).flows(),
         ForwardingKind.TUNNEL);
   }
 
@@ -101,10 +101,10 @@ final class PlannedUpdateScenarios {
   private static FlowRoute rescaled(Network network, FlowRoute route) {
     List<PathRate> left =
         route.getPaths().stream().filter(path -> isPathUp(network, path)).toList();
-    if (Flows.rateMbps(left) == 0) {
+    if (FlowRates.rateMbps(left) == 0) {
       return route;
     }
-    double scale = Flows.rateMbps(route.getPaths()) / Flows.rateMbps(left);
+    double scale = FlowRates.rateMbps(route.getPaths()) / FlowRates.rateMbps(left);
     return FlowRoute.newBuilder(route)
         .setPaths(
             left.stream()
@@ -117,14 +117,16 @@ final class PlannedUpdateScenarios {
       Network network, List<FlowDemand> demands, ForwardingKind forwarding, long seed) {
     return new UpdateScenario(
         network.topology(),
-        Planner.fresh(network, demands, B4).flows(),
-        Planner.fresh(network, Demands.withNoise(demands, NOISE, seed), B4).flows(),
+        RoutingPlanner.fresh(network, demands, B4).flows(),
+        RoutingPlanner.fresh(network, TrafficMatrixGenerator.withNoise(demands, NOISE, seed), B4)
+            .flows(),
         forwarding);
   }
 
   static Network wanNetwork(int sites, long seed) {
-    Topology drawn = Topologies.generate(Topologies.Shape.WAN, sites, 2 * sites, LINK_MBPS, seed);
-    return new Network(Bundles.topologyOf(Bundles.inventoryOf(drawn)));
+    Topology drawn =
+        TopologyGenerator.generate(TopologyGenerator.Shape.WAN, sites, 2 * sites, LINK_MBPS, seed);
+    return new Network(LinkBundles.topologyOf(LinkBundles.inventoryOf(drawn)));
   }
 
   private static Network wanNetwork(long seed) {
@@ -132,7 +134,8 @@ final class PlannedUpdateScenarios {
   }
 
   private static List<FlowDemand> wanDemands(Network network, long seed) {
-    return Demands.atLoad(network, Demands.gravity(network, WAN_FLOWS, seed), LOAD);
+    return TrafficMatrixGenerator.atLoad(
+        network, TrafficMatrixGenerator.gravity(network, WAN_FLOWS, seed), LOAD);
   }
 
   /** Each pod has two aggregation switches, and each of those reaches half of the cores. */
@@ -155,7 +158,7 @@ final class PlannedUpdateScenarios {
             .distinct()
             .map(id -> Switch.newBuilder().setId(id).build())
             .toList();
-    return Bundles.topologyOf(Bundles.inventoryOf(new Topology(switches, links)));
+    return LinkBundles.topologyOf(LinkBundles.inventoryOf(new Topology(switches, links)));
   }
 
   private static Link link(String from, String to) {

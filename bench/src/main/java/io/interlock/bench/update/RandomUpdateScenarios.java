@@ -6,7 +6,7 @@ import io.interlock.records.Link;
 import io.interlock.records.PathRate;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.rehearsal.UpdateScenario;
 import java.util.ArrayList;
@@ -124,8 +124,8 @@ final class RandomUpdateScenarios {
         left -= oldTunnel.size() + newTunnel.size() - 1;
       }
     }
-    double[] before = Flows.loadsMbps(network, from);
-    double[] after = Flows.loadsMbps(network, to);
+    double[] before = FlowRates.loadsMbps(network, from);
+    double[] after = FlowRates.loadsMbps(network, to);
     List<Link> links =
         IntStream.range(0, before.length)
             .mapToObj(
@@ -142,7 +142,8 @@ final class RandomUpdateScenarios {
   /** Adds or takes away a flow's load, and returns whether its links are then within capacity. */
   private boolean add(double[] loads, FlowRoute route, int sign) {
     int[] links = network.linksOf(route.getPaths().get(0).getNodes());
-    Arrays.stream(links).forEach(link -> loads[link] += sign * Flows.rateMbps(route.getPaths()));
+    Arrays.stream(links)
+        .forEach(link -> loads[link] += sign * FlowRates.rateMbps(route.getPaths()));
     return Arrays.stream(links).allMatch(link -> loads[link] <= network.capacityMbps(link));
   }
 

@@ -4,7 +4,7 @@ import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
 import io.interlock.records.Purpose;
 import io.interlock.schemas.network.Network;
-import io.interlock.update.rehearsal.Transcript;
+import io.interlock.update.rehearsal.RehearsalTranscript;
 import io.interlock.update.rehearsal.UpdateScenario;
 import java.util.HashMap;
 import java.util.List;
@@ -18,7 +18,7 @@ final class TransientLinkOverload {
    * The overload of all links, integrated over the update. Weights take effect as they are
    * acknowledged, and a path that crosses a failed link loads no link.
    */
-  static double megabits(UpdateScenario change, Transcript transcript) {
+  static double megabits(UpdateScenario change, RehearsalTranscript transcript) {
     Network network = new Network(change.topology());
     double[] loads = new double[network.linkCount()];
     Map<String, List<PathRate>> current = new HashMap<>();
@@ -28,7 +28,7 @@ final class TransientLinkOverload {
     }
     double megabits = 0;
     double sinceMs = 0;
-    for (Transcript.Event event : transcript.events()) {
+    for (RehearsalTranscript.Event event : transcript.events()) {
       Purpose purpose = event.operation().getPurpose();
       if (event.acknowledged() && purpose.getFlow().isPresent()) {
         for (int link = 0; link < loads.length; link++) {

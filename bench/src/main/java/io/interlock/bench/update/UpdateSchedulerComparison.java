@@ -7,9 +7,9 @@ import io.interlock.bench.report.SvgChart;
 import io.interlock.records.Outcome;
 import io.interlock.records.SchedulerKind;
 import io.interlock.records.Switch;
-import io.interlock.update.rehearsal.Delays;
-import io.interlock.update.rehearsal.Rehearsal;
-import io.interlock.update.rehearsal.Transcript;
+import io.interlock.update.rehearsal.RehearsalTranscript;
+import io.interlock.update.rehearsal.SimulatedSwitchDelays;
+import io.interlock.update.rehearsal.UpdateRehearsal;
 import io.interlock.update.rehearsal.UpdateScenario;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -146,13 +146,14 @@ final class UpdateSchedulerComparison {
     Collections.shuffle(ids, random);
     Set<String> slow =
         new HashSet<>(ids.subList(0, stragglers ? ids.size() / STRAGGLER_ONE_IN : 0));
-    Rehearsal rehearsal = change.prepare(Rehearsal.bareSettings().setScheduler(scheduler));
+    UpdateRehearsal rehearsal =
+        change.prepare(UpdateRehearsal.bareSettings().setScheduler(scheduler));
     rehearsal.begin(
         (node, operation) ->
-            Delays.AS_STATED.workMs(node, operation)
+            SimulatedSwitchDelays.AS_STATED.workMs(node, operation)
                 * (slow.contains(node.getId()) ? STRAGGLER_FACTOR : 1)
                 * (1 + JITTER * (2 * random.nextDouble() - 1)));
-    Transcript transcript = rehearsal.finish();
+    RehearsalTranscript transcript = rehearsal.finish();
     return new UpdateRun(
         transcript.report().getOutcome() == Outcome.COMPLETED,
         transcript.updateMs(),

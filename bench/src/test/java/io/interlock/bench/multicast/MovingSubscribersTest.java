@@ -2,8 +2,8 @@ package io.interlock.bench.multicast;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.policy.multicast.Prediction;
-import io.interlock.policy.multicast.Roads;
+import io.interlock.policy.multicast.MulticastShortestPaths;
+import io.interlock.policy.multicast.SubscriberRoutePredictor;
 import io.interlock.records.Link;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Operation;
@@ -49,9 +49,9 @@ class MovingSubscribersTest {
         subscribers.remove(request.getId());
       } else {
         subscribers.put(request.getId(), request);
-        Prediction prediction = new Prediction(new Roads(new Network(topology)));
-        routes.put(
-            request.getId(), prediction.route(request.getWhereabouts(), request.getSource()));
+        SubscriberRoutePredictor predictor =
+            new SubscriberRoutePredictor(new MulticastShortestPaths(new Network(topology)));
+        routes.put(request.getId(), predictor.route(request.getWhereabouts(), request.getSource()));
       }
       for (String source : SOURCES) {
         before.put(source, after.getOrDefault(source, Set.of()));

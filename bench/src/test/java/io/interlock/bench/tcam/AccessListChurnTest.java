@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.interlock.records.Field;
-import io.interlock.update.tcam.Box;
+import io.interlock.update.tcam.FiveTupleRanges;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -50,10 +50,10 @@ class AccessListChurnTest {
     churn.change(changes, 0);
     churn.install();
 
-    List<Box> table = churn.installed();
+    List<FiveTupleRanges> table = churn.installed();
     for (String line : Files.readAllLines(classBenchFile(name + "_trace"))) {
       String[] columns = line.strip().split("\\s+", -1);
-      Box packet = Box.ALL;
+      FiveTupleRanges packet = FiveTupleRanges.ALL;
       for (int column = 0; column < TRACE_COLUMNS.size(); column++) {
         long value = Long.parseLong(columns[column]);
         packet = packet.with(TRACE_COLUMNS.get(column), value, value);

@@ -6,11 +6,11 @@ import io.interlock.records.FlowRoute;
 import io.interlock.records.Outcome;
 import io.interlock.records.SchedulerKind;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.network.UpdateCost;
-import io.interlock.update.SchedulerCost;
-import io.interlock.update.rehearsal.Delays;
-import io.interlock.update.rehearsal.Rehearsal;
-import io.interlock.update.rehearsal.Transcript;
+import io.interlock.schemas.network.RerouteTimeEstimator;
+import io.interlock.update.cost.UpdateTimeEstimator;
+import io.interlock.update.rehearsal.RehearsalTranscript;
+import io.interlock.update.rehearsal.SimulatedSwitchDelays;
+import io.interlock.update.rehearsal.UpdateRehearsal;
 import io.interlock.update.rehearsal.UpdateSafetyCheck;
 import io.interlock.update.rehearsal.UpdateScenario;
 import org.junit.jupiter.api.Test;
@@ -23,8 +23,8 @@ class FullLinkSchedulingTest {
   void theCheckerCatchesAOneShotUpdate() {
     UpdateScenario change = RandomUpdateScenarios.onFullLinks(12, false, 1);
 
-    Transcript transcript =
-        change.rehearse(Rehearsal.bareSettings().setScheduler(SchedulerKind.ONE_SHOT));
+    RehearsalTranscript transcript =
+        change.rehearse(UpdateRehearsal.bareSettings().setScheduler(SchedulerKind.ONE_SHOT));
 
     assertThat(new UpdateSafetyCheck(transcript).inspection().getViolations().getBlackHole())
         .isPositive();
@@ -33,10 +33,10 @@ class FullLinkSchedulingTest {
   @ParameterizedTest
   @CsvSource({"false, 1", "false, 2", "true, 1", "true, 2"})
   void findsAnOrderThatSlowsNoFlowWhereLinksAndTablesAreFull(boolean tightTables, long seed) {
-    Transcript transcript =
+    RehearsalTranscript transcript =
         assertSafe(
             RandomUpdateScenarios.onFullLinks(12, tightTables, seed)
-                .rehearse(Rehearsal.bareSettings()));
+                .rehearse(UpdateRehearsal.bareSettings()));
 
     assertThat(transcript.report().getRateLimitedFlows()).isZero();
   }
@@ -46,8 +46,9 @@ class FullLinkSchedulingTest {
     UpdateScenario change = RandomUpdateScenarios.onFullLinks(12, false, 1);
     double[] updateMs = new double[2];
     for (int windows = 0; windows < 2; windows++) {
-      Rehearsal rehearsal = change.prepare(Rehearsal.bareSettings().setWindowMs(20L * windows));
-      rehearsal.begin(Delays.AS_STATED.withChannelMs(5));
+      UpdateRehearsal rehearsal =
+          change.prepare(UpdateRehearsal.bareSettings().setWindowMs(20L * windows));
+      rehearsal.begin(SimulatedSwitchDelays.AS_STATED.withChannelMs(5));
       updateMs[windows] = assertSafe(rehearsal.finish()).updateMs();
     }
 
@@ -56,9 +57,9 @@ class FullLinkSchedulingTest {
 
   @Test
   void learnsEachSwitchsSpeedFromItsAnswers() {
-    Rehearsal rehearsal =
-        RandomUpdateScenarios.onFullLinks(12, false, 1).prepare(Rehearsal.bareSettings());
-    rehearsal.begin((node, op) -> 10 * Delays.AS_STATED.workMs(node, op));
+    UpdateRehearsal rehearsal =
+        RandomUpdateScenarios.onFullLinks(12, false, 1).prepare(UpdateRehearsal.bareSettings());
+    rehearsal.begin((node, op) -> 10 * SimulatedSwitchDelays.AS_STATED.workMs(node, op));
     rehearsal.finish();
 
     assertThat(rehearsal.inspector().switches())
@@ -70,21 +71,22 @@ class FullLinkSchedulingTest {
   void costsAChangeByTheOperationsThatItReallyTakes() {
     UpdateScenario change = RandomUpdateScenarios.onFullLinks(12, false, 3);
     Network network = new Network(change.topology());
-    UpdateCost.Workload workload = new SchedulerCost().workload(network, change.from());
+    RerouteTimeEstimator.Workload workload =
+        new UpdateTimeEstimator().workload(network, change.from());
     double busiestMs = 0;
     for (FlowRoute move : change.to()) {
       busiestMs = Math.max(busiestMs, workload.busiestMsWith(move));
-      workload.take(move);
+      workload.add(move);
     }
 
-    Transcript transcript = change.rehearse(Rehearsal.bareSettings());
+    RehearsalTranscript transcript = change.rehearse(UpdateRehearsal.bareSettings());
 
-    assertThat(new SchedulerCost().elapsedMs(network, change.from(), change.to()))
+    assertThat(new UpdateTimeEstimator().elapsedMs(network, change.from(), change.to()))
         .isEqualTo(transcript.updateMs());
     assertThat(busiestMs).isEqualTo(transcript.busiestMs());
   }
 
-  private static Transcript assertSafe(Transcript transcript) {
+  private static RehearsalTranscript assertSafe(RehearsalTranscript transcript) {
     assertThat(transcript.report().getOutcome()).isEqualTo(Outcome.COMPLETED);
     assertThat(new UpdateSafetyCheck(transcript).violations()).isEmpty();
     return transcript;

@@ -10,10 +10,10 @@ import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
 import io.interlock.records.te.Solution;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
-import io.interlock.schemas.decider.Stage;
-import io.interlock.schemas.network.Flows;
-import io.interlock.te.Drains;
+import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.decider.PipelineStage;
+import io.interlock.schemas.network.FlowRates;
+import io.interlock.te.OperatorDrains;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +40,7 @@ public record DrainPreview(
     NetworkLoadMap after) {
 
   /** Throws a {@link CommandRefusedException} if the planner would refuse even a forced drain. */
-  public static DrainPreview of(Drain drain, MonitoredNetwork network, Stage planner) {
+  public static DrainPreview of(Drain drain, MonitoredNetwork network, PipelineStage planner) {
     SortedMap<String, SpecificRecord> rows = network.plannerRows();
     Decision decision = decide(drain, false, planner, rows);
     Optional<String> refusal = refusalOf(decision);
@@ -52,7 +52,7 @@ public record DrainPreview(
     }
     NetworkTrafficLoad before = network.installed();
     List<FlowRoute> routes =
-        decision.work().stream()
+        decision.backgroundTasks().stream()
             .flatMap(work -> ((Solution) work.task().get()).getFlows().stream())
             .toList();
     Map<String, FlowRoute> now = new HashMap<>();
@@ -62,7 +62,7 @@ public record DrainPreview(
             .filter(route -> !shares(route).equals(shares(now.get(route.getId()))))
             .toList();
     return new DrainPreview(
-        Drains.inWords(drain),
+        OperatorDrains.describe(drain),
         refusal.orElse(null),
         moved.size(),
         moved.stream()
@@ -73,20 +73,20 @@ public record DrainPreview(
   }
 
   private static Decision decide(
-      Drain drain, boolean force, Stage planner, SortedMap<String, SpecificRecord> rows) {
+      Drain drain, boolean force, PipelineStage planner, SortedMap<String, SpecificRecord> rows) {
     Control control = new Control("", "preview", Drain.newBuilder(drain).setForce(force).build());
-    return planner.restorer().apply(rows).decide(new Entry(0, 0, control));
+    return planner.restorer().apply(rows).decide(new JournalEntry(0, 0, control));
   }
 
   private static Optional<String> refusalOf(Decision decision) {
     return decision.outputs(ControlResult.class).get(0).getRefusal();
   }
 
-  private static Drains drainsAfter(Decision decision) {
+  private static OperatorDrains drainsAfter(Decision decision) {
     return decision.changes().stream()
-        .map(Decision.Change::value)
+        .map(Decision.RowChange::value)
         .filter(DrainList.class::isInstance)
-        .map(row -> new Drains((DrainList) Objects.requireNonNull(row)))
+        .map(row -> new OperatorDrains((DrainList) Objects.requireNonNull(row)))
         .findFirst()
         .orElseThrow();
   }
@@ -94,7 +94,7 @@ public record DrainPreview(
   /** Each path's part of the flow, in thousandths. */
   private static Map<List<String>, Long> shares(@Nullable FlowRoute route) {
     List<PathRate> paths = route == null ? List.of() : route.getPaths();
-    double totalMbps = Flows.rateMbps(paths);
+    double totalMbps = FlowRates.rateMbps(paths);
     Map<List<String>, Long> shares = new HashMap<>();
     paths.forEach(
         path -> shares.put(path.getNodes(), Math.round(1000 * path.getRateMbps() / totalMbps)));

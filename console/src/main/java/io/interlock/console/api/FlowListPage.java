@@ -3,7 +3,7 @@ package io.interlock.console.api;
 import io.interlock.console.monitor.NetworkTrafficLoad;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
@@ -27,7 +27,9 @@ public record FlowListPage(int total, List<FlowRow> flows) {
       double allocatedMbps,
       List<PathRow> paths) {
     double unmetMbps() {
-      return allocatedMbps < demandMbps * (1 - Flows.TOLERANCE) ? demandMbps - allocatedMbps : 0;
+      return allocatedMbps < demandMbps * (1 - FlowRates.TOLERANCE)
+          ? demandMbps - allocatedMbps
+          : 0;
     }
   }
 

@@ -5,7 +5,7 @@ import io.interlock.records.Link;
 import io.interlock.records.StreamTree;
 import io.interlock.records.Switch;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Drains;
+import io.interlock.te.OperatorDrains;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +43,7 @@ public record NetworkLoadMap(
       List<String> predicted,
       List<List<String>> hops) {}
 
-  public static NetworkLoadMap of(NetworkTrafficLoad load, Drains drains) {
+  public static NetworkLoadMap of(NetworkTrafficLoad load, OperatorDrains drains) {
     Network network = load.network();
     return new NetworkLoadMap(
         network.topology().getSwitches().stream().map(node -> mapSwitch(node, drains)).toList(),
@@ -68,7 +68,7 @@ public record NetworkLoadMap(
         tree.getHops().stream().map(hop -> List.of(hop.getFrom(), hop.getTo())).toList());
   }
 
-  private static MapSwitch mapSwitch(Switch node, Drains drains) {
+  private static MapSwitch mapSwitch(Switch node, OperatorDrains drains) {
     return new MapSwitch(
         node.getId(),
         node.getLatitude().orElse(null),
@@ -79,7 +79,7 @@ public record NetworkLoadMap(
                 drain -> drain.getTo().isEmpty() && drain.getSwitchId().equals(node.getId())));
   }
 
-  private static MapLink mapLink(int number, NetworkTrafficLoad load, Drains drains) {
+  private static MapLink mapLink(int number, NetworkTrafficLoad load, OperatorDrains drains) {
     Link link = load.network().link(number);
     return new MapLink(
         link.getFrom(),

@@ -2,13 +2,13 @@ package io.interlock.console.api;
 
 import io.interlock.console.monitor.DeploymentMonitor;
 import io.interlock.console.monitor.EventLogEntry;
-import io.interlock.journal.client.Publisher;
+import io.interlock.journal.client.KafkaRecordPublisher;
 import io.interlock.records.Control;
 import io.interlock.records.ControlResult;
 import io.interlock.records.Drain;
 import io.interlock.records.LinkEvent;
 import io.interlock.records.Slowdown;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.util.UUID;
@@ -20,11 +20,12 @@ import java.util.concurrent.TimeUnit;
 public final class OperatorCommands {
   private static final Duration RESULT_TIMEOUT = Duration.ofSeconds(20);
 
-  private final Publisher publisher;
+  private final KafkaRecordPublisher publisher;
   private final DeploymentMonitor monitor;
   private final boolean emulated;
 
-  public OperatorCommands(Publisher publisher, DeploymentMonitor monitor, boolean emulated) {
+  public OperatorCommands(
+      KafkaRecordPublisher publisher, DeploymentMonitor monitor, boolean emulated) {
     this.publisher = publisher;
     this.monitor = monitor;
     this.emulated = emulated;
@@ -35,7 +36,7 @@ public final class OperatorCommands {
    *
    * @param action one that a {@link Control} can hold
    * @throws CommandRefusedException if nothing was done
-   * @throws FailureException if no answer came in time
+   * @throws CommandFailedException if no answer came in time
    */
   public String submit(String network, String by, Object action) {
     if (!emulated && (action instanceof LinkEvent || action instanceof Slowdown)) {
@@ -55,7 +56,7 @@ public final class OperatorCommands {
       }
       return EventLogEntry.describe(action);
     } catch (CompletionException e) {
-      throw new FailureException(
+      throw new CommandFailedException(
           "no stage has answered; the command may still take effect once its stage runs", e);
     } finally {
       answer.cancel(false);

@@ -4,7 +4,7 @@ import io.interlock.console.monitor.SchedulerStatusSnapshot;
 import io.interlock.records.Slowdown;
 import io.interlock.records.Steering;
 import io.interlock.records.Switch;
-import io.interlock.update.dispatch.Inspector;
+import io.interlock.update.dispatch.UpdateSchedulerInspector;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +31,8 @@ public record SwitchStatusRow(
     return scheduler.switches().stream().map(status -> of(status, scheduler.steering())).toList();
   }
 
-  private static SwitchStatusRow of(Inspector.SwitchStatus status, Steering steering) {
+  private static SwitchStatusRow of(
+      UpdateSchedulerInspector.SwitchStatus status, Steering steering) {
     Switch node = status.learned();
     return new SwitchStatusRow(
         node.getId(),
@@ -51,7 +52,7 @@ public record SwitchStatusRow(
             .orElse(1));
   }
 
-  private static String state(Inspector.SwitchStatus status) {
+  private static String state(UpdateSchedulerInspector.SwitchStatus status) {
     if (!status.learned().getUp()) {
       return "down";
     } else if (status.silent()) {

@@ -4,7 +4,7 @@ import io.interlock.console.monitor.MonitoredNetwork;
 import io.interlock.console.monitor.SchedulerStatusSnapshot;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.update.OwnerProgress;
-import io.interlock.update.dispatch.PlanView;
+import io.interlock.update.dispatch.UpdatePlanView;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
@@ -80,7 +80,7 @@ public record UpdateStepDetails(
     UpdateOperationHistory record =
         UpdateOperationHistory.read(
             network, progress.getUpdate(), progress.getOwner(), startedMs, Long.MAX_VALUE);
-    List<PlanView.Node> nodes =
+    List<UpdatePlanView.StepView> nodes =
         open.steps().size() == record.plan().size() ? open.steps() : List.of();
     return detail(
         progress.getUpdate(),

@@ -3,7 +3,7 @@ package io.interlock.console.http;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -57,10 +57,10 @@ public final class HttpApiClient {
       String reason = error == null ? "" : json.readTree(error).path("error").asText();
       throw failure(status, reason.isEmpty() ? address + " answered " + status : reason);
     } catch (ConnectException e) {
-      throw new FailureException(
+      throw new CommandFailedException(
           "nothing listens at " + address + "; name a run with --http or --data-dir", e);
     } catch (IOException e) {
-      throw new FailureException(
+      throw new CommandFailedException(
           "no answer from Interlock at " + address + ": " + e.getMessage(), e);
     }
   }
@@ -71,7 +71,7 @@ public final class HttpApiClient {
           new BadInputException(reason);
       case HttpURLConnection.HTTP_UNAUTHORIZED ->
           new BadInputException(reason + "; see --http-token-file");
-      default -> new FailureException(reason);
+      default -> new CommandFailedException(reason);
     };
   }
 }

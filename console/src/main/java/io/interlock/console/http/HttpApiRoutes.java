@@ -18,7 +18,7 @@ import io.interlock.records.Slowdown;
 import io.interlock.records.Suspension;
 import io.interlock.records.UpdateReport;
 import io.interlock.schemas.BadInputException;
-import io.interlock.te.Drains;
+import io.interlock.te.OperatorDrains;
 import io.javalin.http.Context;
 import io.javalin.http.HttpResponseException;
 import io.javalin.http.HttpStatus;
@@ -98,7 +98,7 @@ final class HttpApiRoutes {
 
   private Object map(Context request) {
     MonitoredNetwork network = network(request);
-    Drains drains =
+    OperatorDrains drains =
         requestedPastUpdate(request)
             .map(report -> network.drainsAt(report.getStartedMs()))
             .orElseGet(network::drains);

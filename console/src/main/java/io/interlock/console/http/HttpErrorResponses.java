@@ -2,7 +2,7 @@ package io.interlock.console.http;
 
 import io.interlock.console.api.CommandRefusedException;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.FailureException;
+import io.interlock.schemas.CommandFailedException;
 import io.javalin.http.Context;
 import io.javalin.http.HttpResponseException;
 import io.javalin.http.HttpStatus;
@@ -30,7 +30,7 @@ final class HttpErrorResponses {
       status = HttpStatus.BAD_REQUEST.getCode();
     } else if (error instanceof CommandRefusedException) {
       status = HttpStatus.CONFLICT.getCode();
-    } else if (error instanceof FailureException || error instanceof KafkaException) {
+    } else if (error instanceof CommandFailedException || error instanceof KafkaException) {
       status = HttpStatus.SERVICE_UNAVAILABLE.getCode();
     } else {
       LOG.error("Could not answer a request", error);

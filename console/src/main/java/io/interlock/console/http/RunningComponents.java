@@ -1,8 +1,8 @@
 package io.interlock.console.http;
 
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.schemas.decider.PipelineStage;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -16,12 +16,12 @@ import java.util.function.BooleanSupplier;
  * @param console present if this process serves the console and the API
  */
 public record RunningComponents(
-    Cluster cluster,
-    Publisher publisher,
+    KafkaCluster cluster,
+    KafkaRecordPublisher publisher,
     Map<String, BooleanSupplier> components,
-    List<Stage> stages,
+    List<PipelineStage> stages,
     Optional<ConsoleSettings> console) {
 
   /** What the console needs to know of the pipeline. */
-  public record ConsoleSettings(Stage planner, Stage scheduler, boolean emulated) {}
+  public record ConsoleSettings(PipelineStage planner, PipelineStage scheduler, boolean emulated) {}
 }

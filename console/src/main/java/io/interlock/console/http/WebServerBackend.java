@@ -3,7 +3,7 @@ package io.interlock.console.http;
 import io.interlock.console.api.OperatorCommands;
 import io.interlock.console.metrics.HealthAndMetrics;
 import io.interlock.console.monitor.DeploymentMonitor;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.decider.PipelineStage;
 import io.javalin.http.HttpStatus;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,7 +20,7 @@ final class WebServerBackend implements AutoCloseable {
   record ConsoleServices(
       DeploymentMonitor monitor,
       OperatorCommands operatorCommands,
-      Stage planner,
+      PipelineStage planner,
       boolean emulated) {}
 
   private final HealthAndMetrics healthAndMetrics;

@@ -2,8 +2,8 @@ package io.interlock.console.metrics;
 
 import io.interlock.console.monitor.MetricsEventListener;
 import io.interlock.console.monitor.MonitoredNetwork;
-import io.interlock.journal.client.Cluster;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.schemas.decider.PipelineStage;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.system.UptimeMetrics;
@@ -23,10 +23,10 @@ public final class HealthAndMetrics implements AutoCloseable {
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final PerScrapeGauges gauges = new PerScrapeGauges(registry);
   private final KafkaBrokerProbe brokers;
-  private final List<Stage> stages;
+  private final List<PipelineStage> stages;
 
   /** Reports the lag of these stages. */
-  public HealthAndMetrics(Cluster cluster, List<Stage> stages) {
+  public HealthAndMetrics(KafkaCluster cluster, List<PipelineStage> stages) {
     this.stages = stages;
     brokers = new KafkaBrokerProbe(cluster);
     new JvmMemoryMetrics().bindTo(registry);
@@ -64,7 +64,7 @@ public final class HealthAndMetrics implements AutoCloseable {
     return registry.scrape();
   }
 
-  private void setLag(Stage stage) {
+  private void setLag(PipelineStage stage) {
     Tags tags = Tags.of("stage", stage.name());
     brokers
         .lagOf(stage)

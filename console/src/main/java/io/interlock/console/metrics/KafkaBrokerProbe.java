@@ -1,8 +1,8 @@
 package io.interlock.console.metrics;
 
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.streams.StreamsJob;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.streams.KafkaStreamsJob;
+import io.interlock.schemas.decider.PipelineStage;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -23,10 +23,10 @@ import org.jspecify.annotations.Nullable;
 final class KafkaBrokerProbe implements AutoCloseable {
   private static final long TIMEOUT_MS = 2000;
 
-  private final Cluster cluster;
+  private final KafkaCluster cluster;
   private @Nullable Admin admin;
 
-  KafkaBrokerProbe(Cluster cluster) {
+  KafkaBrokerProbe(KafkaCluster cluster) {
     this.cluster = cluster;
   }
 
@@ -35,8 +35,8 @@ final class KafkaBrokerProbe implements AutoCloseable {
   }
 
   /** How many offsets a stage has yet to read, over all its partitions. */
-  Optional<Long> lagOf(Stage stage) {
-    String group = StreamsJob.applicationId(stage.name());
+  Optional<Long> lagOf(PipelineStage stage) {
+    String group = KafkaStreamsJob.applicationId(stage.name());
     return awaitBriefly(admin().listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata())
         .flatMap(this::lagBehindEnds);
   }

@@ -8,7 +8,7 @@ import io.interlock.records.Steering;
 import io.interlock.records.Switch;
 import io.interlock.records.UpdateReport;
 import io.interlock.schemas.network.Network;
-import io.interlock.update.dispatch.Inspector;
+import io.interlock.update.dispatch.UpdateSchedulerInspector;
 import io.micrometer.core.instrument.Tags;
 
 /** The present state of a network, in Prometheus's base units. */
@@ -95,7 +95,7 @@ final class NetworkStateGauges {
   }
 
   private static void setSwitch(
-      Inspector.SwitchStatus status, Tags network, PerScrapeGauges gauges) {
+      UpdateSchedulerInspector.SwitchStatus status, Tags network, PerScrapeGauges gauges) {
     Switch node = status.learned();
     Tags tags = network.and("switch", node.getId());
     gauges.set(

@@ -1,11 +1,11 @@
 package io.interlock.console.monitor;
 
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.MessageHeaders;
-import io.interlock.journal.host.Message;
-import io.interlock.journal.host.Origin;
-import io.interlock.journal.streams.RunningStage;
-import io.interlock.journal.streams.StoreCopy;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaProvenanceHeaders;
+import io.interlock.journal.runner.KafkaMessage;
+import io.interlock.journal.runner.OriginatingDecision;
+import io.interlock.journal.streams.RunningPipelineStage;
+import io.interlock.journal.streams.StateStoreReplica;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Control;
 import io.interlock.records.ControlResult;
@@ -14,7 +14,7 @@ import io.interlock.records.NetworkView;
 import io.interlock.records.Operation;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.Violation;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.NetworkName;
 import io.interlock.schemas.wire.Reassembler;
@@ -84,7 +84,7 @@ public final class DeploymentMonitor implements AutoCloseable {
   private final MetricsEventListener metrics;
   private final String schedulerName;
   private final MonitoredNetwork.Sources sources;
-  private final Map<String, StoreCopy> stores;
+  private final Map<String, StateStoreReplica> stores;
   private final SortedMap<String, MonitoredNetwork> networks = new ConcurrentSkipListMap<>();
   private final Map<String, LatencyMetricsTracker> latencyTrackers = new HashMap<>();
   private final Map<TopicAndNetwork, Reassembler> reassemblers = new HashMap<>();
@@ -96,17 +96,20 @@ public final class DeploymentMonitor implements AutoCloseable {
   private volatile boolean caughtUp;
 
   public DeploymentMonitor(
-      Cluster cluster, Stage planner, Stage scheduler, MetricsEventListener metrics) {
+      KafkaCluster cluster,
+      PipelineStage planner,
+      PipelineStage scheduler,
+      MetricsEventListener metrics) {
     this.metrics = metrics;
     consumer = cluster.consumer(BATCHED_FETCHES);
     schedulerName = scheduler.name();
     sources =
         new MonitoredNetwork.Sources(
-            new TopicHistoryReader(cluster), new StoreCopy(), new StoreCopy());
+            new TopicHistoryReader(cluster), new StateStoreReplica(), new StateStoreReplica());
     stores =
         Map.of(
-            RunningStage.changelogOf(planner), sources.plannerStore(),
-            RunningStage.changelogOf(scheduler), sources.schedulerStore());
+            RunningPipelineStage.changelogOf(planner), sources.plannerStore(),
+            RunningPipelineStage.changelogOf(scheduler), sources.schedulerStore());
     thread.setDaemon(true);
     thread.start();
   }
@@ -184,9 +187,9 @@ public final class DeploymentMonitor implements AutoCloseable {
         .forEach(view -> handleOrSkip(this::handleView, view));
     polled.forEach(message -> handleOrSkip(this::handleMessage, message));
     for (TopicPartition partition : consumer.assignment()) {
-      StoreCopy store = stores.get(partition.topic());
+      StateStoreReplica store = stores.get(partition.topic());
       if (store != null && consumer.currentLag(partition).orElse(1) == 0) {
-        store.settle(partition.partition());
+        store.commit(partition.partition());
       }
     }
     for (ControlResult result : due) {
@@ -209,7 +212,7 @@ public final class DeploymentMonitor implements AutoCloseable {
   }
 
   private void handleView(ConsumerRecord<String, byte[]> message) {
-    String name = Cluster.networkOf(message.key());
+    String name = KafkaCluster.networkOf(message.key());
     TimestampedTopicRecord seen =
         TimestampedTopicRecord.of(message, new Reassembler()).orElse(null);
     if (seen != null && seen.value() instanceof NetworkView && NetworkName.isValid(name)) {
@@ -223,8 +226,8 @@ public final class DeploymentMonitor implements AutoCloseable {
   }
 
   private void handleMessage(ConsumerRecord<String, byte[]> message) {
-    String name = Cluster.networkOf(message.key());
-    StoreCopy store = stores.get(message.topic());
+    String name = KafkaCluster.networkOf(message.key());
+    StateStoreReplica store = stores.get(message.topic());
     MonitoredNetwork network = networks.get(name);
     if (store != null) {
       store.add(message);
@@ -246,9 +249,9 @@ public final class DeploymentMonitor implements AutoCloseable {
    */
   private boolean isWorthDecoding(String network, ConsumerRecord<String, byte[]> message) {
     if (isOn(Topic.TE_JOURNAL, message)) {
-      Message entry = MessageHeaders.message(message);
+      KafkaMessage entry = KafkaProvenanceHeaders.message(message);
       latencyTracker(network).onPlannerEntry(entry);
-      Origin origin = entry.origin();
+      OriginatingDecision origin = entry.origin();
       return origin != null && origin.stage().equals(schedulerName);
     }
     return isOn(Topic.UPDATE_JOURNAL, message)

@@ -11,7 +11,7 @@ import io.interlock.records.Slowdown;
 import io.interlock.records.Suspension;
 import io.interlock.records.TelemetryWarning;
 import io.interlock.records.Violation;
-import io.interlock.te.Drains;
+import io.interlock.te.OperatorDrains;
 import java.util.Locale;
 import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
@@ -57,7 +57,7 @@ public record EventLogEntry(long timeMs, String kind, String text) {
       return "switch %s set to %s times its stated delays"
           .formatted(slowdown.getSwitchId(), slowdown.getFactor());
     } else if (action instanceof Drain drain) {
-      return Drains.inWords(drain) + (drain.getForce() ? " by force" : "");
+      return OperatorDrains.describe(drain) + (drain.getForce() ? " by force" : "");
     }
     LinkEvent link = (LinkEvent) action;
     return "link " + link.getFrom() + "-" + link.getTo() + (link.getUp() ? " mended" : " failed");

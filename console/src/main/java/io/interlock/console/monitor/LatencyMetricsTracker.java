@@ -1,7 +1,7 @@
 package io.interlock.console.monitor;
 
-import io.interlock.journal.host.Message;
-import io.interlock.journal.host.Origin;
+import io.interlock.journal.runner.KafkaMessage;
+import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Operation;
 import java.util.Map;
@@ -26,10 +26,10 @@ final class LatencyMetricsTracker {
     this.metrics = metrics;
   }
 
-  void onPlannerEntry(Message message) {
+  void onPlannerEntry(KafkaMessage message) {
     entryTimesMs.put(message.offset(), message.timeMs());
-    Origin origin = message.origin();
-    if (origin != null && origin.isAside() && origin.index() == 0) {
+    OriginatingDecision origin = message.origin();
+    if (origin != null && origin.isBackgroundResult() && origin.index() == 0) {
       Long beganMs = entryTimesMs.get(origin.offset());
       if (beganMs != null) {
         metrics.onSolveFinished(network, message.timeMs() - beganMs);

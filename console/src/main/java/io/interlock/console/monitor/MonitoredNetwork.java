@@ -1,6 +1,6 @@
 package io.interlock.console.monitor;
 
-import io.interlock.journal.streams.StoreCopy;
+import io.interlock.journal.streams.StateStoreReplica;
 import io.interlock.records.ControlResult;
 import io.interlock.records.Drain;
 import io.interlock.records.DrainList;
@@ -14,7 +14,7 @@ import io.interlock.records.UpdateReport;
 import io.interlock.records.Violation;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.te.Drains;
+import io.interlock.te.OperatorDrains;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -52,7 +52,10 @@ public final class MonitoredNetwork {
   private static final long COMMIT_SLACK_MS = 600_000;
 
   /** What all networks are read from. */
-  record Sources(TopicHistoryReader history, StoreCopy plannerStore, StoreCopy schedulerStore) {}
+  record Sources(
+      TopicHistoryReader history,
+      StateStoreReplica plannerStore,
+      StateStoreReplica schedulerStore) {}
 
   private record CachedSchedulerStatus(
       SchedulerStatusSnapshot state, long revision, long reuseUntilNanos) {}
@@ -132,17 +135,17 @@ public final class MonitoredNetwork {
     return violations.get();
   }
 
-  public Drains drains() {
+  public OperatorDrains drains() {
     return sources
         .plannerStore()
         .find(name, DrainList.getClassSchema())
-        .map(row -> new Drains((DrainList) row))
-        .orElse(Drains.NONE);
+        .map(row -> new OperatorDrains((DrainList) row))
+        .orElse(OperatorDrains.NONE);
   }
 
   /** The drains at a past time: the current ones, with the later changes undone. */
-  public Drains drainsAt(long timeMs) {
-    Drains drains = drains();
+  public OperatorDrains drainsAt(long timeMs) {
+    OperatorDrains drains = drains();
     List<DrainChange> changes = drainChanges.list();
     for (int at = changes.size() - 1; at >= 0 && changes.get(at).timeMs() > timeMs; at--) {
       drains = drains.before(changes.get(at).drain());

@@ -2,7 +2,7 @@ package io.interlock.console.monitor;
 
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import java.util.Arrays;
 import java.util.List;
@@ -39,8 +39,8 @@ public final class NetworkTrafficLoad {
       }
       double wanted = demandMbps(route);
       demand += wanted;
-      unmet += carried < wanted * (1 - Flows.TOLERANCE) ? wanted - carried : 0;
-      limited += !route.getPaths().isEmpty() && Flows.isLimited(route) ? 1 : 0;
+      unmet += carried < wanted * (1 - FlowRates.TOLERANCE) ? wanted - carried : 0;
+      limited += !route.getPaths().isEmpty() && FlowRates.isLimited(route) ? 1 : 0;
     }
     demandMbps = demand;
     unmetMbps = unmet;
@@ -77,7 +77,7 @@ public final class NetworkTrafficLoad {
   }
 
   public static double demandMbps(FlowRoute route) {
-    return route.getDemandMbps().orElseGet(() -> Flows.rateMbps(route.getPaths()));
+    return route.getDemandMbps().orElseGet(() -> FlowRates.rateMbps(route.getPaths()));
   }
 
   /** The demand that no live path carries. */

@@ -6,8 +6,8 @@ import io.interlock.records.Steering;
 import io.interlock.records.TableTarget;
 import io.interlock.records.update.OwnerProgress;
 import io.interlock.records.update.Phase;
-import io.interlock.update.dispatch.Inspector;
-import io.interlock.update.dispatch.PlanView;
+import io.interlock.update.dispatch.UpdatePlanView;
+import io.interlock.update.dispatch.UpdateSchedulerInspector;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -23,7 +23,7 @@ import org.apache.avro.specific.SpecificRecord;
  */
 public record SchedulerStatusSnapshot(
     Steering steering,
-    List<Inspector.SwitchStatus> switches,
+    List<UpdateSchedulerInspector.SwitchStatus> switches,
     List<FlowRoute> planned,
     List<OpenUpdate> open) {
 
@@ -33,9 +33,12 @@ public record SchedulerStatusSnapshot(
    * @param steps those of its plan; none while it is being planned
    */
   public record OpenUpdate(
-      OwnerProgress progress, String cause, boolean needsApproval, List<PlanView.Node> steps) {
+      OwnerProgress progress,
+      String cause,
+      boolean needsApproval,
+      List<UpdatePlanView.StepView> steps) {
     public long done() {
-      return steps.stream().filter(step -> step.status() == PlanView.Status.DONE).count();
+      return steps.stream().filter(step -> step.status() == UpdatePlanView.Status.DONE).count();
     }
 
     /**
@@ -44,15 +47,15 @@ public record SchedulerStatusSnapshot(
      */
     public String waitsFor() {
       return steps.stream()
-          .filter(step -> step.status() != PlanView.Status.DONE)
-          .min(Comparator.comparing(step -> step.status() != PlanView.Status.RUNNING))
-          .map(PlanView.Node::waitsFor)
+          .filter(step -> step.status() != UpdatePlanView.Status.DONE)
+          .min(Comparator.comparing(step -> step.status() != UpdatePlanView.Status.RUNNING))
+          .map(UpdatePlanView.StepView::waitsFor)
           .orElse("its plan");
     }
   }
 
   static SchedulerStatusSnapshot of(SortedMap<String, SpecificRecord> rows) {
-    Inspector inspector = Inspector.of(rows);
+    UpdateSchedulerInspector inspector = UpdateSchedulerInspector.of(rows);
     return new SchedulerStatusSnapshot(
         inspector.steering(),
         inspector.switches(),
@@ -64,7 +67,8 @@ public record SchedulerStatusSnapshot(
             .toList());
   }
 
-  private static OpenUpdate open(OwnerProgress progress, String cause, Inspector inspector) {
+  private static OpenUpdate open(
+      OwnerProgress progress, String cause, UpdateSchedulerInspector inspector) {
     if (progress.getPhase() != Phase.RUNNING) {
       return new OpenUpdate(progress, cause, false, List.of());
     }

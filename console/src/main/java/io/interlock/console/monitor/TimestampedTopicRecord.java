@@ -1,7 +1,7 @@
 package io.interlock.console.monitor;
 
-import io.interlock.journal.client.MessageHeaders;
-import io.interlock.journal.host.Origin;
+import io.interlock.journal.client.KafkaProvenanceHeaders;
+import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Reassembler;
@@ -18,14 +18,14 @@ import org.jspecify.annotations.Nullable;
  * @param origin the decision that wrote it, if one did
  */
 public record TimestampedTopicRecord(
-    long offset, long timeMs, @Nullable Origin origin, SpecificRecord value) {
+    long offset, long timeMs, @Nullable OriginatingDecision origin, SpecificRecord value) {
   /**
    * The record that a message holds, or completes as its last chunk. Empty if chunks are missing or
    * the message is unreadable.
    */
   static Optional<TimestampedTopicRecord> of(
       ConsumerRecord<String, byte[]> message, Reassembler reassembler) {
-    Origin origin = MessageHeaders.message(message).origin();
+    OriginatingDecision origin = KafkaProvenanceHeaders.message(message).origin();
     try {
       return reassembler
           .accept(Codec.decode(message.value()))

@@ -1,6 +1,6 @@
 package io.interlock.console.monitor;
 
-import io.interlock.journal.client.Cluster;
+import io.interlock.journal.client.KafkaCluster;
 import io.interlock.schemas.wire.Reassembler;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
@@ -29,10 +29,10 @@ public final class TopicHistoryReader implements AutoCloseable {
   private static final Duration POLL = Duration.ofMillis(20);
   private static final Duration READ_TIMEOUT = Duration.ofSeconds(20);
 
-  private final Cluster cluster;
+  private final KafkaCluster cluster;
   private @Nullable KafkaConsumer<String, byte[]> consumer;
 
-  TopicHistoryReader(Cluster cluster) {
+  TopicHistoryReader(KafkaCluster cluster) {
     this.cluster = cluster;
   }
 
@@ -79,7 +79,7 @@ public final class TopicHistoryReader implements AutoCloseable {
             "reading " + partition + " took over " + READ_TIMEOUT.toSeconds() + " s");
       }
       for (ConsumerRecord<String, byte[]> message : source.poll(POLL)) {
-        boolean wanted = Cluster.networkOf(message.key()).equals(network);
+        boolean wanted = KafkaCluster.networkOf(message.key()).equals(network);
         if (message.timestamp() > toMs
             || (wanted
                 && !TimestampedTopicRecord.of(message, reassembler)
@@ -93,7 +93,7 @@ public final class TopicHistoryReader implements AutoCloseable {
 
   private TopicPartition partition(Topic topic, String network) {
     int partitions = consumer().partitionsFor(topic.topicName()).size();
-    return new TopicPartition(topic.topicName(), Cluster.partitionOf(network, partitions));
+    return new TopicPartition(topic.topicName(), KafkaCluster.partitionOf(network, partitions));
   }
 
   private KafkaConsumer<String, byte[]> consumer() {

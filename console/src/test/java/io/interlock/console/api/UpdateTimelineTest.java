@@ -3,7 +3,7 @@ package io.interlock.console.api;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.console.monitor.TimestampedTopicRecord;
-import io.interlock.journal.host.Origin;
+import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Meter;
 import io.interlock.records.Operation;
@@ -64,7 +64,8 @@ class UpdateTimelineTest {
     sent.add(
         new UpdateOperationHistory.SentOperation(
             operation,
-            new TimestampedTopicRecord(0, sentMs, new Origin("update", "", freedBy, 0), operation),
+            new TimestampedTopicRecord(
+                0, sentMs, new OriginatingDecision("update", "", freedBy, 0), operation),
             new TimestampedTopicRecord(
                 number, endMs, null, new Acknowledgement(on, 1L, number, 5.0, null))));
   }

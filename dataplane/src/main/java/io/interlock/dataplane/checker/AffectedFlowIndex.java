@@ -2,7 +2,7 @@ package io.interlock.dataplane.checker;
 
 import io.interlock.dataplane.checker.FlowTrace.GroupOrMeterUse;
 import io.interlock.dataplane.checker.FlowTrace.TableLookup;
-import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketHeaders;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
@@ -25,11 +25,12 @@ final class AffectedFlowIndex {
   /** The lookups on one switch, indexed on demand for the masks of the rules written there. */
   private static final class SwitchLookups {
     final Set<TableLookup> all = new HashSet<>();
-    final Map<Packet, Map<Packet, Set<TableLookup>>> byMask = new LinkedHashMap<>(16, 0.75f, true);
+    final Map<PacketHeaders, Map<PacketHeaders, Set<TableLookup>>> byMask =
+        new LinkedHashMap<>(16, 0.75f, true);
 
     Set<TableLookup> matching(Rule rule) {
-      Packet mask = Packet.maskOf(rule.getMatch());
-      Map<Packet, Set<TableLookup>> byValue = byMask.get(mask);
+      PacketHeaders mask = PacketHeaders.maskOf(rule.getMatch());
+      Map<PacketHeaders, Set<TableLookup>> byValue = byMask.get(mask);
       if (byValue == null) {
         if (byMask.size() == MAX_MASKS) {
           byMask.remove(byMask.keySet().iterator().next());
@@ -40,7 +41,7 @@ final class AffectedFlowIndex {
         }
         byMask.put(mask, byValue);
       }
-      return byValue.getOrDefault(Packet.matching(rule.getMatch()), Set.of());
+      return byValue.getOrDefault(PacketHeaders.matching(rule.getMatch()), Set.of());
     }
   }
 

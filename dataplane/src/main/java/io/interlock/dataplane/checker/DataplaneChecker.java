@@ -1,8 +1,8 @@
 package io.interlock.dataplane.checker;
 
 import io.interlock.dataplane.checker.PlannedTrafficModel.WriteEffect;
-import io.interlock.dataplane.emulator.PacketWalk;
-import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.EmulatedSwitchTables;
+import io.interlock.dataplane.emulator.PacketTracer;
 import io.interlock.records.Conditions;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Inspection;
@@ -21,7 +21,7 @@ import io.interlock.records.checker.KeptConditions;
 import io.interlock.records.checker.Tally;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
@@ -53,7 +53,7 @@ final class DataplaneChecker implements Decider {
   private final ShadowSwitchTables tables;
   private final NavigableMap<Long, PlannedTrafficModel> models = new TreeMap<>();
   private NetworkView view = new NetworkView(0L, new Topology(List.of(), List.of()));
-  private PacketWalk tracer;
+  private PacketTracer tracer;
   private FallbackLoopFinder fallbackLoops;
   private Tally tally;
 
@@ -76,7 +76,7 @@ final class DataplaneChecker implements Decider {
   }
 
   @Override
-  public Decision decide(Entry entry) {
+  public Decision decide(JournalEntry entry) {
     Decision decision = new Decision();
     SpecificRecord event = entry.event();
     if (event instanceof TableChange change) {
@@ -104,7 +104,7 @@ final class DataplaneChecker implements Decider {
     SortedMap<Long, String> loopsBefore = fallbackLoops.from(switchId, written.get(0));
     int heldBefore = tables.of(switchId).ruleCount(TableLayout.TRANSIT);
     if (tables.apply(switchId, change.getWrite(), decision)
-        instanceof SwitchTables.Refused refused) {
+        instanceof EmulatedSwitchTables.Refused refused) {
       decision.reject("switch " + switchId + " cannot have made this write: " + refused.reason());
       return;
     }
@@ -186,7 +186,7 @@ final class DataplaneChecker implements Decider {
     String switchId = snapshot.getSwitchId();
     List<Write> writes = tables.differenceTo(switchId, snapshot.getTables());
     for (Write write : writes) {
-      if (tables.apply(switchId, write, decision) instanceof SwitchTables.Refused refused) {
+      if (tables.apply(switchId, write, decision) instanceof EmulatedSwitchTables.Refused refused) {
         decision.reject("switch " + switchId + " cannot hold " + refused.reason());
       }
     }

@@ -1,8 +1,8 @@
 package io.interlock.dataplane.checker;
 
-import io.interlock.dataplane.emulator.Journey;
-import io.interlock.dataplane.emulator.Packet;
-import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.PacketHeaders;
+import io.interlock.dataplane.emulator.PacketTracer;
+import io.interlock.dataplane.emulator.TracedPath;
 import io.interlock.records.Field;
 import io.interlock.records.Rule;
 import io.interlock.records.TableEntry;
@@ -17,10 +17,10 @@ import java.util.TreeMap;
  * creates passes through the written switch, so tracing from there is enough.
  */
 final class FallbackLoopFinder {
-  private final PacketWalk tracer;
+  private final PacketTracer tracer;
   private final ProbePackets probes;
 
-  FallbackLoopFinder(PacketWalk tracer) {
+  FallbackLoopFinder(PacketTracer tracer) {
     this.tracer = tracer;
     probes = new ProbePackets(tracer.network());
   }
@@ -35,9 +35,9 @@ final class FallbackLoopFinder {
     if (entry instanceof Rule rule
         && rule.getTable() == TableLayout.FALLBACK
         && node != Network.NONE) {
-      for (Packet probe : probes.matching(rule.getMatch())) {
-        for (Journey path : tracer.sendInTransit(node, probe)) {
-          if (path.fate() == Journey.Fate.LOOPED) {
+      for (PacketHeaders probe : probes.matching(rule.getMatch())) {
+        for (TracedPath path : tracer.sendInTransit(node, probe)) {
+          if (path.fate() == TracedPath.Fate.LOOPED) {
             loops.put(
                 probe.get(Field.IPV4_DST),
                 "the fallback loops on " + String.join("-", path.nodes()));

@@ -1,8 +1,8 @@
 package io.interlock.dataplane.checker;
 
-import io.interlock.dataplane.emulator.Journey;
-import io.interlock.dataplane.emulator.Packet;
-import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.PacketHeaders;
+import io.interlock.dataplane.emulator.PacketTracer;
+import io.interlock.dataplane.emulator.TracedPath;
 import io.interlock.records.Field;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.OfferedFlow;
@@ -18,17 +18,17 @@ import java.util.function.Predicate;
  * The paths on which the tables send one flow, whose demand is spread evenly over its probe
  * packets.
  */
-final class FlowTrace implements PacketWalk.Observer {
+final class FlowTrace implements PacketTracer.Observer {
   /** Shares that differ by less than this differ by the rounding of weights. */
   private static final double SHARE_TOLERANCE = 1e-4;
 
-  /** A load on a link; see {@link PacketWalk.Observer#crossed}. */
+  /** A load on a link; see {@link PacketTracer.Observer#crossed}. */
   record LinkLoad(int link, long totalBps, long steeredBps) {}
 
   /**
    * A packet's lookup in a range of tables. A new rule there that matches it may change the result.
    */
-  record TableLookup(int flow, int node, Packet packet, int firstTable, int lastTable) {}
+  record TableLookup(int flow, int node, PacketHeaders packet, int firstTable, int lastTable) {}
 
   /** A group or meter of a switch. */
   record GroupOrMeterUse(int node, boolean group, int id) {}
@@ -40,14 +40,14 @@ final class FlowTrace implements PacketWalk.Observer {
   private final int number;
   private final OfferedFlow flow;
   private final int probeCount;
-  private final List<Journey> tracedPaths = new ArrayList<>(2);
+  private final List<TracedPath> tracedPaths = new ArrayList<>(2);
 
-  FlowTrace(int number, OfferedFlow flow, List<Packet> probes, PacketWalk tracer) {
+  FlowTrace(int number, OfferedFlow flow, List<PacketHeaders> probes, PacketTracer tracer) {
     this.number = number;
     this.flow = flow;
     this.probeCount = Math.max(1, probes.size());
     int src = tracer.network().switchNumber(flow.getSrc());
-    for (Packet probe : probes) {
+    for (PacketHeaders probe : probes) {
       // The prefixes share the flow's meter, so each probe meets it with the whole demand.
       tracedPaths.addAll(tracer.send(src, probe, flow.getDemandMbps(), this));
     }
@@ -62,7 +62,7 @@ final class FlowTrace implements PacketWalk.Observer {
   }
 
   @Override
-  public void lookedUp(int node, Packet packet, int firstTable, int lastTable) {
+  public void lookedUp(int node, PacketHeaders packet, int firstTable, int lastTable) {
     lookups.add(new TableLookup(number, node, packet, firstTable, lastTable));
   }
 
@@ -88,7 +88,7 @@ final class FlowTrace implements PacketWalk.Observer {
    * weights may change only the share.
    */
   boolean losesMoreThan(FlowTrace before) {
-    Predicate<Journey> undelivered = path -> isLost(path) || isLooping(path);
+    Predicate<TracedPath> undelivered = path -> isLost(path) || isLooping(path);
     return share(this::isLost) > before.share(this::isLost) + SHARE_TOLERANCE
         && share(undelivered) > before.share(undelivered) + SHARE_TOLERANCE
         && rateMbps(undelivered) > before.rateMbps(undelivered) * (1 + SHARE_TOLERANCE);
@@ -114,7 +114,7 @@ final class FlowTrace implements PacketWalk.Observer {
   }
 
   String describeLoss() {
-    Journey lost = tracedPaths.stream().filter(this::isLost).findFirst().orElseThrow();
+    TracedPath lost = tracedPaths.stream().filter(this::isLost).findFirst().orElseThrow();
     String cause =
         switch (lost.fate()) {
           case MISSED -> "finds no rule";
@@ -141,7 +141,7 @@ final class FlowTrace implements PacketWalk.Observer {
   /** The paths on which the flow arrives, with their rates. */
   FlowRoute route() {
     Map<List<String>, Double> rates = new LinkedHashMap<>();
-    for (Journey path : tracedPaths) {
+    for (TracedPath path : tracedPaths) {
       if (arrives(path) && path.rateMbps() > 0) {
         rates.merge(path.nodes(), path.rateMbps() / probeCount, Double::sum);
       }
@@ -158,37 +158,38 @@ final class FlowTrace implements PacketWalk.Observer {
         flow.getId(), flow.getSrc(), flow.getDst(), flow.getDemandMbps(), paths, 1.0, dscp);
   }
 
-  private String describe(String what, Journey path) {
+  private String describe(String what, TracedPath path) {
     return "flow " + flow.getId() + " " + what + " on " + String.join("-", path.nodes());
   }
 
   /** A program may send a flow's packets to a middlebox, or to another switch than its own. */
-  private boolean arrives(Journey path) {
+  private boolean arrives(TracedPath path) {
     boolean home = path.packet().get(Field.TAG) == 0 && path.lastSwitch().equals(flow.getDst());
-    return path.fate() == Journey.Fate.DELIVERED && (home || path.byProgram());
+    return path.fate() == TracedPath.Fate.DELIVERED && (home || path.byProgram());
   }
 
-  private boolean isLost(Journey path) {
-    return !arrives(path) && !isLooping(path) && path.fate() != Journey.Fate.DENIED;
+  private boolean isLost(TracedPath path) {
+    return !arrives(path) && !isLooping(path) && path.fate() != TracedPath.Fate.DENIED;
   }
 
-  private boolean isMixed(Journey path) {
+  private boolean isMixed(TracedPath path) {
     return path.mixedVersions() && arrives(path);
   }
 
-  private static boolean isLooping(Journey path) {
-    return path.fate() == Journey.Fate.LOOPED;
+  private static boolean isLooping(TracedPath path) {
+    return path.fate() == TracedPath.Fate.LOOPED;
   }
 
-  private double share(Predicate<Journey> counted) {
+  private double share(Predicate<TracedPath> counted) {
     double share = 0;
-    for (Journey path : tracedPaths) {
+    for (TracedPath path : tracedPaths) {
       share += counted.test(path) ? path.share() : 0;
     }
     return share / probeCount;
   }
 
-  private double rateMbps(Predicate<Journey> counted) {
-    return tracedPaths.stream().filter(counted).mapToDouble(Journey::rateMbps).sum() / probeCount;
+  private double rateMbps(Predicate<TracedPath> counted) {
+    return tracedPaths.stream().filter(counted).mapToDouble(TracedPath::rateMbps).sum()
+        / probeCount;
   }
 }

@@ -3,7 +3,7 @@ package io.interlock.dataplane.checker;
 import io.interlock.dataplane.checker.TracedTraffic.FlowChange;
 import io.interlock.dataplane.checker.TracedTraffic.LoadIncrease;
 import io.interlock.dataplane.checker.TracedTraffic.TrafficChange;
-import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.PacketTracer;
 import io.interlock.records.Conditions;
 import io.interlock.records.Link;
 import io.interlock.records.TableChange;
@@ -138,7 +138,7 @@ final class PlannedTrafficModel {
    * Traces every flow again on a changed network, and excuses the load that the change added to
    * links. Returns the traffic as it was before.
    */
-  TracedTraffic retraceOn(PacketWalk tracer, Decision decision) {
+  TracedTraffic retraceOn(PacketTracer tracer, Decision decision) {
     TracedTraffic before = traffic;
     traffic = new TracedTraffic(conditions.getFlows(), tracer);
     for (int number = 0; number < tracer.network().linkCount(); number++) {

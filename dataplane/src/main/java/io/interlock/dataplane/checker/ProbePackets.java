@@ -1,11 +1,11 @@
 package io.interlock.dataplane.checker;
 
-import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketHeaders;
 import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
 import io.interlock.records.OfferedFlow;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -22,8 +22,8 @@ final class ProbePackets {
             .map(
                 node ->
                     node.getPrefixes().stream()
-                        .filter(Matches::isIpv4)
-                        .map(cidr -> Matches.prefix(Field.IPV4_DST, cidr))
+                        .filter(FieldMatches::isIpv4)
+                        .map(cidr -> FieldMatches.prefix(Field.IPV4_DST, cidr))
                         .toList())
             .toList();
     List<FieldMatch> all =
@@ -44,15 +44,16 @@ final class ProbePackets {
   }
 
   /** The flow's probes; none if either of its ends is not in the network. */
-  List<Packet> of(OfferedFlow flow) {
+  List<PacketHeaders> of(OfferedFlow flow) {
     int src = network.switchNumber(flow.getSrc());
     int dst = network.switchNumber(flow.getDst());
     if (src == Network.NONE || dst == Network.NONE) {
       return List.of();
     }
     List<Long> sources = addresses.get(src);
-    Packet sent = Packet.BLANK.with(Field.IPV4_SRC, sources.isEmpty() ? 0 : sources.get(0));
-    List<Packet> probes = new ArrayList<>(1);
+    PacketHeaders sent =
+        PacketHeaders.BLANK.with(Field.IPV4_SRC, sources.isEmpty() ? 0 : sources.get(0));
+    List<PacketHeaders> probes = new ArrayList<>(1);
     for (long address : addresses.get(dst)) {
       probes.add(sent.with(Field.IPV4_DST, address).adjustedTo(flow.getHeaders()));
     }
@@ -60,9 +61,9 @@ final class ProbePackets {
   }
 
   /** A packet for each prefix of the network that passes the tests. */
-  List<Packet> matching(List<FieldMatch> tests) {
-    Packet lowest = Packet.matching(tests);
-    long mask = Packet.maskOf(tests).get(Field.IPV4_DST);
+  List<PacketHeaders> matching(List<FieldMatch> tests) {
+    PacketHeaders lowest = PacketHeaders.matching(tests);
+    long mask = PacketHeaders.maskOf(tests).get(Field.IPV4_DST);
     return addresses.stream()
         .flatMap(List::stream)
         .filter(address -> (address & mask) == lowest.get(Field.IPV4_DST))

@@ -1,7 +1,7 @@
 package io.interlock.dataplane.checker;
 
-import io.interlock.dataplane.emulator.PacketWalk;
-import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.EmulatedSwitchTables;
+import io.interlock.dataplane.emulator.PacketTracer;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Rule;
 import io.interlock.records.TableEntry;
@@ -10,7 +10,7 @@ import io.interlock.records.Write;
 import io.interlock.records.checker.HeldEntry;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntries;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -23,7 +23,7 @@ import java.util.Map;
  * unlimited capacity, so that they accept an overflow and the checker can see it.
  */
 final class ShadowSwitchTables {
-  private final Map<String, SwitchTables> bySwitch = new HashMap<>();
+  private final Map<String, EmulatedSwitchTables> bySwitch = new HashMap<>();
 
   ShadowSwitchTables(List<HeldEntry> rows) {
     rows.stream()
@@ -31,17 +31,17 @@ final class ShadowSwitchTables {
         .forEach(row -> of(row.getSwitchId()).apply(row.getWrite()));
   }
 
-  SwitchTables of(String switchId) {
-    return bySwitch.computeIfAbsent(switchId, unused -> new SwitchTables());
+  EmulatedSwitchTables of(String switchId) {
+    return bySwitch.computeIfAbsent(switchId, unused -> new EmulatedSwitchTables());
   }
 
-  PacketWalk tracerOn(NetworkView view) {
-    return new PacketWalk(new Network(view.getTopology()), this::of);
+  PacketTracer tracerOn(NetworkView view) {
+    return new PacketTracer(new Network(view.getTopology()), this::of);
   }
 
-  SwitchTables.Result apply(String switchId, Write write, Decision decision) {
-    SwitchTables.Result result = of(switchId).apply(write);
-    if (result instanceof SwitchTables.Applied applied) {
+  EmulatedSwitchTables.Result apply(String switchId, Write write, Decision decision) {
+    EmulatedSwitchTables.Result result = of(switchId).apply(write);
+    if (result instanceof EmulatedSwitchTables.Applied applied) {
       applied.orphans().forEach(rule -> decision.remove(key(switchId, rule)));
       if (write.getDelete()) {
         decision.remove(key(switchId, write.entry()));
@@ -55,10 +55,11 @@ final class ShadowSwitchTables {
   /** The writes that would make a switch hold exactly this, in an order that it accepts. */
   List<Write> differenceTo(String switchId, Tables wanted) {
     Map<String, TableEntry> held = new LinkedHashMap<>();
-    Entries.of(of(switchId).snapshot()).forEach(entry -> held.put(Entries.identity(entry), entry));
+    TableEntries.of(of(switchId).snapshot())
+        .forEach(entry -> held.put(TableEntries.identity(entry), entry));
     List<Write> writes = new ArrayList<>();
-    for (TableEntry entry : Entries.of(wanted)) {
-      if (!entry.equals(held.remove(Entries.identity(entry)))) {
+    for (TableEntry entry : TableEntries.of(wanted)) {
+      if (!entry.equals(held.remove(TableEntries.identity(entry)))) {
         writes.add(new Write(false, entry));
       }
     }
@@ -67,6 +68,6 @@ final class ShadowSwitchTables {
   }
 
   private static String key(String switchId, TableEntry entry) {
-    return "entry/" + Entries.identity(entry) + "@" + switchId;
+    return "entry/" + TableEntries.identity(entry) + "@" + switchId;
   }
 }

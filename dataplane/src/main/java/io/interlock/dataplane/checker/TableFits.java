@@ -1,6 +1,6 @@
 package io.interlock.dataplane.checker;
 
-import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.EmulatedSwitchTables;
 import io.interlock.records.ViolationKind;
 import io.interlock.schemas.network.Network;
 
@@ -13,7 +13,7 @@ final class TableFits {
       Network network, String switchId, int before, int after, ViolationCollector findings) {
     int node = network.switchNumber(switchId);
     if (after > before && node != Network.NONE) {
-      int capacity = network.node(node).getRuleCapacity().orElse(SwitchTables.UNLIMITED);
+      int capacity = network.node(node).getRuleCapacity().orElse(EmulatedSwitchTables.UNLIMITED);
       if (after > capacity) {
         findings.violation(
             ViolationKind.TABLE_OVERFLOW,

@@ -1,7 +1,7 @@
 package io.interlock.dataplane.checker;
 
 import io.interlock.dataplane.checker.FlowTrace.LinkLoad;
-import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.PacketTracer;
 import io.interlock.records.OfferedFlow;
 import io.interlock.records.TableEntry;
 import io.interlock.schemas.network.Network;
@@ -28,14 +28,14 @@ final class TracedTraffic {
   /** What a change did to flows, and to links by their numbers. */
   record TrafficChange(List<FlowChange> flows, SortedMap<Integer, LoadIncrease> increases) {}
 
-  private final PacketWalk tracer;
+  private final PacketTracer tracer;
   private final ProbePackets probes;
   private final List<FlowTrace> traces = new ArrayList<>();
   private final AffectedFlowIndex index;
   private final long[] totalBps;
   private final long[] steeredBps;
 
-  TracedTraffic(List<OfferedFlow> flows, PacketWalk tracer) {
+  TracedTraffic(List<OfferedFlow> flows, PacketTracer tracer) {
     this.tracer = tracer;
     probes = new ProbePackets(network());
     index = new AffectedFlowIndex(network().switchCount());

@@ -1,7 +1,7 @@
 package io.interlock.dataplane.emulator;
 
 import io.interlock.records.Rule;
-import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntries;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  * share it.
  */
 final class EmulatedFlowTable {
-  private final Map<Packet, Map<Packet, List<Rule>>> byMaskAndValue = new LinkedHashMap<>();
+  private final Map<PacketHeaders, Map<PacketHeaders, List<Rule>>> byMaskAndValue =
+      new LinkedHashMap<>();
   private int size;
 
   int size() {
@@ -25,8 +26,8 @@ final class EmulatedFlowTable {
   /** Adds a rule whose identity the table does not hold. */
   void add(Rule rule) {
     byMaskAndValue
-        .computeIfAbsent(Packet.maskOf(rule.getMatch()), unused -> new HashMap<>())
-        .computeIfAbsent(Packet.matching(rule.getMatch()), unused -> new ArrayList<>(1))
+        .computeIfAbsent(PacketHeaders.maskOf(rule.getMatch()), unused -> new HashMap<>())
+        .computeIfAbsent(PacketHeaders.matching(rule.getMatch()), unused -> new ArrayList<>(1))
         .add(rule);
     size++;
   }
@@ -34,10 +35,10 @@ final class EmulatedFlowTable {
   /** Removes a rule that the table holds. */
   void remove(Rule rule) {
     byMaskAndValue.computeIfPresent(
-        Packet.maskOf(rule.getMatch()),
+        PacketHeaders.maskOf(rule.getMatch()),
         (mask, byValue) -> {
           byValue.computeIfPresent(
-              Packet.matching(rule.getMatch()),
+              PacketHeaders.matching(rule.getMatch()),
               (value, rules) -> {
                 rules.removeIf(held -> held.getPriority() == rule.getPriority());
                 return rules.isEmpty() ? null : rules;
@@ -47,12 +48,13 @@ final class EmulatedFlowTable {
     size--;
   }
 
-  @Nullable Rule lookup(Packet packet) {
+  @Nullable Rule lookup(PacketHeaders packet) {
     if (size == 0) {
       return null;
     }
     Rule best = null;
-    for (Map.Entry<Packet, Map<Packet, List<Rule>>> tuple : byMaskAndValue.entrySet()) {
+    for (Map.Entry<PacketHeaders, Map<PacketHeaders, List<Rule>>> tuple :
+        byMaskAndValue.entrySet()) {
       for (Rule rule : tuple.getValue().getOrDefault(packet.masked(tuple.getKey()), List.of())) {
         if (best == null || beats(rule, best)) {
           best = rule;
@@ -67,6 +69,6 @@ final class EmulatedFlowTable {
     if (rule.getPriority() != other.getPriority()) {
       return rule.getPriority() > other.getPriority();
     }
-    return Entries.identity(rule).compareTo(Entries.identity(other)) < 0;
+    return TableEntries.identity(rule).compareTo(TableEntries.identity(other)) < 0;
   }
 }

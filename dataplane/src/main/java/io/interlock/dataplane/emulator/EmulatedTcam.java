@@ -3,9 +3,9 @@ package io.interlock.dataplane.emulator;
 import io.interlock.records.Rule;
 import io.interlock.records.Switch;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.AccessTables;
-import io.interlock.schemas.table.Entries;
-import io.interlock.schemas.table.SortedSlots;
+import io.interlock.schemas.table.AccessTableConventions;
+import io.interlock.schemas.table.PrioritySortedTcam;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableEntryValidator;
 import io.interlock.schemas.table.TableLayout;
 import java.util.Comparator;
@@ -24,7 +24,7 @@ public final class EmulatedTcam {
   private static final double INSERT_MS = 3.3;
   private static final double SHIFT_MS = (18 - INSERT_MS) / 300;
 
-  private final SortedSlots slots = new SortedSlots();
+  private final PrioritySortedTcam slots = new PrioritySortedTcam();
   private final Set<String> held = new HashSet<>();
 
   /** A TCAM that holds the access rules among these, with no hole between them. */
@@ -34,7 +34,7 @@ public final class EmulatedTcam {
         .sorted(Comparator.comparingInt(Rule::getPriority).reversed())
         .forEach(
             rule -> {
-              held.add(Entries.identity(rule));
+              held.add(TableEntries.identity(rule));
               slots.insert(rule.getPriority(), Integer.MAX_VALUE);
             });
   }
@@ -43,11 +43,11 @@ public final class EmulatedTcam {
    * Applies writes to the access table up to the first that fails, and returns their time in ms.
    */
   public double write(List<Write> writes, Switch model) {
-    int capacity = AccessTables.capacity(model);
+    int capacity = AccessTableConventions.capacity(model);
     double tookMs = 0;
     for (Write write : writes) {
       Rule rule = write.rule();
-      String identity = Entries.identity(rule);
+      String identity = TableEntries.identity(rule);
       if (write.getDelete()) {
         tookMs += model.getDeleteMs();
         if (held.remove(identity)) {

@@ -38,7 +38,7 @@ import io.interlock.records.ViolationKind;
 import io.interlock.records.Write;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.schemas.wire.Codec;
 import java.util.ArrayList;
@@ -60,7 +60,7 @@ class DataplaneCheckerTest {
   private static final Group C_DIRECT = group(1, bucket(1, 2, "D"));
   private static final Group C_VIA_B = group(1, bucket(1, 1, "B"));
 
-  private final Decider checker = CheckerStage.STAGE.start();
+  private final Decider checker = DataplaneCheckerStage.STAGE.start();
   private final SortedMap<String, SpecificRecord> rows = new TreeMap<>();
   private final List<Violation> violations = new ArrayList<>();
   private final List<OutsideHarm> harm = new ArrayList<>();
@@ -323,13 +323,14 @@ class DataplaneCheckerTest {
   }
 
   private Decision feed(SpecificRecord event) {
-    Entry entry = new Entry(0, 0, event);
-    Decision again = CheckerStage.STAGE.restorer().apply(new TreeMap<>(rows)).decide(entry);
+    JournalEntry entry = new JournalEntry(0, 0, event);
+    Decision again =
+        DataplaneCheckerStage.STAGE.restorer().apply(new TreeMap<>(rows)).decide(entry);
     Decision decision = checker.decide(entry);
     assertThat(again.outputs()).isEqualTo(decision.outputs());
     assertThat(again.changes()).isEqualTo(decision.changes());
     assertThat(decision.rejections()).isEmpty();
-    for (Decision.Change change : decision.changes()) {
+    for (Decision.RowChange change : decision.changes()) {
       SpecificRecord value = change.value();
       rows.compute(
           change.key(), (key, old) -> value == null ? null : Codec.decode(Codec.encode(value)));

@@ -17,7 +17,7 @@ import static io.interlock.dataplane.DataplaneTestNetwork.transit;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
-import io.interlock.dataplane.emulator.Journey.Fate;
+import io.interlock.dataplane.emulator.TracedPath.Fate;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
@@ -26,7 +26,7 @@ import io.interlock.records.RefusalKind;
 import io.interlock.records.Rule;
 import io.interlock.records.TableEntry;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -37,9 +37,9 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class EmulatedSwitchTablesTest {
-  private static final Packet TO_D = Packet.BLANK.with(Field.IPV4_DST, "10.0.4.9");
+  private static final PacketHeaders TO_D = PacketHeaders.BLANK.with(Field.IPV4_DST, "10.0.4.9");
 
-  private final Map<String, SwitchTables> tables = new HashMap<>();
+  private final Map<String, EmulatedSwitchTables> tables = new HashMap<>();
 
   @Test
   void splitsByWeightAndFailsOverToLiveBuckets() {
@@ -50,14 +50,14 @@ class EmulatedSwitchTablesTest {
     install("D", lastHop(1), lastHop(2));
 
     assertThat(send())
-        .extracting(Journey::nodes, Journey::fate, Journey::share)
+        .extracting(TracedPath::nodes, TracedPath::fate, TracedPath::share)
         .containsExactly(
             tuple(List.of("A", "B", "D"), Fate.DELIVERED, 0.75),
             tuple(List.of("A", "C", "D"), Fate.DELIVERED, 0.25));
     assertThat(send("AB"))
-        .extracting(Journey::nodes, Journey::share)
+        .extracting(TracedPath::nodes, TracedPath::share)
         .containsExactly(tuple(List.of("A", "C", "D"), 1.0));
-    assertThat(send("AB", "AC")).extracting(Journey::fate).containsExactly(Fate.DEAD_END);
+    assertThat(send("AB", "AC")).extracting(TracedPath::fate).containsExactly(Fate.DEAD_END);
   }
 
   @Test
@@ -68,18 +68,18 @@ class EmulatedSwitchTablesTest {
     install("C", fallback("D", act(ActionKind.OUTPUT, EDGE)));
 
     assertThat(send())
-        .extracting(Journey::lastSwitch, path -> path.packet().get(Field.DSCP))
+        .extracting(TracedPath::lastSwitch, path -> path.packet().get(Field.DSCP))
         .containsExactly(tuple("B", 0L), tuple("C", 7L));
   }
 
   @Test
   void tellsMissesDenialsAndLoopsApart() {
-    assertThat(send()).extracting(Journey::fate).containsExactly(Fate.MISSED);
+    assertThat(send()).extracting(TracedPath::fate).containsExactly(Fate.MISSED);
     install("A", fallback("D", output("B")));
     install("B", fallback("D", output("A")));
-    assertThat(send()).extracting(Journey::fate).containsExactly(Fate.LOOPED);
+    assertThat(send()).extracting(TracedPath::fate).containsExactly(Fate.LOOPED);
     install("A", rule(1, 1, List.of(to("D"))));
-    assertThat(send()).extracting(Journey::fate).containsExactly(Fate.DENIED);
+    assertThat(send()).extracting(TracedPath::fate).containsExactly(Fate.DENIED);
   }
 
   @Test
@@ -89,7 +89,7 @@ class EmulatedSwitchTablesTest {
 
     assertThat(on("A").apply(put(transit(2, output("B")))))
         .isInstanceOfSatisfying(
-            SwitchTables.Refused.class,
+            EmulatedSwitchTables.Refused.class,
             refused -> assertThat(refused.kind()).isEqualTo(RefusalKind.TABLE_FULL));
   }
 
@@ -99,11 +99,11 @@ class EmulatedSwitchTablesTest {
         List.of(
             rule(99, 1, List.of()),
             rule(1, 0, List.of()),
-            rule(1, 1, List.of(to("D"), Matches.exact(Field.TAG, 0))),
+            rule(1, 1, List.of(to("D"), FieldMatches.exact(Field.TAG, 0))),
             rule(1, 1, List.of(new FieldMatch(Field.DSCP, 64L, 63L))),
             rule(2, 1, List.of(), act(ActionKind.GOTO_TABLE, 2)),
             rule(1, 1, List.of(), act(ActionKind.SET_FIELD, 2)))) {
-      assertThat(on("A").apply(put(bad))).isInstanceOf(SwitchTables.Refused.class);
+      assertThat(on("A").apply(put(bad))).isInstanceOf(EmulatedSwitchTables.Refused.class);
     }
     assertThat(on("A").snapshot().getRules()).isEmpty();
   }
@@ -115,15 +115,15 @@ class EmulatedSwitchTablesTest {
     for (int priority = 1; priority <= 2000; priority++) {
       List<FieldMatch> match =
           List.of(
-              Matches.masked(Field.DSCP, random.nextInt(64), random.nextInt(64) | 0x33),
-              Matches.masked(Field.DST_PORT, random.nextInt(16), random.nextInt(16)));
+              FieldMatches.masked(Field.DSCP, random.nextInt(64), random.nextInt(64) | 0x33),
+              FieldMatches.masked(Field.DST_PORT, random.nextInt(16), random.nextInt(16)));
       held.add(rule(1, priority, match));
       install("A", held.get(held.size() - 1));
       if (random.nextInt(3) == 0) {
         on("A").apply(delete(held.remove(random.nextInt(held.size()))));
       }
-      Packet packet =
-          Packet.BLANK
+      PacketHeaders packet =
+          PacketHeaders.BLANK
               .with(Field.DSCP, random.nextInt(64))
               .with(Field.DST_PORT, random.nextInt(16));
       Rule expected =
@@ -135,17 +135,17 @@ class EmulatedSwitchTablesTest {
     }
   }
 
-  private SwitchTables on(String id) {
-    return tables.computeIfAbsent(id, unused -> new SwitchTables());
+  private EmulatedSwitchTables on(String id) {
+    return tables.computeIfAbsent(id, unused -> new EmulatedSwitchTables());
   }
 
   private void install(String id, TableEntry... entries) {
     for (TableEntry entry : entries) {
-      assertThat(on(id).apply(put(entry))).isInstanceOf(SwitchTables.Applied.class);
+      assertThat(on(id).apply(put(entry))).isInstanceOf(EmulatedSwitchTables.Applied.class);
     }
   }
 
-  private List<Journey> send(String... cut) {
-    return new PacketWalk(new Network(diamond(1, cut).getTopology()), this::on).send("A", TO_D);
+  private List<TracedPath> send(String... cut) {
+    return new PacketTracer(new Network(diamond(1, cut).getTopology()), this::on).send("A", TO_D);
   }
 }

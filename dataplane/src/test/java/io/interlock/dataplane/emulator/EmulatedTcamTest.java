@@ -7,7 +7,7 @@ import io.interlock.records.Field;
 import io.interlock.records.Rule;
 import io.interlock.records.Switch;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import java.util.List;
 import java.util.Random;
@@ -58,6 +58,10 @@ class EmulatedTcamTest {
 
   private static Rule rule(int priority, int host) {
     return new Rule(
-        TableLayout.ACCESS, priority, List.of(Matches.exact(Field.IPV4_DST, host)), List.of(), 0);
+        TableLayout.ACCESS,
+        priority,
+        List.of(FieldMatches.exact(Field.IPV4_DST, host)),
+        List.of(),
+        0);
   }
 }

@@ -1,8 +1,8 @@
 package io.interlock.journal.replay;
 
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.MessageHeaders;
-import io.interlock.journal.host.Message;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaProvenanceHeaders;
+import io.interlock.journal.runner.KafkaMessage;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
@@ -27,17 +27,17 @@ final class KafkaPartitionCursor implements RecordedMessageCursor {
 
   private final TopicPartition partition;
   private final long endOffset;
-  private final BiPredicate<String, Message> filter;
+  private final BiPredicate<String, KafkaMessage> filter;
   private @Nullable Consumer<String, byte[]> consumer;
   private Iterator<ConsumerRecord<String, byte[]>> polled = Collections.emptyIterator();
 
   /** The filter is given each message with its network. */
   KafkaPartitionCursor(
-      Cluster cluster,
+      KafkaCluster cluster,
       TopicPartition partition,
       long fromOffset,
       long endOffset,
-      BiPredicate<String, Message> filter) {
+      BiPredicate<String, KafkaMessage> filter) {
     this.partition = partition;
     this.endOffset = endOffset;
     this.filter = filter;
@@ -55,11 +55,12 @@ final class KafkaPartitionCursor implements RecordedMessageCursor {
   }
 
   @Override
-  public @Nullable Message next() {
+  public @Nullable KafkaMessage next() {
     while (polled.hasNext() || refill()) {
       ConsumerRecord<String, byte[]> record = polled.next();
-      Message message = MessageHeaders.message(record);
-      if (record.offset() < endOffset && filter.test(Cluster.networkOf(record.key()), message)) {
+      KafkaMessage message = KafkaProvenanceHeaders.message(record);
+      if (record.offset() < endOffset
+          && filter.test(KafkaCluster.networkOf(record.key()), message)) {
         return message;
       }
     }

@@ -1,6 +1,6 @@
 package io.interlock.journal.replay;
 
-import io.interlock.journal.host.Message;
+import io.interlock.journal.runner.KafkaMessage;
 import io.interlock.records.Checkpoint;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Codec;
@@ -24,19 +24,19 @@ final class ReplayCheckpointFinder {
    *
    * @throws BadInputException if retention has removed the whole range
    */
-  static Optional<Checkpoint> before(Track track, Span span) {
-    List<Message> chosen = new ArrayList<>();
+  static Optional<Checkpoint> before(RecordedStageHistory history, JournalRange range) {
+    List<KafkaMessage> chosen = new ArrayList<>();
     long chosenOffset = -1;
-    try (RecordedMessageCursor cursor = track.outputs(Topic.CHECKPOINTS, 0)) {
-      for (Message message = cursor.next(); message != null; message = cursor.next()) {
+    try (RecordedMessageCursor cursor = history.outputs(Topic.CHECKPOINTS, 0)) {
+      for (KafkaMessage message = cursor.next(); message != null; message = cursor.next()) {
         long offset = Objects.requireNonNull(message.origin()).offset();
         if (offset != chosenOffset) {
-          if (offset < track.firstOffset() || message.origin().index() != 0) {
+          if (offset < history.firstOffset() || message.origin().index() != 0) {
             continue;
           }
           if (!chosen.isEmpty()
-              && offset > span.fromOffset()
-              && message.timeMs() > span.fromTimeMs()) {
+              && offset > range.fromOffset()
+              && message.timeMs() > range.fromTimeMs()) {
             break;
           }
           chosen.clear();
@@ -47,23 +47,24 @@ final class ReplayCheckpointFinder {
     }
     Reassembler reassembler = new Reassembler();
     Optional<SpecificRecord> whole = Optional.empty();
-    for (Message message : chosen) {
+    for (KafkaMessage message : chosen) {
       whole = reassembler.accept(Codec.decode(message.value()));
     }
     Optional<Checkpoint> start = whole.map(Checkpoint.class::cast);
-    if (start.isPresent() && track.firstOffset() > 0) {
-      requireReplayable(track, span, start.get());
+    if (start.isPresent() && history.firstOffset() > 0) {
+      requireReplayable(history, range, start.get());
     }
     return start;
   }
 
-  private static void requireReplayable(Track track, Span span, Checkpoint oldest) {
-    if (oldest.getOffset() > span.toOffset() || oldest.getTimeMs() > span.toTimeMs()) {
+  private static void requireReplayable(
+      RecordedStageHistory history, JournalRange range, Checkpoint oldest) {
+    if (oldest.getOffset() > range.toOffset() || oldest.getTimeMs() > range.toTimeMs()) {
       throw new BadInputException(
           "the %s journal of %s can be replayed from offset %d on (%s); what lay before has gone"
               .formatted(
-                  track.stage().name(),
-                  track.network(),
+                  history.stage().name(),
+                  history.network(),
                   oldest.getOffset(),
                   Instant.ofEpochMilli(oldest.getTimeMs())));
     }

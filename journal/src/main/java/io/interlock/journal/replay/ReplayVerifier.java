@@ -1,8 +1,8 @@
 package io.interlock.journal.replay;
 
-import io.interlock.journal.host.Host;
-import io.interlock.journal.host.Message;
-import io.interlock.journal.host.Origin;
+import io.interlock.journal.runner.DeciderRunner;
+import io.interlock.journal.runner.KafkaMessage;
+import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.wire.Chunks;
@@ -31,17 +31,17 @@ final class ReplayVerifier implements AutoCloseable {
 
   private static final int MAX_SHOWN_CHARS = 2000;
 
-  private final Track track;
+  private final RecordedStageHistory history;
   private final Map<Topic, RecordedOutputs> recorded = new EnumMap<>(Topic.class);
-  private final Map<String, TreeMap<Long, Decision.Work>> tasks = new HashMap<>();
+  private final Map<String, TreeMap<Long, Decision.BackgroundTask>> tasks = new HashMap<>();
   private List<byte[]> lastResult = List.of();
-  private Decision.@Nullable Work lastTask;
-  private @Nullable Difference first;
+  private Decision.@Nullable BackgroundTask lastTask;
+  private @Nullable ReplayDifference first;
   private long differences;
   private long lastDifferingOffset = -1;
 
-  ReplayVerifier(Track track, Message start) {
-    this.track = track;
+  ReplayVerifier(RecordedStageHistory history, KafkaMessage start) {
+    this.history = history;
     for (Topic topic : Topic.values()) {
       if (topic.kind() != Topic.Kind.FEED) {
         recorded.put(topic, new RecordedOutputs(topic, start));
@@ -54,33 +54,33 @@ final class ReplayVerifier implements AutoCloseable {
     return differences;
   }
 
-  Optional<Difference> first() {
+  Optional<ReplayDifference> first() {
     return Optional.ofNullable(first);
   }
 
   /** Checks the state, if a checkpoint was recorded here. */
-  void before(Message message, Host host) {
+  void before(KafkaMessage message, DeciderRunner runner) {
     RecordedOutputs checkpoints = recorded(Topic.CHECKPOINTS);
     if (checkpoints.hasNextAt(message.offset())) {
-      List<byte[]> values = Chunks.split(host.checkpointBefore(message));
+      List<byte[]> values = Chunks.split(runner.checkpointBefore(message));
       for (int index = 0; index < values.size(); index++) {
         checkpoints.expect(message.offset(), index, values.get(index));
       }
     }
   }
 
-  void after(Host.Step processed, Host host) {
+  void after(DeciderRunner.ProcessedMessage processed, DeciderRunner runner) {
     long offset = processed.message().offset();
     checkResult(processed.message());
-    host.encode(
+    runner.encode(
         processed,
         (topic, encoded) ->
             recorded(topic).expect(offset, encoded.origin().index(), encoded.value().array()));
     for (RecordedOutputs topic : recorded.values()) {
       topic.expectNothingBefore(offset + 1, 0);
     }
-    for (Decision.Work begun : processed.decision().work()) {
-      TreeMap<Long, Decision.Work> named =
+    for (Decision.BackgroundTask begun : processed.decision().backgroundTasks()) {
+      TreeMap<Long, Decision.BackgroundTask> named =
           tasks.computeIfAbsent(begun.name(), unused -> new TreeMap<>());
       named.put(offset, begun);
       if (named.size() > TASKS_KEPT) {
@@ -89,12 +89,12 @@ final class ReplayVerifier implements AutoCloseable {
     }
   }
 
-  private void checkResult(Message message) {
-    Origin origin = message.origin();
-    if (origin == null || !origin.isAside() || !tasks.containsKey(origin.taskName())) {
+  private void checkResult(KafkaMessage message) {
+    OriginatingDecision origin = message.origin();
+    if (origin == null || !origin.isBackgroundResult() || !tasks.containsKey(origin.taskName())) {
       return;
     }
-    Decision.Work begun = tasks.get(origin.taskName()).get(origin.offset());
+    Decision.BackgroundTask begun = tasks.get(origin.taskName()).get(origin.offset());
     if (begun == null) {
       return;
     }
@@ -103,7 +103,7 @@ final class ReplayVerifier implements AutoCloseable {
       lastResult = Chunks.split(begun.task().get());
     }
     byte[] computed = origin.index() < lastResult.size() ? lastResult.get(origin.index()) : null;
-    compare(message.offset(), track.stage().journal(), message.value(), computed);
+    compare(message.offset(), history.stage().journal(), message.value(), computed);
   }
 
   private RecordedOutputs recorded(Topic topic) {
@@ -119,9 +119,9 @@ final class ReplayVerifier implements AutoCloseable {
     differences++;
     if (first == null) {
       first =
-          new Difference(
-              track.stage().name(),
-              track.network(),
+          new ReplayDifference(
+              history.stage().name(),
+              history.network(),
               offset,
               topic.topicName(),
               show(stored),
@@ -166,15 +166,15 @@ final class ReplayVerifier implements AutoCloseable {
   private final class RecordedOutputs {
     private final Topic topic;
     private final RecordedMessageCursor cursor;
-    private @Nullable Message head;
+    private @Nullable KafkaMessage head;
 
     /** True while the messages now expected may be ones that Kafka has since removed. */
     private boolean mayHaveExpired;
 
-    RecordedOutputs(Topic topic, Message start) {
+    RecordedOutputs(Topic topic, KafkaMessage start) {
       this.topic = topic;
-      cursor = track.outputs(topic, start.timeMs());
-      mayHaveExpired = track.isTruncated(topic) || topic.kind() == Topic.Kind.LATEST;
+      cursor = history.outputs(topic, start.timeMs());
+      mayHaveExpired = history.isTruncated(topic) || topic.kind() == Topic.Kind.LATEST;
       head = cursor.next();
       while (compareHead(start.offset(), 0) < 0) {
         advance();
@@ -196,13 +196,13 @@ final class ReplayVerifier implements AutoCloseable {
 
     void expectNothingBefore(long offset, int index) {
       while (compareHead(offset, index) < 0) {
-        Message extra = advance();
+        KafkaMessage extra = advance();
         compare(Objects.requireNonNull(extra.origin()).offset(), topic, extra.value(), null);
       }
     }
 
     private int compareHead(long offset, int index) {
-      Origin origin = head == null ? null : head.origin();
+      OriginatingDecision origin = head == null ? null : head.origin();
       if (origin == null) {
         return 1;
       }
@@ -211,8 +211,8 @@ final class ReplayVerifier implements AutoCloseable {
           : Long.compare(origin.offset(), offset);
     }
 
-    private Message advance() {
-      Message taken = Objects.requireNonNull(head);
+    private KafkaMessage advance() {
+      KafkaMessage taken = Objects.requireNonNull(head);
       head = cursor.next();
       mayHaveExpired = topic.kind() == Topic.Kind.LATEST;
       return taken;

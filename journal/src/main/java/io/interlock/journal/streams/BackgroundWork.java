@@ -1,13 +1,13 @@
 package io.interlock.journal.streams;
 
-import io.interlock.journal.client.MessageHeaders;
-import io.interlock.journal.client.Publisher;
-import io.interlock.journal.host.Origin;
+import io.interlock.journal.client.KafkaProvenanceHeaders;
+import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.records.Resumed;
 import io.interlock.records.Tick;
 import io.interlock.records.WorkFailed;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.schemas.decider.PipelineStage;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,7 +35,10 @@ final class BackgroundWork implements AutoCloseable {
 
   /** The publisher and threads that all networks of one stage share. */
   record SharedResources(
-      Stage stage, Publisher publisher, ScheduledExecutorService timers, ExecutorService workers) {}
+      PipelineStage stage,
+      KafkaRecordPublisher publisher,
+      ScheduledExecutorService timers,
+      ExecutorService workers) {}
 
   private final SharedResources resources;
   private final String network;
@@ -66,7 +69,7 @@ final class BackgroundWork implements AutoCloseable {
   /** Sets the timer and starts the tasks that a decision asks for. */
   synchronized void schedule(Decision decision, long offset) {
     decision.wakeAtMs().ifPresent(this::wakeAt);
-    for (Decision.Work work : decision.work()) {
+    for (Decision.BackgroundTask work : decision.backgroundTasks()) {
       Future<?> older =
           running.put(work.name(), resources.workers().submit(() -> run(work, offset)));
       if (older != null) {
@@ -94,7 +97,7 @@ final class BackgroundWork implements AutoCloseable {
     write(new Tick(timeMs));
   }
 
-  private void run(Decision.Work work, long offset) {
+  private void run(Decision.BackgroundTask work, long offset) {
     SpecificRecord result;
     try {
       result = work.task().get();
@@ -116,8 +119,8 @@ final class BackgroundWork implements AutoCloseable {
                       result,
                       index ->
                           List.of(
-                              MessageHeaders.origin(
-                                  new Origin(stage, work.name(), offset, index)))));
+                              KafkaProvenanceHeaders.origin(
+                                  new OriginatingDecision(stage, work.name(), offset, index)))));
     }
   }
 

@@ -1,6 +1,6 @@
 package io.interlock.journal.streams;
 
-import io.interlock.journal.host.DeciderStateStore;
+import io.interlock.journal.runner.DeciderStateStore;
 import io.interlock.schemas.wire.Chunks;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Reassembler;

@@ -1,8 +1,8 @@
 package io.interlock.journal.streams;
 
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.MessageHeaders;
-import io.interlock.journal.host.OriginalMessagePosition;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaProvenanceHeaders;
+import io.interlock.journal.runner.OriginalMessagePosition;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.NetworkName;
@@ -20,22 +20,22 @@ final class InputTopicCopier extends ContextualProcessor<String, byte[], String,
   /** Leaves room in a 1 MiB message for the header that names the source. */
   private static final int MAX_VALUE_BYTES = 1_040_000;
 
-  private final Feed feed;
+  private final StageInputTopic feed;
   private final Topic journal;
 
-  InputTopicCopier(Feed feed, Topic journal) {
+  InputTopicCopier(StageInputTopic feed, Topic journal) {
     this.feed = feed;
     this.journal = journal;
   }
 
-  static String nameOf(Feed feed) {
+  static String nameOf(StageInputTopic feed) {
     return "intake-" + feed.topic().topicName();
   }
 
   @Override
   public void process(Record<String, byte[]> record) {
     TransactionalTopicWriter writer = new TransactionalTopicWriter(context(), nameOf(feed));
-    String network = Cluster.networkOf(record.key());
+    String network = KafkaCluster.networkOf(record.key());
     if (!NetworkName.isValid(network)) {
       writer.deadLetter(Topic.DEFAULT_NETWORK, record, "its key is wrong: " + NetworkName.RULE);
     } else {
@@ -45,7 +45,7 @@ final class InputTopicCopier extends ContextualProcessor<String, byte[], String,
             journal,
             network,
             value,
-            MessageHeaders.source(
+            KafkaProvenanceHeaders.source(
                 new OriginalMessagePosition(writer.position(), record.timestamp())));
       } catch (BadInputException e) {
         writer.deadLetter(network, record, e.reason());

@@ -1,11 +1,11 @@
 package io.interlock.journal.streams;
 
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.MessageHeaders;
-import io.interlock.journal.host.Host;
-import io.interlock.journal.host.Message;
-import io.interlock.journal.host.Origin;
-import io.interlock.journal.host.Place;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaProvenanceHeaders;
+import io.interlock.journal.runner.DeciderRunner;
+import io.interlock.journal.runner.KafkaMessage;
+import io.interlock.journal.runner.KafkaMessagePosition;
+import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.records.Progress;
 import io.interlock.schemas.wire.Chunks;
 import io.interlock.schemas.wire.NetworkName;
@@ -32,12 +32,15 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
   /** Bounds how much a replay must read to reach any offset. */
   private static final long CHECKPOINT_EVERY_MESSAGES = 1_000_000;
 
-  private final StagePlan config;
-  private final Instance instance;
+  private final PipelineStageConfig config;
+  private final ControllerInstance instance;
   private final BackgroundWork.SharedResources resources;
   private final Map<String, NetworkRunner> networks = new HashMap<>();
 
-  JournalProcessor(StagePlan config, Instance instance, BackgroundWork.SharedResources resources) {
+  JournalProcessor(
+      PipelineStageConfig config,
+      ControllerInstance instance,
+      BackgroundWork.SharedResources resources) {
     this.config = config;
     this.instance = instance;
     this.resources = resources;
@@ -52,14 +55,16 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
 
   @Override
   public void process(Record<String, byte[]> record) {
-    TransactionalTopicWriter writer = new TransactionalTopicWriter(context(), RunningStage.DECIDER);
-    String network = Cluster.networkOf(record.key());
-    Place place = writer.position();
-    if (networks.containsKey(network) || belongsHere(network, place)) {
+    TransactionalTopicWriter writer =
+        new TransactionalTopicWriter(context(), RunningPipelineStage.DECIDER);
+    String network = KafkaCluster.networkOf(record.key());
+    KafkaMessagePosition position = writer.position();
+    if (networks.containsKey(network) || belongsHere(network, position)) {
       networks
           .computeIfAbsent(network, NetworkRunner::new)
           .take(
-              MessageHeaders.message(place, record.timestamp(), record.value(), record.headers()),
+              KafkaProvenanceHeaders.message(
+                  position, record.timestamp(), record.value(), record.headers()),
               writer);
     } else {
       writer.deadLetter(
@@ -74,9 +79,9 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
     networks.clear();
   }
 
-  private boolean belongsHere(String network, Place place) {
+  private boolean belongsHere(String network, KafkaMessagePosition position) {
     return NetworkName.isValid(network)
-        && Cluster.partitionOf(network, instance.partitions()) == place.partition();
+        && KafkaCluster.partitionOf(network, instance.partitions()) == position.partition();
   }
 
   private KeyValueStore<String, byte[]> store() {
@@ -87,24 +92,24 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
   private final class NetworkRunner {
     private final String network;
     private final ChangeloggedStateStore rows;
-    private final Host host;
+    private final DeciderRunner runner;
     private final BackgroundWork background;
     private @Nullable Progress progress;
 
     NetworkRunner(String network) {
       this.network = network;
       rows = new ChangeloggedStateStore(store(), network);
-      host = new Host(config.stage(), rows);
+      runner = new DeciderRunner(config.stage(), rows);
       progress = (Progress) rows.get(PROGRESS);
       background = new BackgroundWork(resources, network);
       background.resume(config.settings());
     }
 
-    void take(Message message, TransactionalTopicWriter writer) {
+    void take(KafkaMessage message, TransactionalTopicWriter writer) {
       Progress before = progress;
       if (before == null) {
-        config.seeds().forEach(seed -> host.seed(seed, message));
-        config.settings().forEach(settings -> host.seed(settings, message));
+        config.seeds().forEach(seed -> runner.seed(seed, message));
+        config.settings().forEach(settings -> runner.seed(settings, message));
       } else if (message.offset() <= before.getOffset()) {
         // The group's offsets expired or were erased, and the journal is being read again.
         return;
@@ -113,31 +118,33 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
         checkpoint(message, writer);
         before = new Progress(message.offset(), message.timeMs(), 0L);
       }
-      Host.Step processed = host.accept(message);
-      host.encode(
+      DeciderRunner.ProcessedMessage processed = runner.accept(message);
+      runner.encode(
           processed,
           (topic, encoded) ->
               writer.send(
                   topic,
                   network,
                   encoded.value().array(),
-                  MessageHeaders.origin(encoded.origin())));
+                  KafkaProvenanceHeaders.origin(encoded.origin())));
       progress =
           new Progress(message.offset(), before.getCheckpointMs(), before.getSinceCheckpoint() + 1);
       rows.put(PROGRESS, progress);
       background.schedule(processed.decision(), message.offset());
     }
 
-    private boolean checkpointIsDue(Progress last, Message next) {
+    private boolean checkpointIsDue(Progress last, KafkaMessage next) {
       return last.getSinceCheckpoint() >= CHECKPOINT_EVERY_MESSAGES
           || next.timeMs() - last.getCheckpointMs() >= instance.checkpointEvery().toMillis();
     }
 
-    private void checkpoint(Message next, TransactionalTopicWriter writer) {
-      List<byte[]> values = Chunks.split(host.checkpointBefore(next));
+    private void checkpoint(KafkaMessage next, TransactionalTopicWriter writer) {
+      List<byte[]> values = Chunks.split(runner.checkpointBefore(next));
       for (int index = 0; index < values.size(); index++) {
-        Origin origin = new Origin(config.stage().name(), "", next.offset(), index);
-        writer.send(Topic.CHECKPOINTS, network, values.get(index), MessageHeaders.origin(origin));
+        OriginatingDecision origin =
+            new OriginatingDecision(config.stage().name(), "", next.offset(), index);
+        writer.send(
+            Topic.CHECKPOINTS, network, values.get(index), KafkaProvenanceHeaders.origin(origin));
       }
     }
   }

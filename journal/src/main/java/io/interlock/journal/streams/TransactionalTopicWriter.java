@@ -1,6 +1,6 @@
 package io.interlock.journal.streams;
 
-import io.interlock.journal.host.Place;
+import io.interlock.journal.runner.KafkaMessagePosition;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
 import org.apache.kafka.common.header.Header;
@@ -39,9 +39,9 @@ final class TransactionalTopicWriter {
   }
 
   /** The position of the record being processed. */
-  Place position() {
+  KafkaMessagePosition position() {
     RecordMetadata metadata = context.recordMetadata().orElseThrow();
-    return new Place(metadata.topic(), metadata.partition(), metadata.offset());
+    return new KafkaMessagePosition(metadata.topic(), metadata.partition(), metadata.offset());
   }
 
   void send(Topic topic, String network, byte[] value, Header... headers) {

@@ -1,12 +1,12 @@
 package io.interlock.journal.replay;
 
 import io.interlock.journal.FakeDecider;
-import io.interlock.journal.host.Host;
-import io.interlock.journal.host.InMemoryStateStore;
-import io.interlock.journal.host.Message;
-import io.interlock.journal.host.Origin;
-import io.interlock.journal.host.Place;
-import io.interlock.schemas.decider.Stage;
+import io.interlock.journal.runner.DeciderRunner;
+import io.interlock.journal.runner.InMemoryStateStore;
+import io.interlock.journal.runner.KafkaMessage;
+import io.interlock.journal.runner.KafkaMessagePosition;
+import io.interlock.journal.runner.OriginatingDecision;
+import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
 import java.util.ArrayList;
@@ -19,17 +19,17 @@ import java.util.Set;
 import org.apache.avro.specific.SpecificRecord;
 
 /** A history of the fake decider that a test can alter. Entry n has offset n and time 10 n. */
-final class InMemoryStageHistory implements Track {
-  private final Host live = new Host(FakeDecider.STAGE, new InMemoryStateStore());
-  private final Map<Topic, List<Message>> topics = new EnumMap<>(Topic.class);
+final class InMemoryStageHistory implements RecordedStageHistory {
+  private final DeciderRunner live = new DeciderRunner(FakeDecider.STAGE, new InMemoryStateStore());
+  private final Map<Topic, List<KafkaMessage>> topics = new EnumMap<>(Topic.class);
   private final Set<Topic> truncated = EnumSet.noneOf(Topic.class);
   private long next;
 
   /** Records an entry and its outputs, with a checkpoint before every fourth. */
-  void record(SpecificRecord event, Origin origin) {
-    Message entry = message(next++, event, origin);
+  void record(SpecificRecord event, OriginatingDecision origin) {
+    KafkaMessage entry = message(next++, event, origin);
     if (entry.offset() % 4 == 0) {
-      Origin from = new Origin(stage().name(), "", entry.offset(), 0);
+      OriginatingDecision from = new OriginatingDecision(stage().name(), "", entry.offset(), 0);
       messages(Topic.CHECKPOINTS).add(message(entry.offset(), live.checkpointBefore(entry), from));
     }
     messages(stage().journal()).add(entry);
@@ -42,12 +42,12 @@ final class InMemoryStageHistory implements Track {
                         entry.offset(), Codec.decode(output.value().array()), output.origin())));
   }
 
-  List<Message> messages(Topic topic) {
+  List<KafkaMessage> messages(Topic topic) {
     return topics.computeIfAbsent(topic, unused -> new ArrayList<>());
   }
 
   void alter(Topic topic, int index, SpecificRecord value) {
-    Message old = messages(topic).get(index);
+    KafkaMessage old = messages(topic).get(index);
     messages(topic).set(index, message(old.offset(), value, old.origin()));
   }
 
@@ -56,14 +56,18 @@ final class InMemoryStageHistory implements Track {
     truncated.add(topic);
   }
 
-  static Message message(long offset, SpecificRecord value, Origin origin) {
+  static KafkaMessage message(long offset, SpecificRecord value, OriginatingDecision origin) {
     String journal = FakeDecider.STAGE.journal().topicName();
-    return new Message(
-        new Place(journal, 0, offset), 10 * offset, Codec.encode(value), origin, null);
+    return new KafkaMessage(
+        new KafkaMessagePosition(journal, 0, offset),
+        10 * offset,
+        Codec.encode(value),
+        origin,
+        null);
   }
 
   @Override
-  public Stage stage() {
+  public PipelineStage stage() {
     return FakeDecider.STAGE;
   }
 
@@ -92,7 +96,7 @@ final class InMemoryStageHistory implements Track {
   public RecordedMessageCursor outputs(Topic topic, long fromTimeMs) {
     return cursor(
         messages(topic).stream()
-            .filter(m -> m.origin() != null && !m.origin().isAside())
+            .filter(m -> m.origin() != null && !m.origin().isBackgroundResult())
             .iterator());
   }
 
@@ -101,10 +105,10 @@ final class InMemoryStageHistory implements Track {
     return truncated.contains(topic);
   }
 
-  private static RecordedMessageCursor cursor(Iterator<Message> messages) {
+  private static RecordedMessageCursor cursor(Iterator<KafkaMessage> messages) {
     return new RecordedMessageCursor() {
       @Override
-      public Message next() {
+      public KafkaMessage next() {
         return messages.hasNext() ? messages.next() : null;
       }
 

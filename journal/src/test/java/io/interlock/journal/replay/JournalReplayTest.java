@@ -5,7 +5,7 @@ import static io.interlock.journal.FakeDecider.report;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.interlock.journal.host.Origin;
+import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.records.Checkpoint;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Topic;
@@ -23,12 +23,12 @@ class JournalReplayTest {
     for (String key : List.of("a", "b", "c", "d", "e", "f", "g", "h", "solve")) {
       history.record(note(key, 1), null);
     }
-    history.record(note("solved8", 1), new Origin("notebook", "solver", 8, 0));
+    history.record(note("solved8", 1), new OriginatingDecision("notebook", "solver", 8, 0));
   }
 
   @Test
   void anUntouchedRecordingHasNoDifference() {
-    Replay replay = verify(Span.ALL);
+    JournalReplay replay = verify(JournalRange.ALL);
 
     assertThat(replay.records()).isEqualTo(10);
     assertThat(replay.differences()).isZero();
@@ -38,10 +38,10 @@ class JournalReplayTest {
   void catchesAnAlteredOutput() {
     history.alter(Topic.REPORTS, 2, report("a b x"));
 
-    Replay replay = verify(Span.ALL);
+    JournalReplay replay = verify(JournalRange.ALL);
 
     assertThat(replay.differences()).isOne();
-    Difference first = replay.first().orElseThrow();
+    ReplayDifference first = replay.first().orElseThrow();
     assertThat(first.offset()).isEqualTo(2);
     assertThat(first.recorded()).contains("a b x");
     assertThat(first.replayed()).contains("a b c");
@@ -51,47 +51,50 @@ class JournalReplayTest {
   void catchesAnAlteredInput() {
     history.alter(Topic.TE_JOURNAL, 6, note("x", 1));
 
-    assertThat(verify(Span.ALL).first().orElseThrow().offset()).isEqualTo(6);
+    assertThat(verify(JournalRange.ALL).first().orElseThrow().offset()).isEqualTo(6);
   }
 
   @Test
   void catchesAMissingOutput() {
     history.messages(Topic.REPORTS).remove(0);
 
-    assertThat(verify(Span.ALL).first().orElseThrow().recorded()).isEqualTo("nothing");
+    assertThat(verify(JournalRange.ALL).first().orElseThrow().recorded()).isEqualTo("nothing");
   }
 
   @Test
   void catchesAnOutputThatNoDecisionMade() {
     history
         .messages(Topic.COMMANDS)
-        .add(InMemoryStageHistory.message(0, report("forged"), new Origin("notebook", "", 3, 1)));
+        .add(
+            InMemoryStageHistory.message(
+                0, report("forged"), new OriginatingDecision("notebook", "", 3, 1)));
 
-    assertThat(verify(Span.ALL).first().orElseThrow().replayed()).isEqualTo("nothing");
+    assertThat(verify(JournalRange.ALL).first().orElseThrow().replayed()).isEqualTo("nothing");
   }
 
   @Test
   void catchesAnAlteredResultOfWorkEvenIfNoOutputShowsIt() {
     history.alter(Topic.TE_JOURNAL, 9, note("solved8", 2));
 
-    assertThat(verify(Span.ALL).first().orElseThrow().offset()).isEqualTo(9);
+    assertThat(verify(JournalRange.ALL).first().orElseThrow().offset()).isEqualTo(9);
   }
 
   @Test
   void catchesStateThatDiffersFromACheckpoint() {
     history.alter(Topic.CHECKPOINTS, 1, new Checkpoint("notebook", 4L, 40L, List.of()));
 
-    assertThat(verify(Span.ALL).first().orElseThrow().topic()).endsWith("checkpoints");
+    assertThat(verify(JournalRange.ALL).first().orElseThrow().topic()).endsWith("checkpoints");
   }
 
   @Test
   void replaysASpanByOffsetOrByTimeAndStopsWithItsState() {
-    for (Span span : List.of(new Span(5, 6, 0, END), new Span(0, END, 45, 60))) {
-      Replay replay = verify(span);
+    for (JournalRange range :
+        List.of(new JournalRange(5, 6, 0, END), new JournalRange(0, END, 45, 60))) {
+      JournalReplay replay = verify(range);
 
       assertThat(replay.records()).isEqualTo(2);
       assertThat(replay.differences()).isZero();
-      assertThat(replay.host().state()).containsOnlyKeys("a", "b", "c", "d", "e", "f", "g");
+      assertThat(replay.runner().state()).containsOnlyKeys("a", "b", "c", "d", "e", "f", "g");
     }
   }
 
@@ -100,18 +103,19 @@ class JournalReplayTest {
     history.expire(Topic.TE_JOURNAL, 2);
     history.expire(Topic.REPORTS, 6);
 
-    Replay replay = verify(Span.ALL);
+    JournalReplay replay = verify(JournalRange.ALL);
 
     assertThat(replay.records()).isEqualTo(6);
     assertThat(replay.unreachable()).isEqualTo(2);
-    assertThatThrownBy(() -> verify(new Span(0, END, 0, 35))).isInstanceOf(BadInputException.class);
+    assertThatThrownBy(() -> verify(new JournalRange(0, END, 0, 35)))
+        .isInstanceOf(BadInputException.class);
     assertThat(replay.differences()).isZero();
-    assertThatThrownBy(() -> verify(new Span(0, 3, 0, END)))
+    assertThatThrownBy(() -> verify(new JournalRange(0, 3, 0, END)))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("from offset 4 on");
   }
 
-  private Replay verify(Span span) {
-    return Replay.of(history, span, true, step -> {});
+  private JournalReplay verify(JournalRange range) {
+    return JournalReplay.of(history, range, true, step -> {});
   }
 }

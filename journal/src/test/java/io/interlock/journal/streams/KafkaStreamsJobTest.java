@@ -21,7 +21,7 @@ class KafkaStreamsJobTest {
                 new InvalidTxnStateException(""),
                 new ProducerFencedException(""),
                 new TimeoutException("")))
-        .allMatch(cause -> StreamsJob.isTransient(new StreamsException(cause)));
+        .allMatch(cause -> KafkaStreamsJob.isTransient(new StreamsException(cause)));
   }
 
   @Test
@@ -31,7 +31,7 @@ class KafkaStreamsJobTest {
     confusion.setStackTrace(
         new StackTraceElement[] {new StackTraceElement(thrower, "handleResponse", null, 1)});
 
-    assertThat(StreamsJob.isTransient(new StreamsException(confusion))).isTrue();
+    assertThat(KafkaStreamsJob.isTransient(new StreamsException(confusion))).isTrue();
   }
 
   @Test
@@ -41,6 +41,6 @@ class KafkaStreamsJobTest {
                 new SaslAuthenticationException(""),
                 new FencedInstanceIdException(""),
                 new IllegalStateException()))
-        .noneMatch(cause -> StreamsJob.isTransient(new StreamsException(cause)));
+        .noneMatch(cause -> KafkaStreamsJob.isTransient(new StreamsException(cause)));
   }
 }

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.interlock.journal.FakeDecider;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Publisher;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordPublisher;
 import io.interlock.records.Checkpoint;
 import io.interlock.records.DeadLetter;
 import io.interlock.records.Resumed;
@@ -46,7 +46,7 @@ class RunningPipelineStageTest {
   private final BackgroundWork.SharedResources resources =
       new BackgroundWork.SharedResources(
           FakeDecider.STAGE,
-          new Publisher(backgroundProducer),
+          new KafkaRecordPublisher(backgroundProducer),
           Executors.newSingleThreadScheduledExecutor(),
           Executors.newCachedThreadPool());
   private TopologyTestDriver driver;
@@ -54,14 +54,17 @@ class RunningPipelineStageTest {
 
   @BeforeEach
   void start(@TempDir Path folder) {
-    Feed feed = new Feed(Topic.LINK_STATE, List.of(Row.class));
-    StagePlan config =
-        new StagePlan(FakeDecider.STAGE, List.of(feed), List.of(note("settings", 1)));
-    Instance instance =
-        new Instance(new Cluster("", Map.of()), "test", folder, 1, 0, Duration.ofHours(1));
+    StageInputTopic feed = new StageInputTopic(Topic.LINK_STATE, List.of(Row.class));
+    PipelineStageConfig config =
+        new PipelineStageConfig(FakeDecider.STAGE, List.of(feed), List.of(note("settings", 1)));
+    ControllerInstance instance =
+        new ControllerInstance(
+            new KafkaCluster("", Map.of()), "test", folder, 1, 0, Duration.ofHours(1));
     Properties settings = new Properties();
     settings.put(StreamsConfig.STATE_DIR_CONFIG, folder.toString());
-    driver = new TopologyTestDriver(RunningStage.topology(config, instance, resources), settings);
+    driver =
+        new TopologyTestDriver(
+            RunningPipelineStage.topology(config, instance, resources), settings);
   }
 
   @AfterEach

@@ -14,7 +14,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.junit.jupiter.api.Test;
 
 class StateStoreReplicaTest {
-  private final StoreCopy copy = new StoreCopy();
+  private final StateStoreReplica copy = new StateStoreReplica();
 
   @Test
   void showsATransactionOnlyOnceItIsSettledAndKeepsNetworksApart() {
@@ -23,13 +23,13 @@ class StateStoreReplicaTest {
     add("west/0000/timer", Codec.encode(new Tick(2L)));
     assertThat(copy.rows("east")).isEmpty();
 
-    copy.settle(0);
+    copy.commit(0);
     assertThat(copy.rows("east")).isEqualTo(Map.of("timer", new Tick(1L)));
     assertThat(copy.find("west", Tick.getClassSchema())).contains(new Tick(2L));
 
     long before = copy.revision("east");
     add("east/0000/timer", null);
-    copy.settle(0);
+    copy.commit(0);
     assertThat(copy.rows("east")).isEmpty();
     assertThat(copy.revision("east")).isGreaterThan(before);
   }
@@ -41,7 +41,7 @@ class StateStoreReplicaTest {
     add("east/0001/a/b", chunks.get(1));
     add("east/0000/a/b", chunks.get(0));
 
-    copy.settle(0);
+    copy.commit(0);
 
     assertThat(copy.rows("east")).isEqualTo(Map.of("a/b", large));
   }

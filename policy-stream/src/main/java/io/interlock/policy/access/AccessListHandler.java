@@ -1,8 +1,8 @@
 package io.interlock.policy.access;
 
-import io.interlock.policy.part.PolicyEventContext;
-import io.interlock.policy.part.PolicyHandler;
-import io.interlock.policy.part.PolicyHandlerRegistration;
+import io.interlock.policy.handler.PolicyEventContext;
+import io.interlock.policy.handler.PolicyHandler;
+import io.interlock.policy.handler.PolicyHandlerRegistration;
 import io.interlock.records.AccessEntry;
 import io.interlock.records.AccessList;
 import io.interlock.records.AccessTarget;
@@ -11,7 +11,7 @@ import io.interlock.records.PolicyReceipt;
 import io.interlock.records.Switch;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.AccessTables;
+import io.interlock.schemas.table.AccessTableConventions;
 import io.interlock.schemas.wire.Topic;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,7 +41,7 @@ public final class AccessListHandler implements PolicyHandler {
       List<String> owners = new ArrayList<>();
       for (AccessTarget target : targets(list, new Network(view.getTopology()))) {
         context.decision().emit(Topic.UPDATE_JOURNAL, target);
-        owners.add(AccessTables.owner(target.getSwitchId()));
+        owners.add(AccessTableConventions.owner(target.getSwitchId()));
       }
       receipt = new PolicyReceipt(list.getNumber(), null, owners);
     } catch (BadInputException e) {
@@ -52,7 +52,7 @@ public final class AccessListHandler implements PolicyHandler {
   }
 
   private static List<AccessTarget> targets(AccessList list, Network network) {
-    List<AccessEntry> entries = AccessRules.expand(list.getRules());
+    List<AccessEntry> entries = AccessListExpander.expand(list.getRules());
     List<String> ids =
         list.getSwitches().isEmpty()
             ? network.topology().getSwitches().stream().map(Switch::getId).toList()
@@ -64,7 +64,7 @@ public final class AccessListHandler implements PolicyHandler {
       if (node == Network.NONE) {
         throw new BadInputException("the network has no switch " + id);
       }
-      int capacity = AccessTables.capacity(network.node(node));
+      int capacity = AccessTableConventions.capacity(network.node(node));
       if (entries.size() > capacity) {
         throw new BadInputException(
             "%d rules expand to %d entries, and switch %s has room for %d"

@@ -10,8 +10,8 @@ import io.interlock.records.StreamTree;
 import io.interlock.records.multicast.Subscriber;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.network.ShortestPathTree;
-import io.interlock.schemas.table.Matches;
-import io.interlock.schemas.table.StreamAddresses;
+import io.interlock.schemas.table.FieldMatches;
+import io.interlock.schemas.table.MulticastStreamAddresses;
 import io.interlock.schemas.table.TableLayout;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -59,7 +59,7 @@ final class MulticastRuleCompiler {
    */
   private record StreamReceivers(BitSet subscribed, BitSet served) {}
 
-  private final Roads roads;
+  private final MulticastShortestPaths paths;
   private final Network network;
   private final Map<String, Integer> addressNumbers;
   private final int generation;
@@ -72,14 +72,14 @@ final class MulticastRuleCompiler {
    * switch must have an address number.
    */
   MulticastRuleCompiler(
-      Roads roads,
+      MulticastShortestPaths paths,
       Map<String, Integer> addressNumbers,
       int generation,
       Collection<Subscriber> subscribers) {
-    this.roads = roads;
+    this.paths = paths;
     this.addressNumbers = addressNumbers;
     this.generation = generation;
-    network = roads.network;
+    network = paths.network;
     SortedMap<Integer, StreamReceivers> audiences = new TreeMap<>();
     for (Subscriber subscriber : subscribers) {
       int at = network.switchNumber(subscriber.getAt());
@@ -136,12 +136,12 @@ final class MulticastRuleCompiler {
     StreamTreeBuilder(int source, StreamReceivers audience) {
       this.source = source;
       this.audience = audience;
-      tree = roads.treeFrom(source);
+      tree = paths.treeFrom(source);
     }
 
     void compile() {
       audience.served().stream()
-          .filter(receiver -> roads.lead(source, receiver))
+          .filter(receiver -> paths.canReach(source, receiver))
           .forEach(this::addReceiver);
       baselineRules += reached.cardinality();
       reached.stream().filter(this::isStop).forEach(this::writeStopRule);
@@ -151,7 +151,8 @@ final class MulticastRuleCompiler {
           .filter(reached::get)
           .forEach(
               node -> (audience.subscribed().get(node) ? subscribed : predicted).add(id(node)));
-      String group = StreamAddresses.dotted(StreamAddresses.group(number(source)));
+      String group =
+          MulticastStreamAddresses.dotted(MulticastStreamAddresses.group(number(source)));
       trees.add(new StreamTree(id(source), group, subscribed, predicted, hops));
     }
 
@@ -181,21 +182,23 @@ final class MulticastRuleCompiler {
         while (!isStop(next)) {
           next = network.to(branchesAt(next).get(0));
         }
-        actions.add(readdress(StreamAddresses.locator(generation, number(next), number(source))));
+        actions.add(
+            readdress(MulticastStreamAddresses.locator(generation, number(next), number(source))));
         actions.add(outputOver(link));
         writeSharedRules(network.to(link), next);
       }
-      long group = StreamAddresses.group(number(source));
+      long group = MulticastStreamAddresses.group(number(source));
       int edgePort = network.node(stop).getEdgePort().orElseThrow();
       if (audience.served().get(stop)) {
         actions.addAll(List.of(readdress(group), output(edgePort)));
       }
-      long locator = StreamAddresses.locator(generation, number(stop), number(source));
+      long locator = MulticastStreamAddresses.locator(generation, number(stop), number(source));
       List<FieldMatch> match =
           stop == source
               ? List.of(
-                  Matches.exact(Field.IN_PORT, edgePort), Matches.exact(Field.IPV4_DST, group))
-              : List.of(Matches.exact(Field.IPV4_DST, locator));
+                  FieldMatches.exact(Field.IN_PORT, edgePort),
+                  FieldMatches.exact(Field.IPV4_DST, group))
+              : List.of(FieldMatches.exact(Field.IPV4_DST, locator));
       write(stop, STOP_PRIORITY, match, actions);
     }
 
@@ -205,10 +208,11 @@ final class MulticastRuleCompiler {
      * long.
      */
     private void writeSharedRules(int first, int stop) {
-      long locator = StreamAddresses.locator(generation, number(stop), 0);
-      FieldMatch match = Matches.masked(Field.IPV4_DST, locator, StreamAddresses.PLACE_MASK);
+      long locator = MulticastStreamAddresses.locator(generation, number(stop), 0);
+      FieldMatch match =
+          FieldMatches.masked(Field.IPV4_DST, locator, MulticastStreamAddresses.ANY_SOURCE_MASK);
       for (int node = first; node != stop; ) {
-        int link = roads.treeToward(stop).parentLink(node);
+        int link = paths.treeToward(stop).parentLink(node);
         write(node, SHARED_PRIORITY, List.of(match), List.of(outputOver(link)));
         node = network.to(link);
       }

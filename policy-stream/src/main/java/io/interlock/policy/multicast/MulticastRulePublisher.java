@@ -1,7 +1,7 @@
 package io.interlock.policy.multicast;
 
+import io.interlock.policy.handler.PolicyEventContext;
 import io.interlock.policy.multicast.MulticastRuleCompiler.RuleKey;
-import io.interlock.policy.part.PolicyEventContext;
 import io.interlock.records.Outcome;
 import io.interlock.records.Rule;
 import io.interlock.records.Streams;
@@ -9,7 +9,7 @@ import io.interlock.records.TableTarget;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.WantedEntry;
 import io.interlock.records.multicast.Publication;
-import io.interlock.schemas.table.StreamAddresses;
+import io.interlock.schemas.table.MulticastStreamAddresses;
 import io.interlock.schemas.wire.Topic;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -79,7 +79,7 @@ final class MulticastRulePublisher {
   /** Notes the end of an update. Returns whether the report is about the last target. */
   boolean noteReport(UpdateReport report, PolicyEventContext context) {
     boolean awaited =
-        report.getOwner().equals(SubscriptionPart.OWNER)
+        report.getOwner().equals(MulticastSubscriptionHandler.OWNER)
             && report.getTarget() == progress.getNumber();
     if (awaited) {
       boolean failed = report.getOutcome() != Outcome.COMPLETED;
@@ -105,7 +105,7 @@ final class MulticastRulePublisher {
     MulticastRuleCompiler rules = compiler.apply(next.getGeneration());
     if (progress.getExpired() || !rules.rules().equals(sent)) {
       if (view != progress.getView()) {
-        next.setGeneration((next.getGeneration() + 1) % StreamAddresses.GENERATIONS);
+        next.setGeneration((next.getGeneration() + 1) % MulticastStreamAddresses.GENERATIONS);
         rules = compiler.apply(next.getGeneration());
       }
       next.setNumber(next.getNumber() + 1).setAwaited(true);
@@ -127,12 +127,13 @@ final class MulticastRulePublisher {
     Map<RuleKey, Integer> next = new HashMap<>();
     rules.forEach(
         (key, rule) -> {
-          int phase = StreamAddresses.isGroup(key.address()) ? last : phaseOf(key);
+          int phase = MulticastStreamAddresses.isGroup(key.address()) ? last : phaseOf(key);
           next.put(key, phase);
           entries.add(new WantedEntry(key.switchId(), rule, phase));
         });
     String cause = subscribers + (subscribers == 1 ? " subscriber" : " subscribers");
-    TableTarget target = new TableTarget(SubscriptionPart.OWNER, number, cause, entries, List.of());
+    TableTarget target =
+        new TableTarget(MulticastSubscriptionHandler.OWNER, number, cause, entries, List.of());
     context.decision().emit(Topic.UPDATE_JOURNAL, target);
     context.put(TARGET_ROW, target);
     sent = rules;

@@ -1,6 +1,6 @@
 package io.interlock.policy.multicast;
 
-import io.interlock.policy.part.PolicyEventContext;
+import io.interlock.policy.handler.PolicyEventContext;
 import io.interlock.records.multicast.Newcomer;
 import java.util.List;
 import java.util.Map;

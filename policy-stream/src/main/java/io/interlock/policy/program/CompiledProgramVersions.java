@@ -1,8 +1,8 @@
 package io.interlock.policy.program;
 
-import io.interlock.policy.part.PolicyEventContext;
+import io.interlock.policy.handler.PolicyEventContext;
+import io.interlock.policy.program.network.MiddleboxVerdictRules;
 import io.interlock.policy.program.network.ProgramTagAllocator;
-import io.interlock.policy.program.network.StateRules;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.Rule;
 import io.interlock.records.TableTarget;
@@ -13,7 +13,7 @@ import io.interlock.records.program.ProgramCompiled;
 import io.interlock.records.program.Submission;
 import io.interlock.records.program.TagBook;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.PolicyRules;
+import io.interlock.schemas.table.PolicyRuleRecognizer;
 import io.interlock.schemas.wire.Topic;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -74,7 +74,8 @@ final class CompiledProgramVersions {
   void reserveInheritedTags(PolicyEventContext context, List<Rule> rules) {
     Set<Label> all = new LinkedHashSet<>(labels(inheritedTags));
     for (Rule rule : rules) {
-      LongStream.concat(PolicyRules.tagsTested(rule), PolicyRules.tagsGiven(rule))
+      LongStream.concat(
+              PolicyRuleRecognizer.tagsMatched(rule), PolicyRuleRecognizer.tagsWritten(rule))
           .forEach(tag -> all.add(ProgramTagAllocator.reserved(tag)));
     }
     inheritedTags.set(context, new TagBook(List.copyOf(all)));
@@ -120,7 +121,7 @@ final class CompiledProgramVersions {
         .get()
         .ifPresent(
             old -> {
-              wanted.addAll(StateRules.withoutEntryRules(old));
+              wanted.addAll(MiddleboxVerdictRules.withoutEntryRules(old));
               wanted.addAll(verdicts.rulesIn(old));
             });
     Network network = networkOf(context);
@@ -144,7 +145,7 @@ final class CompiledProgramVersions {
     // them.
     Set<Long> pushed =
         entriesOfDownSwitches(network).stream()
-            .flatMap(entry -> PolicyRules.tagsGiven(entry.rule()).boxed())
+            .flatMap(entry -> PolicyRuleRecognizer.tagsWritten(entry.rule()).boxed())
             .collect(Collectors.toSet());
     List<Label> kept = new ArrayList<>(labels(tags));
     kept.removeIf(

@@ -1,7 +1,7 @@
 package io.interlock.policy.program;
 
-import io.interlock.policy.part.PolicyEventContext;
-import io.interlock.policy.program.network.StateRules;
+import io.interlock.policy.handler.PolicyEventContext;
+import io.interlock.policy.program.network.MiddleboxVerdictRules;
 import io.interlock.records.FiveTuple;
 import io.interlock.records.Verdict;
 import io.interlock.records.VerdictApplied;
@@ -57,7 +57,7 @@ final class MiddleboxVerdictStore {
       throw new BadInputException(
           "a verdict, and its middlebox's name, have at most " + MAX_NAME_LENGTH + " characters");
     }
-    FiveTuple flow = StateRules.canonical(given.getFlow());
+    FiveTuple flow = MiddleboxVerdictRules.canonical(given.getFlow());
     Verdict verdict = new Verdict(middlebox, flow, given.getWord().orElse(null));
     store(context, new HeldVerdict(verdict, context.entry().offset(), target));
     if (byAge.size() > MAX_HELD) {
@@ -90,7 +90,7 @@ final class MiddleboxVerdictStore {
 
   List<WantedEntry> rulesIn(CompiledProgram program) {
     return held.values().stream()
-        .flatMap(row -> StateRules.of(program, row.getVerdict()).stream())
+        .flatMap(row -> MiddleboxVerdictRules.of(program, row.getVerdict()).stream())
         .toList();
   }
 

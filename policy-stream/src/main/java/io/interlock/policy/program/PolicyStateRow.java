@@ -1,6 +1,6 @@
 package io.interlock.policy.program;
 
-import io.interlock.policy.part.PolicyEventContext;
+import io.interlock.policy.handler.PolicyEventContext;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;

@@ -1,10 +1,10 @@
 package io.interlock.policy.program;
 
-import io.interlock.policy.part.PolicyEventContext;
-import io.interlock.policy.part.PolicyHandler;
-import io.interlock.policy.part.PolicyHandlerRegistration;
-import io.interlock.policy.program.dataflow.Meaning;
-import io.interlock.policy.program.language.Program;
+import io.interlock.policy.handler.PolicyEventContext;
+import io.interlock.policy.handler.PolicyHandler;
+import io.interlock.policy.handler.PolicyHandlerRegistration;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
+import io.interlock.policy.program.language.ParsedPacketProgram;
 import io.interlock.policy.program.network.ProgramCompiler;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Outcome;
@@ -26,7 +26,7 @@ import io.interlock.records.program.ProgramProgress;
 import io.interlock.records.program.Submission;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.PolicyRules;
+import io.interlock.schemas.table.PolicyRuleRecognizer;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
 import java.util.Optional;
@@ -48,7 +48,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ProgramRolloutHandler implements PolicyHandler {
   /** The owner of a program's rules, and the name of the background work that compiles it. */
-  public static final String OWNER = PolicyRules.PROGRAM_OWNER;
+  public static final String OWNER = PolicyRuleRecognizer.PROGRAM_OWNER;
 
   public static final PolicyHandlerRegistration REGISTRATION =
       new PolicyHandlerRegistration(
@@ -149,7 +149,8 @@ public final class ProgramRolloutHandler implements PolicyHandler {
     updateProgress(context, next -> next.setCompilingFrom(offset));
     context
         .decision()
-        .runAside(OWNER, () -> compileSubmission(offset, submission, isNew, topology, inUse));
+        .runInBackground(
+            OWNER, () -> compileSubmission(offset, submission, isNew, topology, inUse));
   }
 
   private static ProgramCompiled compileSubmission(
@@ -161,8 +162,9 @@ public final class ProgramRolloutHandler implements PolicyHandler {
       return new ProgramCompiled(offset, submission, nothing, null);
     }
     try {
-      Meaning meaning = Meaning.of(Program.parse(program.getText().get()));
-      ProgramCompiler compiler = new ProgramCompiler(meaning, new Network(topology));
+      ProgramAnalysis analysis =
+          ProgramAnalysis.of(ParsedPacketProgram.parse(program.getText().get()));
+      ProgramCompiler compiler = new ProgramCompiler(analysis, new Network(topology));
       if (isNew) {
         compiler.requireKnownSwitches(program);
       }

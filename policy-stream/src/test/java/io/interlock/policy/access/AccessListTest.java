@@ -17,7 +17,7 @@ import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
@@ -110,7 +110,7 @@ class AccessListTest {
         List.of(
             Switch.newBuilder().setId("A").build(),
             Switch.newBuilder().setId("B").setAccessCapacity(5).build());
-    decider.decide(new Entry(0, 0, new NetworkView(1L, new Topology(switches, List.of()))));
+    decider.decide(new JournalEntry(0, 0, new NetworkView(1L, new Topology(switches, List.of()))));
 
     Decision fits = apply(decider, "deny tcp to any port 1024-32767");
     Decision tooLarge = apply(decider, "deny tcp to any port 1024-65535");
@@ -124,14 +124,17 @@ class AccessListTest {
   }
 
   private static Decision apply(Decider decider, String text) {
-    return decider.decide(new Entry(1, 0, new AccessList(1L, "", List.of(), parse(text), false)));
+    return decider.decide(
+        new JournalEntry(1, 0, new AccessList(1L, "", List.of(), parse(text), false)));
   }
 
   private static List<AccessEntry> expand(String text) {
-    return AccessRules.expand(parse(text));
+    return AccessListExpander.expand(parse(text));
   }
 
   private static List<AccessRule> parse(String text) {
-    return AccessText.parse(text, null, notice -> {}).stream().map(AccessText.Line::rule).toList();
+    return AccessListParser.parse(text, null, notice -> {}).stream()
+        .map(AccessListParser.NumberedRule::rule)
+        .toList();
   }
 }

@@ -23,8 +23,8 @@ import io.interlock.records.WantedEntry;
 import io.interlock.records.Whereabouts;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
-import io.interlock.schemas.table.StreamAddresses;
+import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.table.MulticastStreamAddresses;
 import io.interlock.schemas.wire.Codec;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -121,7 +121,9 @@ class MulticastSubscriptionHandlerTest {
         .containsExactly("unknown source \"Z\"");
     assertThat(send(new Subscribe("v", "F", at("Z").build())).rejections())
         .containsExactly("unknown access point \"Z\"");
-    assertThat(send(new GroupRequest("A", "10.0.1.2", StreamAddresses.group(9), true)).rejections())
+    assertThat(
+            send(new GroupRequest("A", "10.0.1.2", MulticastStreamAddresses.group(9), true))
+                .rejections())
         .containsExactly("unknown source for group 239.1.0.9");
     assertThat(target).isNull();
   }
@@ -151,7 +153,7 @@ class MulticastSubscriptionHandlerTest {
 
   @Test
   void aHostThatJoinsElsewhereHasMovedAndItsLateLeaveIsIgnored() {
-    long group = StreamAddresses.group(5);
+    long group = MulticastStreamAddresses.group(5);
     send(new GroupRequest("A", "10.0.1.2", group, true));
     send(new GroupRequest("B", "10.0.1.2", group, true));
     send(new GroupRequest("A", "10.0.1.2", group, false));
@@ -265,12 +267,12 @@ class MulticastSubscriptionHandlerTest {
   }
 
   private Decision send(SpecificRecord event) {
-    Entry entry = new Entry(0, 0, event);
+    JournalEntry entry = new JournalEntry(0, 0, event);
     Decision restored = PolicyStage.STAGE.restorer().apply(new TreeMap<>(rows)).decide(entry);
     Decision decision = decider.decide(entry);
     assertThat(restored.outputs()).isEqualTo(decision.outputs());
     assertThat(restored.changes()).isEqualTo(decision.changes());
-    for (Decision.Change change : decision.changes()) {
+    for (Decision.RowChange change : decision.changes()) {
       rows.compute(
           change.key(),
           (key, old) -> change.value() == null ? null : Codec.decode(Codec.encode(change.value())));

@@ -9,9 +9,9 @@ import io.interlock.policy.program.emulation.EmulatedMiddlebox;
 import io.interlock.policy.program.emulation.EthernetFrameParser;
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
 import io.interlock.policy.program.emulation.ProgramNetworkEmulator;
-import io.interlock.policy.program.language.Headers;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.network.ProgramTables;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
+import io.interlock.policy.program.network.ProgramTableLayout;
 import io.interlock.records.Field;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.PacketProgram;
@@ -59,7 +59,7 @@ class CompiledProgramBehaviourTest {
   private static long testRules(OfflineCompiledProgram program, String switchId) {
     return program.compiled().getEntries().stream()
         .filter(entry -> entry.getSwitchId().equals(switchId))
-        .filter(entry -> ProgramTables.holdsTests(entry.rule().getTable()))
+        .filter(entry -> ProgramTableLayout.holdsTests(entry.rule().getTable()))
         .count();
   }
 
@@ -130,8 +130,9 @@ class CompiledProgramBehaviourTest {
     ProgramNetworkEmulator network = emulate(program);
     for (int site : sites) {
       String packet = "dstIP=10." + site + ".1.1,dstPort=";
-      assertThat(pathOf(network.send("a", Headers.parse(packet + 443)))).isEqualTo("a b s" + site);
-      assertThat(pathOf(network.send("a", Headers.parse(packet + 22))))
+      assertThat(pathOf(network.send("a", ProgramPacketHeaders.parse(packet + 443))))
+          .isEqualTo("a b s" + site);
+      assertThat(pathOf(network.send("a", ProgramPacketHeaders.parse(packet + 22))))
           .isEqualTo("a b c b s" + site);
     }
   }
@@ -242,7 +243,9 @@ class CompiledProgramBehaviourTest {
   @ValueSource(strings = {"0800", "81000c000800", "884700c00140"})
   void aFrameIsReadBehindAnyTag(String tag) {
     String frame = "ff".repeat(12) + tag + "4528001c00000000400600000a0001050a000409" + "00090016";
-    assertThat(EthernetFrameParser.headersOf(HexFormat.of().parseHex(frame)).map(Headers::flow))
+    assertThat(
+            EthernetFrameParser.headersOf(HexFormat.of().parseHex(frame))
+                .map(ProgramPacketHeaders::flow))
         .contains(toPort(22).flow());
     assertThat(EthernetFrameParser.headersOf(HexFormat.of().parseHex(frame, 0, 50))).isEmpty();
   }

@@ -2,11 +2,11 @@ package io.interlock.policy.program;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.policy.program.dataflow.Meaning;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
-import io.interlock.policy.program.language.Program;
-import io.interlock.policy.program.pipeline.Dataflow;
-import io.interlock.policy.program.pipeline.MergedPipeline;
+import io.interlock.policy.program.language.ParsedPacketProgram;
+import io.interlock.policy.program.pipeline.MergedTablePipeline;
+import io.interlock.policy.program.pipeline.ProgramDataflowGraph;
 import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
 import java.util.ArrayList;
@@ -68,7 +68,8 @@ class DamagedProgramTest {
               random);
       try {
         if (text.contains("Forward")) {
-          MergedPipeline.of(new Dataflow(Meaning.of(Program.parse(text))), 3);
+          MergedTablePipeline.of(
+              new ProgramDataflowGraph(ProgramAnalysis.of(ParsedPacketProgram.parse(text))), 3);
         } else {
           OfflineCompiledProgram.compile(text, kind < examples.size() ? campus : ring);
         }

@@ -2,12 +2,12 @@ package io.interlock.policy.program;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.interlock.ingest.files.InputFiles;
-import io.interlock.ingest.model.Bundles;
+import io.interlock.ingest.files.InputFileReader;
+import io.interlock.ingest.model.LinkBundles;
 import io.interlock.policy.program.emulation.ProgramNetworkEmulator;
-import io.interlock.policy.program.language.Headers;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.pipeline.FixedPipeline;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
+import io.interlock.policy.program.pipeline.FixedSwitchPipeline;
 import io.interlock.records.Link;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
@@ -38,12 +38,12 @@ final class ExamplePrograms {
   }
 
   /** One of the example pipelines. The reader that checks a user's file is part of the command. */
-  static FixedPipeline pipeline(String name) throws IOException {
-    List<FixedPipeline.Slot> tables = new ArrayList<>();
+  static FixedSwitchPipeline pipeline(String name) throws IOException {
+    List<FixedSwitchPipeline.TableSpec> tables = new ArrayList<>();
     JsonNode json = new ObjectMapper().readTree(file("pipelines/" + name + ".json").toFile());
     for (JsonNode table : json.get("tables")) {
       tables.add(
-          new FixedPipeline.Slot(
+          new FixedSwitchPipeline.TableSpec(
               table.get("name").asText(),
               words(table, "match").stream()
                   .map(field -> PacketField.named(field).orElseThrow())
@@ -54,7 +54,7 @@ final class ExamplePrograms {
               words(table, "next"),
               table.path("output").asBoolean()));
     }
-    return new FixedPipeline(tables);
+    return new FixedSwitchPipeline(tables);
   }
 
   private static List<String> words(JsonNode table, String key) {
@@ -63,7 +63,7 @@ final class ExamplePrograms {
 
   /** The network of the thesis's firewall example. */
   static Topology campus() {
-    return new InputFiles(notice -> {})
+    return new InputFileReader(notice -> {})
         .topology(file("programs/campus.json"), OptionalDouble.empty());
   }
 
@@ -84,11 +84,12 @@ final class ExamplePrograms {
     }
     List<Switch> switches =
         names.stream().map(name -> Switch.newBuilder().setId(name).build()).toList();
-    return Bundles.topologyOf(Bundles.inventoryOf(new Topology(switches, joined)));
+    return LinkBundles.topologyOf(LinkBundles.inventoryOf(new Topology(switches, joined)));
   }
 
-  static Headers toPort(int port) {
-    return Headers.parse("srcIP=10.0.1.5,dstIP=10.0.4.9,proto=6,srcPort=9,dstPort=" + port);
+  static ProgramPacketHeaders toPort(int port) {
+    return ProgramPacketHeaders.parse(
+        "srcIP=10.0.1.5,dstIP=10.0.4.9,proto=6,srcPort=9,dstPort=" + port);
   }
 
   /** The switches of a delivered packet as one string, or else "dropped". */

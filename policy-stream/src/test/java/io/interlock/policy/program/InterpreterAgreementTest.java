@@ -2,24 +2,24 @@ package io.interlock.policy.program;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.dataplane.emulator.Journey;
-import io.interlock.policy.program.dataflow.Meaning;
+import io.interlock.dataplane.emulator.TracedPath;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
 import io.interlock.policy.program.emulation.ProgramNetworkEmulator;
-import io.interlock.policy.program.language.Headers;
-import io.interlock.policy.program.language.Interpreter;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.language.Program;
-import io.interlock.policy.program.language.Ruling;
-import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.language.Value.Middlebox;
-import io.interlock.policy.program.language.Value.Route;
-import io.interlock.policy.program.network.StateRules;
-import io.interlock.policy.program.pipeline.Dataflow;
-import io.interlock.policy.program.pipeline.FitCheck;
-import io.interlock.policy.program.pipeline.FixedPipeline;
-import io.interlock.policy.program.pipeline.MergedPipeline;
-import io.interlock.policy.program.pipeline.TableContents;
+import io.interlock.policy.program.language.ParsedPacketProgram;
+import io.interlock.policy.program.language.ProgramInterpreter;
+import io.interlock.policy.program.language.ProgramPacketDecision;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
+import io.interlock.policy.program.language.ProgramValue;
+import io.interlock.policy.program.language.ProgramValue.Middlebox;
+import io.interlock.policy.program.language.ProgramValue.Route;
+import io.interlock.policy.program.network.MiddleboxVerdictRules;
+import io.interlock.policy.program.pipeline.FixedSwitchPipeline;
+import io.interlock.policy.program.pipeline.MergedTablePipeline;
+import io.interlock.policy.program.pipeline.PipelineFitCheck;
+import io.interlock.policy.program.pipeline.PipelineTableRules;
+import io.interlock.policy.program.pipeline.ProgramDataflowGraph;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PlacementGoal;
 import io.interlock.records.Topology;
@@ -61,18 +61,19 @@ class InterpreterAgreementTest {
       ProgramNetworkEmulator network =
           new ProgramNetworkEmulator(compiled, InterpreterAgreementTest::verdict);
       for (int count = 0; count < PACKETS; count++) {
-        Headers packet = RandomPacketPrograms.packet(random);
-        Ruling ruling =
-            Interpreter.run(compiled.meaning().program(), packet, box -> verdict(box, packet));
-        Supplier<String> what = () -> "%s, %s:%n%s".formatted(packet, ruling, text);
+        ProgramPacketHeaders packet = RandomPacketPrograms.packet(random);
+        ProgramPacketDecision decision =
+            ProgramInterpreter.run(
+                compiled.meaning().program(), packet, box -> verdict(box, packet));
+        Supplier<String> what = () -> "%s, %s:%n%s".formatted(packet, decision, text);
         for (String ingress : graph.vertexSet()) {
           ProgramNetworkEmulator.Trip first = network.send(ingress, packet);
-          if (ruling.ending() instanceof Route route && route.source().equals(ingress)) {
-            checkTrips(ruling, route, first, network.send(ingress, packet), what);
+          if (decision.result() instanceof Route route && route.source().equals(ingress)) {
+            checkTrips(decision, route, first, network.send(ingress, packet), what);
             delivered++;
             inspected += first.middleboxes().isEmpty() ? 0 : 1;
           } else {
-            assertThat(first.fate()).as(what).isEqualTo(Journey.Fate.DENIED);
+            assertThat(first.fate()).as(what).isEqualTo(TracedPath.Fate.DENIED);
           }
         }
       }
@@ -83,7 +84,7 @@ class InterpreterAgreementTest {
 
   @Test
   void tablesOfOneSwitchAgreeWithTheInterpreter() throws IOException {
-    List<FixedPipeline> pipelines = new ArrayList<>();
+    List<FixedSwitchPipeline> pipelines = new ArrayList<>();
     for (String name : List.of("simple-dp", "example-dp", "of-dpa")) {
       pipelines.add(ExamplePrograms.pipeline(name));
     }
@@ -91,13 +92,15 @@ class InterpreterAgreementTest {
     for (int seed = 0; seed < PROGRAMS / 5; seed++) {
       Random random = new Random(seed * 7919L);
       String text = RandomPacketPrograms.write(random, false);
-      Program program = Program.parse(text);
-      Dataflow dataflow = new Dataflow(Meaning.of(program));
-      MergedPipeline merged = MergedPipeline.of(dataflow, 3 + seed % 3);
+      ParsedPacketProgram program = ParsedPacketProgram.parse(text);
+      ProgramDataflowGraph dataflow = new ProgramDataflowGraph(ProgramAnalysis.of(program));
+      MergedTablePipeline merged = MergedTablePipeline.of(dataflow, 3 + seed % 3);
       assertThat(merged.tables()).hasSizeBetween(1, 3 + seed % 3);
-      List<List<TableContents>> designs = new ArrayList<>(List.of(merged.tables()));
-      for (FixedPipeline pipeline : List.of(pipelines.get(seed % 3), randomPipeline(random))) {
-        FitCheck.Fit fit = FitCheck.of(new Dataflow(Meaning.of(program)), pipeline);
+      List<List<PipelineTableRules>> designs = new ArrayList<>(List.of(merged.tables()));
+      for (FixedSwitchPipeline pipeline :
+          List.of(pipelines.get(seed % 3), randomPipeline(random))) {
+        PipelineFitCheck.FitResult fit =
+            PipelineFitCheck.of(new ProgramDataflowGraph(ProgramAnalysis.of(program)), pipeline);
         if (fit.fits()) {
           checkLimits(pipeline, fit.tables());
           designs.add(fit.tables());
@@ -105,9 +108,9 @@ class InterpreterAgreementTest {
         }
       }
       for (int count = 0; count < PACKETS; count++) {
-        Headers packet = RandomPacketPrograms.packet(random);
-        Value wanted = Interpreter.run(program, packet, box -> "").ending();
-        for (List<TableContents> tables : designs) {
+        ProgramPacketHeaders packet = RandomPacketPrograms.packet(random);
+        ProgramValue wanted = ProgramInterpreter.run(program, packet, box -> "").result();
+        for (List<PipelineTableRules> tables : designs) {
           assertThat(SingleSwitchEmulator.run(tables, packet))
               .as("seed %s, %s:%n%s", seed, packet, text)
               .isEqualTo(wanted);
@@ -118,14 +121,14 @@ class InterpreterAgreementTest {
   }
 
   private void checkTrips(
-      Ruling ruling,
+      ProgramPacketDecision decision,
       Route route,
       ProgramNetworkEmulator.Trip first,
       ProgramNetworkEmulator.Trip later,
       Supplier<String> what) {
-    List<String> called = ruling.middleboxes().stream().map(Middlebox::name).toList();
+    List<String> called = decision.middleboxes().stream().map(Middlebox::name).toList();
     List<String> stateful =
-        ruling.middleboxes().stream().filter(Middlebox::stateful).map(Middlebox::name).toList();
+        decision.middleboxes().stream().filter(Middlebox::stateful).map(Middlebox::name).toList();
     assertThat(called).as(what).containsAll(first.middleboxes());
     assertThat(first.middleboxes()).as(what).containsAll(stateful);
     assertThat(later.middleboxes()).as(what).isEqualTo(stateful);
@@ -134,7 +137,7 @@ class InterpreterAgreementTest {
         .filter(stop -> !stop.equals(stops.get(stops.size() - 1)))
         .forEach(stops::add);
     for (ProgramNetworkEmulator.Trip trip : List.of(first, later)) {
-      assertThat(trip.fate()).as(what).isEqualTo(Journey.Fate.DELIVERED);
+      assertThat(trip.fate()).as(what).isEqualTo(TracedPath.Fate.DELIVERED);
       assertThat(trip.nodes())
           .as(what)
           .containsSubsequence(stops)
@@ -152,15 +155,15 @@ class InterpreterAgreementTest {
     }
   }
 
-  private static void checkLimits(FixedPipeline pipeline, List<TableContents> tables) {
-    for (TableContents table : tables) {
-      FixedPipeline.Slot slot =
+  private static void checkLimits(FixedSwitchPipeline pipeline, List<PipelineTableRules> tables) {
+    for (PipelineTableRules table : tables) {
+      FixedSwitchPipeline.TableSpec slot =
           pipeline.tables().stream()
               .filter(each -> each.name().equals(table.name()))
               .findAny()
               .orElseThrow();
       assertThat((long) table.rules().size()).isLessThanOrEqualTo(slot.maxRules());
-      for (TableContents.Line rule : table.rules()) {
+      for (PipelineTableRules.TableRule rule : table.rules()) {
         assertThat(rule.prefixes()).allMatch(prefix -> slot.match().contains(prefix.field()));
         assertThat(rule.reads().keySet()).allMatch(slot.reads()::contains);
         assertThat(rule.writes().values()).allMatch(code -> code < 1L << slot.registerBits());
@@ -170,12 +173,12 @@ class InterpreterAgreementTest {
   }
 
   /** Tables whose fields and registers overlap, and that may branch. */
-  private static FixedPipeline randomPipeline(Random random) {
+  private static FixedSwitchPipeline randomPipeline(Random random) {
     List<String> names = List.of("a", "b", "c", "d", "e");
-    List<FixedPipeline.Slot> tables = new ArrayList<>();
+    List<FixedSwitchPipeline.TableSpec> tables = new ArrayList<>();
     for (int place = 0; place < names.size(); place++) {
       tables.add(
-          new FixedPipeline.Slot(
+          new FixedSwitchPipeline.TableSpec(
               names.get(place),
               PacketField.ALL.stream().filter(field -> random.nextBoolean()).toList(),
               names.subList(0, place).stream().filter(name -> random.nextInt(3) > 0).toList(),
@@ -184,11 +187,11 @@ class InterpreterAgreementTest {
               names.subList(place + 1, Math.min(names.size(), place + 3)),
               place >= 3));
     }
-    return new FixedPipeline(tables);
+    return new FixedSwitchPipeline(tables);
   }
 
-  private static String verdict(String middlebox, Headers packet) {
-    int mixed = (middlebox + StateRules.canonical(packet.flow())).hashCode();
+  private static String verdict(String middlebox, ProgramPacketHeaders packet) {
+    int mixed = (middlebox + MiddleboxVerdictRules.canonical(packet.flow())).hashCode();
     return RandomPacketPrograms.VERDICTS.get(
         Math.floorMod(mixed, RandomPacketPrograms.VERDICTS.size()));
   }

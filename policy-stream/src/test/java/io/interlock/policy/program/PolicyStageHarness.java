@@ -10,7 +10,7 @@ import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateTotals;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.wire.Codec;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,25 +26,25 @@ final class PolicyStageHarness {
   private final Decider decider = PolicyStage.STAGE.start();
   private final SortedMap<String, byte[]> rows = new TreeMap<>();
   private final List<SpecificRecord> outputs = new ArrayList<>();
-  private final List<Decision.Work> work = new ArrayList<>();
+  private final List<Decision.BackgroundTask> work = new ArrayList<>();
   private long offset;
   private long nowMs;
 
   Decision offer(SpecificRecord event) {
     SortedMap<String, SpecificRecord> decoded = new TreeMap<>();
     rows.forEach((key, bytes) -> decoded.put(key, Codec.decode(bytes)));
-    Entry entry = new Entry(++offset, nowMs, event);
+    JournalEntry entry = new JournalEntry(++offset, nowMs, event);
     Decision again = PolicyStage.STAGE.restorer().apply(decoded).decide(entry);
     Decision decision = decider.decide(entry);
     assertThat(again.changes()).isEqualTo(decision.changes());
     assertThat(again.outputs()).isEqualTo(decision.outputs());
     assertThat(again.wakeAtMs()).isEqualTo(decision.wakeAtMs());
-    for (Decision.Change change : decision.changes()) {
+    for (Decision.RowChange change : decision.changes()) {
       rows.compute(
           change.key(), (key, old) -> change.value() == null ? null : Codec.encode(change.value()));
     }
     decision.outputs().forEach(output -> outputs.add(output.value()));
-    work.addAll(decision.work());
+    work.addAll(decision.backgroundTasks());
     return decision;
   }
 
@@ -52,7 +52,7 @@ final class PolicyStageHarness {
   void settle(SpecificRecord event) {
     offer(event);
     while (!work.isEmpty()) {
-      Decision.Work next = work.remove(0);
+      Decision.BackgroundTask next = work.remove(0);
       SpecificRecord result = next.task().get();
       assertThat(Codec.encode(next.task().get())).isEqualTo(Codec.encode(result));
       offer(result);

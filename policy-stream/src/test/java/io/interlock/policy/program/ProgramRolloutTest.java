@@ -3,13 +3,13 @@ package io.interlock.policy.program;
 import static io.interlock.policy.program.ExamplePrograms.toPort;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.dataplane.emulator.Journey;
-import io.interlock.dataplane.emulator.Packet;
-import io.interlock.dataplane.emulator.PacketWalk;
-import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.EmulatedSwitchTables;
+import io.interlock.dataplane.emulator.PacketHeaders;
+import io.interlock.dataplane.emulator.PacketTracer;
+import io.interlock.dataplane.emulator.TracedPath;
 import io.interlock.policy.PolicyStage;
 import io.interlock.policy.program.emulation.ProgramNetworkEmulator;
-import io.interlock.policy.program.language.Headers;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
 import io.interlock.records.FiveTuple;
 import io.interlock.records.Link;
 import io.interlock.records.NetworkView;
@@ -30,9 +30,9 @@ import io.interlock.records.Write;
 import io.interlock.records.program.HeldVerdict;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntries;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -55,7 +55,7 @@ class ProgramRolloutTest {
   private static final String BY_C = "def onPacket(pkt): return opt(gw -> c -> d)";
 
   private PolicyStageHarness stage = new PolicyStageHarness();
-  private final Map<String, SwitchTables> tables = new HashMap<>();
+  private final Map<String, EmulatedSwitchTables> tables = new HashMap<>();
   private final Map<String, WantedEntry> held = new LinkedHashMap<>();
   private final Random random = new Random(1);
   private Topology topology = ExamplePrograms.campus();
@@ -68,7 +68,7 @@ class ProgramRolloutTest {
   @Test
   void noPacketSeesTwoProgramsEvenWhenUpdatesAreCutShort() {
     view(ExamplePrograms.network(RandomPacketPrograms.LINKS));
-    List<Headers> packets =
+    List<ProgramPacketHeaders> packets =
         Stream.generate(() -> RandomPacketPrograms.packet(random)).limit(4).toList();
     List<Set<String>> allowed = new ArrayList<>();
     for (int version = 0; version < 12; version++) {
@@ -76,7 +76,7 @@ class ProgramRolloutTest {
           RandomPacketPrograms.write(random, true).replaceAll("\\w+\\.handle\\(pkt\\)", "GOOD");
       PlacementGoal goal = version % 6 == 1 ? PlacementGoal.BALANCED : PlacementGoal.EARLY;
       stage.settle(new PacketProgram(0L, text, List.of(), goal));
-      Map<String, SwitchTables> alone = new HashMap<>();
+      Map<String, EmulatedSwitchTables> alone = new HashMap<>();
       stage.last(TableTarget.class).getEntries().forEach(entry -> write(alone, entry, false));
       allowed.add(fates(alone, packets));
       Set<String> anyVersion = allowed.stream().flatMap(Set::stream).collect(Collectors.toSet());
@@ -242,7 +242,8 @@ class ProgramRolloutTest {
   void aPacketThatAMiddleboxHoldsDuringAChangeFinishesOnItsOwnVersion() {
     String firewall = ExamplePrograms.text("firewall.policy");
     apply(firewall);
-    Packet atFirewall = send(tables, "gw", ProgramNetworkEmulator.packetOf(toPort(22))).packet();
+    PacketHeaders atFirewall =
+        send(tables, "gw", ProgramNetworkEmulator.packetOf(toPort(22))).packet();
     apply(firewall.replace("==", "!="));
     stage.settle(verdict(22, "SENSITIVE"));
     install();
@@ -264,9 +265,9 @@ class ProgramRolloutTest {
   @Test
   void theOldestVerdictMakesRoomForTheNewest() {
     Decider decider = PolicyStage.STAGE.start();
-    List<Decision.Change> last = List.of();
+    List<Decision.RowChange> last = List.of();
     for (int port = 0; port <= 10_000; port++) {
-      last = decider.decide(new Entry(port, 0, verdict(port, "OK"))).changes();
+      last = decider.decide(new JournalEntry(port, 0, verdict(port, "OK"))).changes();
     }
     assertThat(last)
         .map(change -> ((HeldVerdict) change.value()).getVerdict())
@@ -355,32 +356,37 @@ class ProgramRolloutTest {
   }
 
   private static String keyOf(WantedEntry entry) {
-    return entry.getSwitchId() + " " + Entries.identity(entry.entry());
+    return entry.getSwitchId() + " " + TableEntries.identity(entry.entry());
   }
 
-  private static void write(Map<String, SwitchTables> switches, WantedEntry entry, boolean delete) {
-    SwitchTables target = switches.computeIfAbsent(entry.getSwitchId(), id -> new SwitchTables());
+  private static void write(
+      Map<String, EmulatedSwitchTables> switches, WantedEntry entry, boolean delete) {
+    EmulatedSwitchTables target =
+        switches.computeIfAbsent(entry.getSwitchId(), id -> new EmulatedSwitchTables());
     assertThat(target.apply(new Write(delete, entry.entry())))
-        .isInstanceOf(SwitchTables.Applied.class);
+        .isInstanceOf(EmulatedSwitchTables.Applied.class);
   }
 
-  private Journey send(Map<String, SwitchTables> switches, String at, Packet packet) {
-    return new PacketWalk(
-            new Network(topology), id -> switches.computeIfAbsent(id, none -> new SwitchTables()))
+  private TracedPath send(
+      Map<String, EmulatedSwitchTables> switches, String at, PacketHeaders packet) {
+    return new PacketTracer(
+            new Network(topology),
+            id -> switches.computeIfAbsent(id, none -> new EmulatedSwitchTables()))
         .send(at, packet)
         .get(0);
   }
 
   private String way(int port) {
-    Journey journey = send(tables, "gw", ProgramNetworkEmulator.packetOf(toPort(port)));
+    TracedPath journey = send(tables, "gw", ProgramNetworkEmulator.packetOf(toPort(port)));
     return String.join(" ", journey.nodes()) + " " + journey.fate();
   }
 
-  private Set<String> fates(Map<String, SwitchTables> switches, List<Headers> packets) {
+  private Set<String> fates(
+      Map<String, EmulatedSwitchTables> switches, List<ProgramPacketHeaders> packets) {
     Set<String> fates = new HashSet<>();
     for (Switch node : topology.getSwitches()) {
-      for (Headers packet : packets) {
-        Journey journey = send(switches, node.getId(), ProgramNetworkEmulator.packetOf(packet));
+      for (ProgramPacketHeaders packet : packets) {
+        TracedPath journey = send(switches, node.getId(), ProgramNetworkEmulator.packetOf(packet));
         fates.add(packet + " " + journey.nodes() + journey.fate());
       }
     }

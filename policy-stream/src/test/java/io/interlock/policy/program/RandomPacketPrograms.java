@@ -1,6 +1,6 @@
 package io.interlock.policy.program;
 
-import io.interlock.policy.program.language.Headers;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Supplier;
@@ -39,10 +39,10 @@ final class RandomPacketPrograms {
     return writer.text.toString();
   }
 
-  static Headers packet(Random random) {
+  static ProgramPacketHeaders packet(Random random) {
     RandomPacketPrograms draw = new RandomPacketPrograms(random, false);
     Supplier<Integer> port = () -> Math.floorMod(draw.pick(NUMBERS) + random.nextInt(3) - 1, 65536);
-    return Headers.parse(
+    return ProgramPacketHeaders.parse(
         "srcIP=%s,dstIP=%s,proto=%s,srcPort=%s,dstPort=%s,dscp=%s"
             .formatted(
                 draw.pick(ADDRESSES),

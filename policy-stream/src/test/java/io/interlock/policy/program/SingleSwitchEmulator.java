@@ -2,10 +2,10 @@ package io.interlock.policy.program;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.policy.program.diagram.PrefixCover;
-import io.interlock.policy.program.language.Headers;
-import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.pipeline.TableContents;
+import io.interlock.policy.program.diagram.RangeToPrefixEncoder;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
+import io.interlock.policy.program.language.ProgramValue;
+import io.interlock.policy.program.pipeline.PipelineTableRules;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -16,21 +16,22 @@ import java.util.Map;
 final class SingleSwitchEmulator {
   private SingleSwitchEmulator() {}
 
-  static Value run(List<TableContents> tables, Headers packet) {
+  static ProgramValue run(List<PipelineTableRules> tables, ProgramPacketHeaders packet) {
     Map<String, Integer> registers = new HashMap<>();
     String at = tables.get(0).name();
-    for (TableContents table : tables) {
+    for (PipelineTableRules table : tables) {
       if (table.name().equals(at)) {
-        List<TableContents.Line> matching =
+        List<PipelineTableRules.TableRule> matching =
             table.rules().stream()
                 .filter(rule -> registers.entrySet().containsAll(rule.reads().entrySet()))
                 .filter(rule -> rule.prefixes().stream().allMatch(prefix -> holds(prefix, packet)))
                 .toList();
-        TableContents.Line best =
-            Collections.max(matching, Comparator.comparingInt(TableContents.Line::priority));
+        PipelineTableRules.TableRule best =
+            Collections.max(
+                matching, Comparator.comparingInt(PipelineTableRules.TableRule::priority));
         assertThat(matching).filteredOn(rule -> rule.priority() == best.priority()).hasSize(1);
-        if (best.ending().isPresent()) {
-          return best.ending().get();
+        if (best.result().isPresent()) {
+          return best.result().get();
         }
         registers.putAll(best.writes());
         at = best.next().orElseThrow();
@@ -39,7 +40,8 @@ final class SingleSwitchEmulator {
     throw new AssertionError("no table named " + at + " follows");
   }
 
-  private static boolean holds(PrefixCover.Cover<Integer> prefix, Headers packet) {
+  private static boolean holds(
+      RangeToPrefixEncoder.PrefixRule<Integer> prefix, ProgramPacketHeaders packet) {
     return (packet.get(prefix.field()) & prefix.match().getMask()) == prefix.match().getValue();
   }
 }

@@ -18,5 +18,5 @@ public interface Decider {
    * <p>Bad input is answered with {@link Decision#reject}. If this method throws instead, the entry
    * is set aside and the decider is restored from its rows, which is safe but slow.
    */
-  Decision decide(Entry entry);
+  Decision decide(JournalEntry entry);
 }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Decision {
   /** A row to store, or with no value, to remove. Keys that start with "~" are the runtime's. */
-  public record Change(String key, @Nullable SpecificRecord value) {}
+  public record RowChange(String key, @Nullable SpecificRecord value) {}
 
   /** A record to publish under the network's key. */
   public record Output(Topic topic, SpecificRecord value) {}
@@ -26,28 +26,28 @@ public final class Decision {
    * @param task a pure function of values that nothing changes afterwards. Its result names the
    *     offset that it started from, since it may arrive late or twice.
    */
-  public record Work(String name, Supplier<? extends SpecificRecord> task) {}
+  public record BackgroundTask(String name, Supplier<? extends SpecificRecord> task) {}
 
-  private final List<Change> changes = new ArrayList<>();
+  private final List<RowChange> changes = new ArrayList<>();
   private final List<Output> outputs = new ArrayList<>();
-  private final List<Work> backgroundTasks = new ArrayList<>();
+  private final List<BackgroundTask> backgroundTasks = new ArrayList<>();
   private final List<String> rejections = new ArrayList<>();
   private OptionalLong wakeAtMs = OptionalLong.empty();
 
   public void put(String key, SpecificRecord value) {
-    changes.add(new Change(key, value));
+    changes.add(new RowChange(key, value));
   }
 
   public void remove(String key) {
-    changes.add(new Change(key, null));
+    changes.add(new RowChange(key, null));
   }
 
   public void emit(Topic topic, SpecificRecord value) {
     outputs.add(new Output(topic, value));
   }
 
-  public void runAside(String name, Supplier<? extends SpecificRecord> task) {
-    backgroundTasks.add(new Work(name, task));
+  public void runInBackground(String name, Supplier<? extends SpecificRecord> task) {
+    backgroundTasks.add(new BackgroundTask(name, task));
   }
 
   /** Copies the entry to the dead-letter topic. The rest of the decision still holds. */
@@ -60,7 +60,7 @@ public final class Decision {
     wakeAtMs = OptionalLong.of(Math.min(timeMs, wakeAtMs.orElse(Long.MAX_VALUE)));
   }
 
-  public List<Change> changes() {
+  public List<RowChange> changes() {
     return changes;
   }
 
@@ -73,7 +73,7 @@ public final class Decision {
     return outputs.stream().map(Output::value).filter(type::isInstance).map(type::cast).toList();
   }
 
-  public List<Work> work() {
+  public List<BackgroundTask> backgroundTasks() {
     return backgroundTasks;
   }
 

@@ -17,7 +17,7 @@ public record IpPrefix(long high, long low, int length) {
       Pattern.compile("[0-9a-fA-F]{0,4}:[0-9a-fA-F:.]{1,43}");
 
   public static IpPrefix ipv4(long address, int length) {
-    return new IpPrefix(0, IPV4_MAPPED | address, 128).first(IPV4_START + length);
+    return new IpPrefix(0, IPV4_MAPPED | address, 128).truncatedTo(IPV4_START + length);
   }
 
   /** Reads CIDR notation or one address. Bits beyond the length are cleared. */
@@ -31,7 +31,9 @@ public record IpPrefix(long high, long low, int length) {
       return Optional.empty();
     }
     int length = Integer.parseInt(digits) + (text.indexOf(':') < 0 ? IPV4_START : 0);
-    return address(text.substring(0, slash)).filter(a -> length <= 128).map(a -> a.first(length));
+    return address(text.substring(0, slash))
+        .filter(a -> length <= 128)
+        .map(a -> a.truncatedTo(length));
   }
 
   public static Optional<IpPrefix> address(String text) {
@@ -74,7 +76,7 @@ public record IpPrefix(long high, long low, int length) {
   }
 
   /** The enclosing prefix of this length, counted out of 128 bits. */
-  public IpPrefix first(int bits) {
+  public IpPrefix truncatedTo(int bits) {
     return new IpPrefix(high & mask(bits), low & mask(bits - Long.SIZE), bits);
   }
 
@@ -94,7 +96,7 @@ public record IpPrefix(long high, long low, int length) {
 
   /** Whether every address of the other prefix is in this one. */
   public boolean contains(IpPrefix other) {
-    return other.length >= length && other.first(length).equals(this);
+    return other.length >= length && other.truncatedTo(length).equals(this);
   }
 
   private static long mask(int bits) {

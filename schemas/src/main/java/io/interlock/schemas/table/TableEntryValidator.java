@@ -81,7 +81,7 @@ public final class TableEntryValidator {
         return "its tests are not in the order of their fields, one for each";
       }
       long mask = test.getMask();
-      if ((mask & ~Matches.fullMask(test.getField())) != 0 || (test.getValue() & ~mask) != 0) {
+      if ((mask & ~FieldMatches.fullMask(test.getField())) != 0 || (test.getValue() & ~mask) != 0) {
         return "its test of " + test.getField() + " has bits outside the mask or the field";
       }
       previous = test.getField();
@@ -111,14 +111,14 @@ public final class TableEntryValidator {
     long value = action.getValue();
     return switch (action.getKind()) {
       case METER, GROUP, OUTPUT -> value >= 1 && value <= Integer.MAX_VALUE;
-      case PUSH_TAG -> value >= 1 && value <= Matches.fullMask(Field.TAG);
+      case PUSH_TAG -> value >= 1 && value <= FieldMatches.fullMask(Field.TAG);
       case POP_TAG -> true;
       case GOTO_TABLE -> value < TableLayout.COUNT;
       case SET_FIELD ->
           action
               .getField()
               .filter(field -> field != Field.IN_PORT && field != Field.PROTOCOL)
-              .filter(field -> (value & ~Matches.fullMask(field)) == 0)
+              .filter(field -> (value & ~FieldMatches.fullMask(field)) == 0)
               .isPresent();
     };
   }

@@ -1,10 +1,10 @@
 package io.interlock.bridge.emulated;
 
-import io.interlock.bridge.device.DeviceSession;
-import io.interlock.bridge.device.DriverContext;
-import io.interlock.bridge.device.QualifiedSwitchId;
+import io.interlock.bridge.driver.DeviceSession;
+import io.interlock.bridge.driver.DriverContext;
+import io.interlock.bridge.driver.QualifiedSwitchId;
+import io.interlock.dataplane.emulator.EmulatedSwitchTables;
 import io.interlock.dataplane.emulator.EmulatedTcam;
-import io.interlock.dataplane.emulator.SwitchTables;
 import io.interlock.records.Operation;
 import io.interlock.records.Refusal;
 import io.interlock.records.Switch;
@@ -13,7 +13,7 @@ import io.interlock.records.TableEntry;
 import io.interlock.records.TableSnapshot;
 import io.interlock.records.Tables;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.AccessTables;
+import io.interlock.schemas.table.AccessTableConventions;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
@@ -38,7 +38,7 @@ final class EmulatedSwitch implements DeviceSession {
   private final QualifiedSwitchId name;
   private final long session;
   private final DriverContext context;
-  private final SwitchTables tables = new SwitchTables();
+  private final EmulatedSwitchTables tables = new EmulatedSwitchTables();
   private final EmulatedTcam tcam;
   private final Queue<Job> jobs = new ArrayDeque<>();
   private Switch model;
@@ -102,7 +102,7 @@ final class EmulatedSwitch implements DeviceSession {
 
   /** Returns how long the operation will take. */
   private double begin(Operation operation) {
-    if (AccessTables.isBatch(operation.getWrites())) {
+    if (AccessTableConventions.isBatch(operation.getWrites())) {
       return tcam.write(operation.getWrites(), model);
     }
     return switch (operation.getKind()) {
@@ -149,16 +149,17 @@ final class EmulatedSwitch implements DeviceSession {
   }
 
   private @Nullable Refusal write(Operation operation) {
-    tables.limit(TableLayout.TRANSIT, model.getRuleCapacity().orElse(SwitchTables.UNLIMITED));
-    tables.limit(TableLayout.ACCESS, AccessTables.capacity(model));
+    tables.limit(
+        TableLayout.TRANSIT, model.getRuleCapacity().orElse(EmulatedSwitchTables.UNLIMITED));
+    tables.limit(TableLayout.ACCESS, AccessTableConventions.capacity(model));
     List<Write> writes = operation.getWrites();
     for (int place = 0; place < writes.size(); place++) {
       Write write = writes.get(place);
-      SwitchTables.Result result = tables.apply(write);
-      if (result instanceof SwitchTables.Refused refused) {
+      EmulatedSwitchTables.Result result = tables.apply(write);
+      if (result instanceof EmulatedSwitchTables.Refused refused) {
         return new Refusal(refused.kind(), place, refused.reason());
       }
-      for (TableEntry orphan : ((SwitchTables.Applied) result).orphans()) {
+      for (TableEntry orphan : ((EmulatedSwitchTables.Applied) result).orphans()) {
         context.store().store(name, new Write(true, orphan));
       }
       context.store().store(name, write);

@@ -1,8 +1,8 @@
 package io.interlock.bridge.emulated;
 
-import io.interlock.bridge.device.DriverContext;
-import io.interlock.bridge.device.Fleet;
-import io.interlock.bridge.device.SwitchDriver;
+import io.interlock.bridge.driver.DriverContext;
+import io.interlock.bridge.driver.SwitchDriver;
+import io.interlock.bridge.driver.SwitchFleet;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 
@@ -31,7 +31,7 @@ public final class EmulatedSwitchDriver implements SwitchDriver {
   }
 
   @Override
-  public Fleet start(DriverContext context) {
+  public SwitchFleet start(DriverContext context) {
     return new EmulatedSwitchFleet(context);
   }
 

@@ -1,8 +1,8 @@
 package io.interlock.bridge.emulated;
 
-import io.interlock.bridge.device.DriverContext;
-import io.interlock.bridge.device.Fleet;
-import io.interlock.bridge.device.QualifiedSwitchId;
+import io.interlock.bridge.driver.DriverContext;
+import io.interlock.bridge.driver.QualifiedSwitchId;
+import io.interlock.bridge.driver.SwitchFleet;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Switch;
 import io.interlock.records.Write;
@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** Runs an emulated switch for each one that is up in the networks that it follows. */
-final class EmulatedSwitchFleet implements Fleet {
+final class EmulatedSwitchFleet implements SwitchFleet {
   private final DriverContext context;
   private final Map<String, Map<String, EmulatedSwitch>> networks = new HashMap<>();
 

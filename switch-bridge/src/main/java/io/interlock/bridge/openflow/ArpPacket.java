@@ -1,6 +1,6 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.translation.EdgePortActions;
+import io.interlock.bridge.openflow.translation.EdgePortActions;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;

@@ -1,10 +1,10 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
-import io.interlock.bridge.translation.EdgePortActions;
-import io.interlock.bridge.translation.FlowCookie;
-import io.interlock.bridge.translation.OpenFlowEntry;
+import io.interlock.bridge.openflow.translation.EdgePortActions;
+import io.interlock.bridge.openflow.translation.FlowCookie;
+import io.interlock.bridge.openflow.translation.OpenFlowEntry;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;

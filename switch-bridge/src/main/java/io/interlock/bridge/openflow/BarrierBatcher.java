@@ -1,14 +1,14 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
-import io.interlock.bridge.device.DeviceSession;
-import io.interlock.bridge.device.Loop;
-import io.interlock.bridge.translation.UntranslatableEntryException;
+import io.interlock.bridge.driver.BridgeEventLoop;
+import io.interlock.bridge.driver.DeviceSession;
+import io.interlock.bridge.openflow.translation.UntranslatableEntryException;
 import io.interlock.records.Refusal;
 import io.interlock.records.RefusalKind;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableEntryValidator;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -65,8 +65,8 @@ final class BarrierBatcher {
       this.writes = writes;
       this.done = done;
       for (Write write : writes) {
-        written.add(Entries.identity(write.entry()));
-        named.addAll(Entries.namedBy(write.entry()));
+        written.add(TableEntries.identity(write.entry()));
+        named.addAll(TableEntries.referencedBy(write.entry()));
       }
     }
   }
@@ -74,7 +74,7 @@ final class BarrierBatcher {
   private record Batch(long barrierXid, long sentNanos, List<PendingOperation> jobs) {}
 
   private final OpenFlowChannel channel;
-  private final Loop loop;
+  private final BridgeEventLoop loop;
   private final Writer writer;
   private final DatapathCacheDelay cacheDelay = new DatapathCacheDelay();
 
@@ -96,7 +96,7 @@ final class BarrierBatcher {
   private boolean sendScheduled;
   private boolean stopped;
 
-  BarrierBatcher(OpenFlowChannel channel, Loop loop, Writer writer) {
+  BarrierBatcher(OpenFlowChannel channel, BridgeEventLoop loop, Writer writer) {
     this.channel = channel;
     this.loop = loop;
     this.writer = writer;
@@ -289,7 +289,7 @@ final class BarrierBatcher {
   }
 
   private static Refusal refusal(PendingOperation job, RefusalKind kind, String reason) {
-    String identity = Entries.identity(job.writes.get(job.next).entry());
+    String identity = TableEntries.identity(job.writes.get(job.next).entry());
     return new Refusal(kind, job.next, identity + ": " + reason);
   }
 }

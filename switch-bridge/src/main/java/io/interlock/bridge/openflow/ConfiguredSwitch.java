@@ -1,10 +1,10 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.device.QualifiedSwitchId;
+import io.interlock.bridge.driver.QualifiedSwitchId;
 import io.interlock.records.Switch;
 import io.interlock.schemas.network.IpPrefix;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import java.util.List;
 import org.projectfloodlight.openflow.types.IPv4Address;
 import org.projectfloodlight.openflow.types.IPv4AddressWithMask;
@@ -27,7 +27,7 @@ record ConfiguredSwitch(
   /** The IPv4 ranges behind a switch's edge port. */
   static List<IPv4AddressWithMask> prefixesOf(Switch model) {
     return model.getPrefixes().stream()
-        .filter(Matches::isIpv4)
+        .filter(FieldMatches::isIpv4)
         .map(cidr -> IpPrefix.parse(cidr).orElseThrow())
         .map(
             prefix ->

@@ -2,7 +2,7 @@ package io.interlock.bridge.openflow;
 
 import io.interlock.records.Rule;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableLayout;
 import java.time.Duration;
 import java.util.HashMap;
@@ -30,10 +30,10 @@ final class DatapathCacheDelay {
       return Duration.ZERO;
     }
     if (write.getDelete()) {
-      deletedAtTick.put(Entries.identity(rule), ticks);
+      deletedAtTick.put(TableEntries.identity(rule), ticks);
       return Duration.ZERO;
     }
-    return deletedAtTick.remove(Entries.identity(rule)) == null ? Duration.ZERO : REUSED_TAG;
+    return deletedAtTick.remove(TableEntries.identity(rule)) == null ? Duration.ZERO : REUSED_TAG;
   }
 
   void tick() {

@@ -1,12 +1,12 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
-import io.interlock.bridge.translation.EdgePortActions;
-import io.interlock.bridge.translation.FlowCookie;
-import io.interlock.bridge.translation.OpenFlowEntry;
-import io.interlock.bridge.translation.OpenFlowSwitchProfile;
-import io.interlock.bridge.translation.Tagging;
+import io.interlock.bridge.openflow.translation.EdgePortActions;
+import io.interlock.bridge.openflow.translation.FlowCookie;
+import io.interlock.bridge.openflow.translation.OpenFlowEntry;
+import io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
 import io.interlock.schemas.table.TableLayout;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -110,7 +110,7 @@ final class DefaultRules {
   }
 
   private static Match.Builder tagged(OpenFlowSwitchProfile profile) {
-    return profile.tagging() == Tagging.MPLS
+    return profile.tagging() == TunnelEncapsulation.MPLS
         ? matching(EthType.MPLS_UNICAST)
         : OF13.buildMatch()
             .setMasked(MatchField.VLAN_VID, OFVlanVidMatch.PRESENT, OFVlanVidMatch.PRESENT);

@@ -1,6 +1,6 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.translation.OpenFlowEntry;
+import io.interlock.bridge.openflow.translation.OpenFlowEntry;
 import io.interlock.records.FlowCounter;
 import io.interlock.records.FlowCounters;
 import io.interlock.records.Switch;

@@ -1,10 +1,10 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
-import io.interlock.bridge.translation.FlowCookie;
-import io.interlock.bridge.translation.OpenFlowEntry;
-import io.interlock.bridge.translation.OpenFlowTranslator;
+import io.interlock.bridge.openflow.translation.FlowCookie;
+import io.interlock.bridge.openflow.translation.OpenFlowEntry;
+import io.interlock.bridge.openflow.translation.OpenFlowTranslator;
 import io.interlock.records.Tables;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;

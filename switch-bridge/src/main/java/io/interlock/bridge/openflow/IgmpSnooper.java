@@ -1,7 +1,7 @@
 package io.interlock.bridge.openflow;
 
 import io.interlock.records.GroupRequest;
-import io.interlock.schemas.table.StreamAddresses;
+import io.interlock.schemas.table.MulticastStreamAddresses;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -65,9 +65,10 @@ final class IgmpSnooper {
 
   private void add(ByteBuffer frame, int groupAt, boolean join, List<GroupRequest> requests) {
     long group = Integer.toUnsignedLong(frame.getInt(groupAt));
-    if (StreamAddresses.isGroup(group) && budget > 0) {
+    if (MulticastStreamAddresses.isGroup(group) && budget > 0) {
       budget--;
-      String host = StreamAddresses.dotted(Integer.toUnsignedLong(frame.getInt(IP_HEADER + 12)));
+      String host =
+          MulticastStreamAddresses.dotted(Integer.toUnsignedLong(frame.getInt(IP_HEADER + 12)));
       requests.add(new GroupRequest(switchId, host, group, join));
     }
   }

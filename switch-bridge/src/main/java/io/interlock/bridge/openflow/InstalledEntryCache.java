@@ -1,16 +1,16 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.device.QualifiedSwitchId;
-import io.interlock.bridge.device.TableStore;
-import io.interlock.bridge.translation.OpenFlowTranslator;
-import io.interlock.bridge.translation.UntranslatableEntryException;
+import io.interlock.bridge.driver.QualifiedSwitchId;
+import io.interlock.bridge.driver.SwitchTableStore;
+import io.interlock.bridge.openflow.translation.OpenFlowTranslator;
+import io.interlock.bridge.openflow.translation.UntranslatableEntryException;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
 import io.interlock.records.TableEntry;
 import io.interlock.records.Tables;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableEntryValidator;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -26,22 +26,22 @@ import java.util.Set;
  * holds the wanted entries in Kafka, and allows for rounding when it compares.
  */
 final class InstalledEntryCache {
-  private final TableStore store;
+  private final SwitchTableStore store;
   private final QualifiedSwitchId name;
   private final Set<String> identities = new HashSet<>();
 
-  InstalledEntryCache(TableStore store, QualifiedSwitchId name, List<Write> stored) {
+  InstalledEntryCache(SwitchTableStore store, QualifiedSwitchId name, List<Write> stored) {
     this.store = store;
     this.name = name;
-    stored.forEach(write -> identities.add(Entries.identity(write.entry())));
+    stored.forEach(write -> identities.add(TableEntries.identity(write.entry())));
   }
 
   boolean holds(TableEntry entry) {
-    return identities.contains(Entries.identity(entry));
+    return identities.contains(TableEntries.identity(entry));
   }
 
   void record(Write write) {
-    String identity = Entries.identity(write.entry());
+    String identity = TableEntries.identity(write.entry());
     if (write.getDelete()) {
       identities.remove(identity);
     } else {
@@ -56,7 +56,7 @@ final class InstalledEntryCache {
    */
   Tables adopt(Tables found, OpenFlowTranslator translator) {
     Set<String> missing = new HashSet<>(identities);
-    Entries.of(found).forEach(entry -> missing.remove(Entries.identity(entry)));
+    TableEntries.of(found).forEach(entry -> missing.remove(TableEntries.identity(entry)));
     for (String identity : missing) {
       store.find(name, identity).ifPresent(entry -> store.store(name, new Write(true, entry)));
       identities.remove(identity);
@@ -73,7 +73,7 @@ final class InstalledEntryCache {
     for (T entry : found) {
       Optional<T> written =
           store
-              .find(name, Entries.identity(entry))
+              .find(name, TableEntries.identity(entry))
               .filter(cached -> cached.equals(entry) || readsAs(cached, entry, translator))
               .map(type::cast);
       if (written.isEmpty()) {

@@ -1,6 +1,6 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;

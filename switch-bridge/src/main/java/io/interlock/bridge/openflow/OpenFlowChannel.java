@@ -1,6 +1,6 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;

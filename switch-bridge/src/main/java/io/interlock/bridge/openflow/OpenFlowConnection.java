@@ -1,8 +1,8 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
-import io.interlock.bridge.translation.SwitchCapabilities;
+import io.interlock.bridge.openflow.translation.SwitchCapabilities;
 import io.netty.channel.Channel;
 import java.util.Objects;
 import java.util.OptionalLong;
@@ -22,7 +22,7 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
 
   private static final Logger LOG = LoggerFactory.getLogger(OpenFlowConnection.class);
 
-  private final OpenFlowFleet server;
+  private final OpenFlowServer server;
   private final OpenFlowContext context;
   private final OpenFlowChannel channel;
   private final MastershipElection mastership;
@@ -33,7 +33,7 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
   private @Nullable SwitchCapabilities capabilities;
   private int ticksUnadmitted;
 
-  OpenFlowConnection(Channel socket, OpenFlowFleet server, OpenFlowContext context) {
+  OpenFlowConnection(Channel socket, OpenFlowServer server, OpenFlowContext context) {
     this.server = server;
     this.context = context;
     address = String.valueOf(socket.remoteAddress()).replace("/", "");

@@ -1,9 +1,9 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.device.DeviceSession;
-import io.interlock.bridge.device.Loop;
-import io.interlock.bridge.device.Outlet;
-import io.interlock.bridge.device.TableStore;
+import io.interlock.bridge.driver.BridgeEventLoop;
+import io.interlock.bridge.driver.BridgeRecordPublisher;
+import io.interlock.bridge.driver.DeviceSession;
+import io.interlock.bridge.driver.SwitchTableStore;
 import java.util.function.LongPredicate;
 
 /**
@@ -13,9 +13,9 @@ import java.util.function.LongPredicate;
  */
 record OpenFlowContext(
     OpenFlowSettings settings,
-    Loop loop,
-    TableStore store,
-    Outlet publisher,
+    BridgeEventLoop loop,
+    SwitchTableStore store,
+    BridgeRecordPublisher publisher,
     DeviceSession.Listener listener,
     TopologyDiscovery discovery,
     LongPredicate isMasterOf) {}

@@ -1,8 +1,8 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.device.DriverContext;
-import io.interlock.bridge.device.Fleet;
-import io.interlock.bridge.device.SwitchDriver;
+import io.interlock.bridge.driver.DriverContext;
+import io.interlock.bridge.driver.SwitchDriver;
+import io.interlock.bridge.driver.SwitchFleet;
 import io.netty.channel.EventLoop;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.nio.NioIoHandler;
@@ -37,7 +37,7 @@ public final class OpenFlowDriver implements SwitchDriver {
 
   /** The port is open when this returns. */
   @Override
-  public Fleet start(DriverContext context) {
-    return new OpenFlowFleet(settings, thread, context);
+  public SwitchFleet start(DriverContext context) {
+    return new OpenFlowServer(settings, thread, context);
   }
 }

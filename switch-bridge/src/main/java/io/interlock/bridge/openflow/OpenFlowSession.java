@@ -1,14 +1,14 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
-import io.interlock.bridge.device.DeviceSession;
-import io.interlock.bridge.device.QualifiedSwitchId;
-import io.interlock.bridge.translation.FlowCookie;
-import io.interlock.bridge.translation.OpenFlowEntry;
-import io.interlock.bridge.translation.OpenFlowSwitchProfile;
-import io.interlock.bridge.translation.OpenFlowTranslator;
-import io.interlock.bridge.translation.SwitchCapabilities;
+import io.interlock.bridge.driver.DeviceSession;
+import io.interlock.bridge.driver.QualifiedSwitchId;
+import io.interlock.bridge.openflow.translation.FlowCookie;
+import io.interlock.bridge.openflow.translation.OpenFlowEntry;
+import io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile;
+import io.interlock.bridge.openflow.translation.OpenFlowTranslator;
+import io.interlock.bridge.openflow.translation.SwitchCapabilities;
 import io.interlock.records.FlowCounters;
 import io.interlock.records.Operation;
 import io.interlock.records.Rule;

@@ -1,6 +1,6 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.translation.Tagging;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
 import io.interlock.records.TrafficClass;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -19,8 +19,8 @@ import java.util.Optional;
 public record OpenFlowSettings(
     InetSocketAddress address,
     String network,
-    Tagging tagging,
-    Optional<MutualTls> tls,
+    TunnelEncapsulation tagging,
+    Optional<OpenFlowMutualTls> tls,
     boolean discovery,
     Optional<Measurement> measurement,
     Duration tick) {
@@ -33,6 +33,12 @@ public record OpenFlowSettings(
   /** With MPLS, and without TLS, discovery or measurement. */
   public static OpenFlowSettings plain(InetSocketAddress address, String network) {
     return new OpenFlowSettings(
-        address, network, Tagging.MPLS, Optional.empty(), false, Optional.empty(), DEFAULT_TICK);
+        address,
+        network,
+        TunnelEncapsulation.MPLS,
+        Optional.empty(),
+        false,
+        Optional.empty(),
+        DEFAULT_TICK);
   }
 }

@@ -1,6 +1,6 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.translation.EdgePortActions;
+import io.interlock.bridge.openflow.translation.EdgePortActions;
 import io.interlock.records.Link;
 import io.interlock.records.PortEvent;
 import io.interlock.records.Switch;

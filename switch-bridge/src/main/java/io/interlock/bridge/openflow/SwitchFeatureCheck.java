@@ -1,10 +1,10 @@
 package io.interlock.bridge.openflow;
 
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
-import io.interlock.bridge.translation.OpenFlowTableMap;
-import io.interlock.bridge.translation.SwitchCapabilities;
-import io.interlock.bridge.translation.Tagging;
+import io.interlock.bridge.openflow.translation.OpenFlowTableMap;
+import io.interlock.bridge.openflow.translation.SwitchCapabilities;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -29,7 +29,7 @@ final class SwitchFeatureCheck {
 
   /** Completes with what it can do, or fails naming everything that the switch lacks. */
   static CompletableFuture<SwitchCapabilities> check(
-      OpenFlowChannel channel, OFFeaturesReply basics, Tagging tagging) {
+      OpenFlowChannel channel, OFFeaturesReply basics, TunnelEncapsulation tagging) {
     var groups = channel.askForFrames(OF13.buildGroupFeaturesStatsRequest());
     var meters = channel.askForFrames(OF13.buildMeterFeaturesStatsRequest());
     return CompletableFuture.allOf(groups, meters)
@@ -67,7 +67,9 @@ final class SwitchFeatureCheck {
   }
 
   private static void checkGroups(
-      Optional<OFGroupFeaturesStatsReply> reply, Tagging tagging, List<String> lacking) {
+      Optional<OFGroupFeaturesStatsReply> reply,
+      TunnelEncapsulation tagging,
+      List<String> lacking) {
     if (reply.isEmpty() || (reply.get().getTypes() & SELECT_GROUPS) == 0) {
       lacking.add("select groups");
       return;
@@ -79,7 +81,9 @@ final class SwitchFeatureCheck {
     if (!capabilities.contains(OFGroupCapabilities.SELECT_LIVENESS)) {
       lacking.add("watched ports in select groups");
     }
-    if ((reply.get().getActionsSelect() & (tagging == Tagging.MPLS ? PUSH_MPLS : PUSH_VLAN)) == 0) {
+    if ((reply.get().getActionsSelect()
+            & (tagging == TunnelEncapsulation.MPLS ? PUSH_MPLS : PUSH_VLAN))
+        == 0) {
       lacking.add("pushing " + tagging + " tags in select groups");
     }
   }

@@ -1,6 +1,6 @@
 package io.interlock.bridge.openflow;
 
-import io.interlock.bridge.device.Outlet;
+import io.interlock.bridge.driver.BridgeRecordPublisher;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.RouterEvent;
 import io.interlock.records.Switch;
@@ -12,11 +12,13 @@ import java.util.function.LongFunction;
 /** Advertises the switches and links that the topology lacks, if discovery is on. */
 final class TopologyDiscovery {
   private final OpenFlowSettings settings;
-  private final Outlet publisher;
+  private final BridgeRecordPublisher publisher;
   private final LongFunction<Optional<ConfiguredSwitch>> sites;
 
   TopologyDiscovery(
-      OpenFlowSettings settings, Outlet publisher, LongFunction<Optional<ConfiguredSwitch>> sites) {
+      OpenFlowSettings settings,
+      BridgeRecordPublisher publisher,
+      LongFunction<Optional<ConfiguredSwitch>> sites) {
     this.settings = settings;
     this.publisher = publisher;
     this.sites = sites;

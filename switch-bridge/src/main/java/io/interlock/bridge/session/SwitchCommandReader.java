@@ -1,11 +1,10 @@
 package io.interlock.bridge.session;
 
-import io.interlock.bridge.device.Fleet;
-import io.interlock.bridge.device.Loop;
-import io.interlock.bridge.device.Switchboard;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Unpacker;
-import io.interlock.journal.client.Unpacker.Received;
+import io.interlock.bridge.driver.BridgeEventLoop;
+import io.interlock.bridge.driver.SwitchFleet;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordDecoder;
+import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
 import io.interlock.records.NetworkView;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
@@ -41,18 +40,22 @@ public final class SwitchCommandReader implements Runnable, ConsumerRebalanceLis
 
   private final Consumer<String, byte[]> consumer;
   private final boolean dividesNetworks;
-  private final Loop loop;
-  private final Fleet fleet;
-  private final Switchboard dispatcher;
+  private final BridgeEventLoop loop;
+  private final SwitchFleet fleet;
+  private final SessionDispatcher dispatcher;
   private final Map<TopicPartition, Long> catchUpTo = new HashMap<>();
   private final Map<String, NetworkView> newestViews = new LinkedHashMap<>();
   private final Set<String> followed = new HashSet<>();
-  private Unpacker views = new Unpacker();
-  private Unpacker commands = new Unpacker();
+  private KafkaRecordDecoder views = new KafkaRecordDecoder();
+  private KafkaRecordDecoder commands = new KafkaRecordDecoder();
 
   /** With an instance id it shares the networks with other bridges; without, it reads them all. */
   public SwitchCommandReader(
-      Cluster cluster, Optional<String> instance, Loop loop, Fleet fleet, Switchboard dispatcher) {
+      KafkaCluster cluster,
+      Optional<String> instance,
+      BridgeEventLoop loop,
+      SwitchFleet fleet,
+      SessionDispatcher dispatcher) {
     this.consumer =
         cluster.consumer(instance.map(SwitchCommandReader::membership).orElse(Map.of()));
     this.dividesNetworks = instance.isPresent();
@@ -114,8 +117,8 @@ public final class SwitchCommandReader implements Runnable, ConsumerRebalanceLis
     followed.clear();
     newestViews.clear();
     catchUpTo.clear();
-    views = new Unpacker();
-    commands = new Unpacker();
+    views = new KafkaRecordDecoder();
+    commands = new KafkaRecordDecoder();
   }
 
   private void assignEverything() {
@@ -129,7 +132,7 @@ public final class SwitchCommandReader implements Runnable, ConsumerRebalanceLis
   }
 
   private void deliver(ConsumerRecords<String, byte[]> polled) {
-    for (Received received : views.unpack(polled.records(NETWORKS))) {
+    for (ReceivedRecord received : views.decode(polled.records(NETWORKS))) {
       if (received.value() instanceof NetworkView view) {
         newestViews.put(received.network(), view);
       }
@@ -142,7 +145,7 @@ public final class SwitchCommandReader implements Runnable, ConsumerRebalanceLis
       followed.addAll(newestViews.keySet());
       newestViews.clear();
     }
-    List<Received> batch = commands.unpack(polled.records(COMMANDS));
+    List<ReceivedRecord> batch = commands.decode(polled.records(COMMANDS));
     if (!batch.isEmpty()) {
       loop.execute(() -> batch.forEach(one -> dispatcher.command(one.network(), one.value())));
     }

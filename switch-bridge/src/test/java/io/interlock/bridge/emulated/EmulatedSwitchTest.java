@@ -8,10 +8,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.bridge.BridgeTestHarness;
 import io.interlock.bridge.SwitchDriverContract;
-import io.interlock.dataplane.emulator.Journey;
-import io.interlock.dataplane.emulator.Packet;
-import io.interlock.dataplane.emulator.PacketWalk;
-import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.EmulatedSwitchTables;
+import io.interlock.dataplane.emulator.PacketHeaders;
+import io.interlock.dataplane.emulator.PacketTracer;
+import io.interlock.dataplane.emulator.TracedPath;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Operation;
@@ -41,12 +41,12 @@ class EmulatedSwitchTest extends SwitchDriverContract {
   }
 
   @Override
-  protected List<String> exitsOf(Packet packet) {
+  protected List<String> exitsOf(PacketHeaders packet) {
     Network network = new Network(VIEW.getTopology());
-    return new PacketWalk(network, id -> SwitchTables.holding(bridge.read(id)))
+    return new PacketTracer(network, id -> EmulatedSwitchTables.holding(bridge.read(id)))
         .send("A", packet).stream()
-            .filter(path -> path.fate() == Journey.Fate.DELIVERED)
-            .map(Journey::lastSwitch)
+            .filter(path -> path.fate() == TracedPath.Fate.DELIVERED)
+            .map(TracedPath::lastSwitch)
             .toList();
   }
 

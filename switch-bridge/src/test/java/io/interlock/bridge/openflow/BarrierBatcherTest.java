@@ -10,13 +10,13 @@ import static io.interlock.bridge.BridgeTestNetwork.output;
 import static io.interlock.bridge.BridgeTestNetwork.put;
 import static io.interlock.bridge.BridgeTestNetwork.rule;
 import static io.interlock.bridge.BridgeTestNetwork.to;
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.bridge.BridgeTestHarness;
-import io.interlock.bridge.translation.FlowCookie;
-import io.interlock.bridge.translation.Tagging;
-import io.interlock.lab.Lab;
+import io.interlock.bridge.openflow.translation.FlowCookie;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
+import io.interlock.lab.OpenVSwitchLab;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
@@ -26,7 +26,7 @@ import io.interlock.records.Refusal;
 import io.interlock.records.RefusalKind;
 import io.interlock.records.Rule;
 import io.interlock.records.SwitchConnected;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -58,7 +58,7 @@ import org.projectfloodlight.openflow.protocol.OFType;
 /** Switches that answer late, twice, out of order or not at all. No tick falls within a test. */
 class BarrierBatcherTest {
   @TempDir Path folder;
-  private final InetSocketAddress address = Lab.freeAddress();
+  private final InetSocketAddress address = OpenVSwitchLab.freeAddress();
   private BridgeTestHarness bridge;
   private ScriptedOpenFlowSwitch peer;
 
@@ -66,7 +66,8 @@ class BarrierBatcherTest {
   void connect() throws IOException {
     bridge =
         OpenFlowTestSetup.bridge(
-            folder, OpenFlowTestSetup.settings(address, Tagging.MPLS, Duration.ofHours(1)));
+            folder,
+            OpenFlowTestSetup.settings(address, TunnelEncapsulation.MPLS, Duration.ofHours(1)));
     peer = new ScriptedOpenFlowSwitch(address, 1, message -> false);
     bridge.session("A");
     peer.hold(BarrierBatcherTest::writesOrIsBarrier);
@@ -191,7 +192,7 @@ class BarrierBatcherTest {
   @Test
   void aRuleReportedWithItsFieldsReorderedAndMasksRewrittenReadsAsWritten() throws Exception {
     Rule rule =
-        rule(1, 7, List.of(Matches.prefix(Field.IPV4_SRC, "10.0.1.5"), to("D")), output("B"));
+        rule(1, 7, List.of(FieldMatches.prefix(Field.IPV4_SRC, "10.0.1.5"), to("D")), output("B"));
     bridge.send("A", put(rule));
     Batch batch = nextBatch();
     OFFlowAdd sent = (OFFlowAdd) batch.writes().get(0);

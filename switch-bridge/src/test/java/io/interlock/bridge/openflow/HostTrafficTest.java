@@ -16,10 +16,10 @@ import static org.awaitility.Awaitility.await;
 
 import io.interlock.bridge.BridgeTestHarness;
 import io.interlock.bridge.BridgeTestNetwork;
-import io.interlock.bridge.translation.Tagging;
-import io.interlock.lab.Host;
-import io.interlock.lab.Lab;
-import io.interlock.lab.NumberedStream;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
+import io.interlock.lab.LabHost;
+import io.interlock.lab.OpenVSwitchLab;
+import io.interlock.lab.UdpLossProbe;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.FlowCounters;
@@ -57,10 +57,10 @@ class HostTrafficTest {
 
   @TempDir static Path folder;
   private static OpenFlowSettings settings;
-  private static Lab lab;
+  private static OpenVSwitchLab lab;
   private static BridgeTestHarness bridge;
-  private static Host near;
-  private static Host far;
+  private static LabHost near;
+  private static LabHost far;
 
   @BeforeAll
   static void start() {
@@ -69,23 +69,23 @@ class HostTrafficTest {
             Duration.ofMillis(500), List.of(new TrafficClass(46, 5.0)));
     settings =
         new OpenFlowSettings(
-            Lab.freeAddress(),
+            OpenVSwitchLab.freeAddress(),
             BridgeTestHarness.NETWORK,
-            Tagging.MPLS,
+            TunnelEncapsulation.MPLS,
             Optional.empty(),
             false,
             Optional.of(measurement),
             Duration.ofMillis(300));
     lab = OpenFlowTestSetup.lab(folder, settings.address(), true);
     bridge = OpenFlowTestSetup.bridge(folder, settings);
-    lab.redial();
+    lab.reconnectSwitches();
     near = lab.host("A");
     far = lab.host("D");
   }
 
   @AfterAll
   static void stop() {
-    try (Lab made = lab;
+    try (OpenVSwitchLab made = lab;
         BridgeTestHarness started = bridge) {
       lab = null;
       bridge = null;
@@ -153,9 +153,10 @@ class HostTrafficTest {
   void aMeterHoldsAFlowToItsRateAndTheCountersSeeAllThatWasOffered() {
     int frameBytes = 1000;
     install("A", new Meter(1, 2.0), ingress("D", act(ActionKind.METER, 1), TO_GROUP));
-    NumberedStream.Tally report;
+    UdpLossProbe.LossReport report;
     try (var stream =
-        new NumberedStream(near, far, new NumberedStream.Shape(1000, frameBytes - 42, 46, 0, 1))) {
+        new UdpLossProbe(
+            near, far, new UdpLossProbe.TrafficProfile(1000, frameBytes - 42, 46, 0, 1))) {
       await().atMost(PATIENCE).until(() -> stream.received() > 150);
       long startNanos = System.nanoTime();
       int before = stream.received();
@@ -205,15 +206,15 @@ class HostTrafficTest {
 
   @Test
   void hostsCarryOnWhileTheBridgeIsAwayAndLoseNothingWhenItReturns() {
-    try (var stream = new NumberedStream(near, far, NumberedStream.Shape.of(200))) {
+    try (var stream = new UdpLossProbe(near, far, UdpLossProbe.TrafficProfile.of(200))) {
       bridge.close();
       near.run("ip", "neigh", "flush", "all");
       assertThat(near.pings(far, PATIENCE)).isTrue();
       bridge = OpenFlowTestSetup.bridge(folder, settings);
-      lab.redial();
+      lab.reconnectSwitches();
       List.of("A", "B", "C", "D").forEach(bridge::read);
 
-      NumberedStream.Tally report = stream.finish();
+      UdpLossProbe.LossReport report = stream.finish();
       assertThat(report.sent()).isPositive();
       assertThat(report.lost() + report.duplicated()).isZero();
     }

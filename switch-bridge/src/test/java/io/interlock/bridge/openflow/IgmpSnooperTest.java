@@ -3,7 +3,7 @@ package io.interlock.bridge.openflow;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.records.GroupRequest;
-import io.interlock.schemas.table.StreamAddresses;
+import io.interlock.schemas.table.MulticastStreamAddresses;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.stream.IntStream;
@@ -49,7 +49,7 @@ class IgmpSnooperTest {
   }
 
   private static GroupRequest request(int source, boolean join) {
-    return new GroupRequest("A", "10.0.1.2", StreamAddresses.group(source), join);
+    return new GroupRequest("A", "10.0.1.2", MulticastStreamAddresses.group(source), join);
   }
 
   private static byte[] frame(String message) {

@@ -2,13 +2,13 @@ package io.interlock.bridge.openflow;
 
 import static io.interlock.bridge.BridgeTestNetwork.lastHop;
 import static io.interlock.bridge.BridgeTestNetwork.put;
-import static io.interlock.bridge.translation.OpenFlowSwitchProfile.OF13;
+import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.bridge.BridgeTestHarness;
-import io.interlock.bridge.translation.FlowCookie;
-import io.interlock.bridge.translation.Tagging;
-import io.interlock.lab.Lab;
+import io.interlock.bridge.openflow.translation.FlowCookie;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
+import io.interlock.lab.OpenVSwitchLab;
 import io.interlock.records.SwitchConnected;
 import io.interlock.records.SwitchDisconnected;
 import java.io.DataInputStream;
@@ -59,9 +59,10 @@ class MisbehavingSwitchTest {
 
   @BeforeAll
   static void start() throws IOException {
-    address = Lab.freeAddress();
+    address = OpenVSwitchLab.freeAddress();
     bridge =
-        OpenFlowTestSetup.bridge(folder, OpenFlowTestSetup.settings(address, Tagging.MPLS, TICK));
+        OpenFlowTestSetup.bridge(
+            folder, OpenFlowTestSetup.settings(address, TunnelEncapsulation.MPLS, TICK));
     good = new ScriptedOpenFlowSwitch(address, 4, message -> false);
     bridge.session("D");
   }

@@ -3,8 +3,8 @@ package io.interlock.bridge.openflow;
 import static io.interlock.bridge.BridgeTestNetwork.diamond;
 
 import io.interlock.bridge.BridgeTestHarness;
-import io.interlock.bridge.translation.Tagging;
-import io.interlock.lab.Lab;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
+import io.interlock.lab.OpenVSwitchLab;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -15,7 +15,8 @@ import org.junit.jupiter.api.Assumptions;
 final class OpenFlowTestSetup {
   private OpenFlowTestSetup() {}
 
-  static OpenFlowSettings settings(InetSocketAddress address, Tagging tagging, Duration tick) {
+  static OpenFlowSettings settings(
+      InetSocketAddress address, TunnelEncapsulation tagging, Duration tick) {
     return new OpenFlowSettings(
         address,
         BridgeTestHarness.NETWORK,
@@ -34,12 +35,13 @@ final class OpenFlowTestSetup {
   }
 
   /** The sample diamond on Open vSwitch. Where that cannot be had, the test is skipped. */
-  static Lab lab(Path folder, InetSocketAddress controller, boolean withHosts) {
-    Optional<String> missing = Lab.obstacle(withHosts);
+  static OpenVSwitchLab lab(Path folder, InetSocketAddress controller, boolean withHosts) {
+    Optional<String> missing = OpenVSwitchLab.missingRequirement(withHosts);
     if (!Boolean.getBoolean("interlock.requireLab")) {
       Assumptions.assumeTrue(missing.isEmpty(), missing::orElseThrow);
     }
     String name = "test" + controller.getPort();
-    return Lab.up(folder.resolve("lab"), name, diamond(1).getTopology(), controller, withHosts);
+    return OpenVSwitchLab.up(
+        folder.resolve("lab"), name, diamond(1).getTopology(), controller, withHosts);
   }
 }

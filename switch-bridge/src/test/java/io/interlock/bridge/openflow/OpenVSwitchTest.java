@@ -14,16 +14,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.bridge.BridgeTestHarness;
 import io.interlock.bridge.SwitchDriverContract;
-import io.interlock.bridge.translation.Tagging;
-import io.interlock.dataplane.emulator.Packet;
-import io.interlock.lab.Lab;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
+import io.interlock.dataplane.emulator.PacketHeaders;
+import io.interlock.lab.OpenVSwitchLab;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
 import io.interlock.records.SwitchConnected;
 import io.interlock.records.TableEntry;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
@@ -50,11 +50,11 @@ class OpenVSwitchTest extends SwitchDriverContract {
 
   @TempDir static Path labFolder;
   private static InetSocketAddress address;
-  private static Lab lab;
+  private static OpenVSwitchLab lab;
 
   @BeforeAll
   static void startLab() {
-    address = Lab.freeAddress();
+    address = OpenVSwitchLab.freeAddress();
     lab = OpenFlowTestSetup.lab(labFolder, address, false);
   }
 
@@ -75,8 +75,8 @@ class OpenVSwitchTest extends SwitchDriverContract {
     lab.run("ovs-vsctl", "clear", "bridge", lab.bridgeOf("A"), "flow_tables");
   }
 
-  Tagging tagging() {
-    return Tagging.MPLS;
+  TunnelEncapsulation tagging() {
+    return TunnelEncapsulation.MPLS;
   }
 
   @Override
@@ -84,7 +84,7 @@ class OpenVSwitchTest extends SwitchDriverContract {
     BridgeTestHarness started =
         OpenFlowTestSetup.bridge(
             folder, OpenFlowTestSetup.settings(address, tagging(), OpenFlowSettings.DEFAULT_TICK));
-    lab.redial();
+    lab.reconnectSwitches();
     SWITCHES.forEach(started::session);
     return started;
   }
@@ -107,7 +107,7 @@ class OpenVSwitchTest extends SwitchDriverContract {
 
   /** Sends a large UDP packet, which shows in the edge ports' byte counts as no ARP packet can. */
   @Override
-  protected List<String> exitsOf(Packet packet) {
+  protected List<String> exitsOf(PacketHeaders packet) {
     ByteBuffer frame = ByteBuffer.allocate(PROBE_BYTES);
     frame.position(12).putShort((short) 0x0800);
     frame.put((byte) 0x45).put((byte) (packet.get(Field.DSCP) << 2));
@@ -141,7 +141,7 @@ class OpenVSwitchTest extends SwitchDriverContract {
 
   @Test
   void showsAnAlteredOrPartlyDeletedRuleAsDifferentAndRestoresItsDefaultRules() {
-    Rule ports = rule(1, 1, List.of(Matches.exact(Field.DST_PORT, 22)));
+    Rule ports = rule(1, 1, List.of(FieldMatches.exact(Field.DST_PORT, 22)));
     install("A", lastHop(16), ports);
     String defaultRules = lab.ofctl("dump-flows", "A", "--no-stats", "table=2");
     lab.ofctl("mod-flows", "A", "table=0,cookie=0x11c0010000000000/-1,actions=resubmit(,9)");
@@ -179,7 +179,7 @@ class OpenVSwitchTest extends SwitchDriverContract {
   void anAcknowledgedRuleIsReportedAfterAReconnect() {
     SwitchConnected first = bridge.session("B");
     install("B", transit(16, output("D")));
-    lab.redial();
+    lab.reconnectSwitches();
 
     assertThat(bridge.sessionAfter("B", first).getTables().getRules())
         .containsExactly(transit(16, output("D")));
@@ -193,12 +193,12 @@ class OpenVSwitchTest extends SwitchDriverContract {
         rule(
             1,
             1,
-            List.of(Matches.exact(Field.IN_PORT, toward("A"))),
+            List.of(FieldMatches.exact(Field.IN_PORT, toward("A"))),
             act(ActionKind.PUSH_TAG, 17),
             output("A")));
     install("C", lastHop(17));
 
-    assertThat(exitsOf(Packet.BLANK.with(Field.IPV4_DST, "10.0.4.9"))).containsExactly("C");
+    assertThat(exitsOf(PacketHeaders.BLANK.with(Field.IPV4_DST, "10.0.4.9"))).containsExactly("C");
   }
 
   private static long bytesSent(String id) {

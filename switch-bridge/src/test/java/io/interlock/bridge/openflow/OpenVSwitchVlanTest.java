@@ -4,13 +4,13 @@ import static io.interlock.bridge.BridgeTestNetwork.lastHop;
 import static io.interlock.bridge.BridgeTestNetwork.put;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.bridge.translation.Tagging;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
 import org.junit.jupiter.api.Test;
 
 class OpenVSwitchVlanTest extends OpenVSwitchTest {
   @Override
-  Tagging tagging() {
-    return Tagging.VLAN;
+  TunnelEncapsulation tagging() {
+    return TunnelEncapsulation.VLAN;
   }
 
   @Test

@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.interlock.bridge.BridgeTestHarness;
-import io.interlock.bridge.translation.Tagging;
-import io.interlock.lab.Lab;
+import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
+import io.interlock.lab.OpenVSwitchLab;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.NetworkView;
@@ -36,21 +36,23 @@ class SwitchAdmissionTest {
   private static final Duration TICK = Duration.ofMillis(300);
 
   @TempDir Path folder;
-  private final InetSocketAddress address = Lab.freeAddress();
+  private final InetSocketAddress address = OpenVSwitchLab.freeAddress();
 
   @Test
   void aNewerBridgeFencesTheOldOneWhichTakesOverWhenTheNewerDies() {
-    InetSocketAddress other = Lab.freeAddress();
-    try (Lab lab = OpenFlowTestSetup.lab(folder, address, false);
+    InetSocketAddress other = OpenVSwitchLab.freeAddress();
+    try (OpenVSwitchLab lab = OpenFlowTestSetup.lab(folder, address, false);
         BridgeTestHarness old =
             OpenFlowTestSetup.bridge(
-                folder.resolve("old"), OpenFlowTestSetup.settings(address, Tagging.MPLS, TICK))) {
-      lab.redial();
+                folder.resolve("old"),
+                OpenFlowTestSetup.settings(address, TunnelEncapsulation.MPLS, TICK))) {
+      lab.reconnectSwitches();
       SwitchConnected first = old.session("A");
       SwitchConnected second;
       try (BridgeTestHarness newer =
           OpenFlowTestSetup.bridge(
-              folder.resolve("new"), OpenFlowTestSetup.settings(other, Tagging.MPLS, TICK))) {
+              folder.resolve("new"),
+              OpenFlowTestSetup.settings(other, TunnelEncapsulation.MPLS, TICK))) {
         lab.run(
             "ovs-vsctl",
             "set-controller",
@@ -72,7 +74,7 @@ class SwitchAdmissionTest {
 
   @Test
   void withTlsOnlyASwitchThatTheAuthoritySignedGetsIn() throws Exception {
-    try (Lab lab = OpenFlowTestSetup.lab(folder, address, false);
+    try (OpenVSwitchLab lab = OpenFlowTestSetup.lab(folder, address, false);
         CapturedBridgeWarnings warnings = new CapturedBridgeWarnings()) {
       for (String name : List.of("bridge", "switch", "impostor")) {
         lab.run(
@@ -82,19 +84,19 @@ class SwitchAdmissionTest {
       }
       Path keys = lab.folder();
       var tls =
-          new MutualTls(
+          new OpenFlowMutualTls(
               keys.resolve("bridge.pem"), keys.resolve("bridge.key"), keys.resolve("switch.pem"));
       var settings =
           new OpenFlowSettings(
               address,
               BridgeTestHarness.NETWORK,
-              Tagging.MPLS,
+              TunnelEncapsulation.MPLS,
               Optional.of(tls),
               false,
               Optional.empty(),
               OpenFlowSettings.DEFAULT_TICK);
       try (BridgeTestHarness bridge = OpenFlowTestSetup.bridge(folder, settings)) {
-        lab.redial();
+        lab.reconnectSwitches();
         warnings.expect("lost its connection", "not an SSL/TLS record");
         connectAs(lab, "impostor");
         warnings.expect("lost its connection", "certifica");
@@ -112,7 +114,7 @@ class SwitchAdmissionTest {
         new OpenFlowSettings(
             address,
             BridgeTestHarness.NETWORK,
-            Tagging.MPLS,
+            TunnelEncapsulation.MPLS,
             Optional.empty(),
             true,
             Optional.empty(),
@@ -120,7 +122,7 @@ class SwitchAdmissionTest {
     try (BridgeTestHarness bridge = OpenFlowTestSetup.bridge(folder, settings)) {
       List<Switch> known = diamond(1).getTopology().getSwitches().subList(0, 2);
       bridge.follow(new NetworkView(2L, new Topology(known, List.of())));
-      try (Lab lab = OpenFlowTestSetup.lab(folder, address, false)) {
+      try (OpenVSwitchLab lab = OpenFlowTestSetup.lab(folder, address, false)) {
         bridge.newest(
             RouterEvent.class, found -> found.getDpid().equals(Optional.of("0000000000000004")));
         AdjacencyEvent link =
@@ -144,12 +146,12 @@ class SwitchAdmissionTest {
     }
   }
 
-  private void connectAs(Lab lab, String name) {
+  private void connectAs(OpenVSwitchLab lab, String name) {
     String files = lab.folder() + "/";
     lab.run(
         "ovs-vsctl", "set-ssl", files + name + ".key", files + name + ".pem", files + "bridge.pem");
     lab.run("ovs-vsctl", "set-controller", lab.bridgeOf("A"), target("ssl", address));
-    lab.redial();
+    lab.reconnectSwitches();
   }
 
   private static String target(String scheme, InetSocketAddress at) {

@@ -2,7 +2,7 @@ package io.interlock.te.b4;
 
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import java.util.Comparator;
 import java.util.List;
 
@@ -17,7 +17,7 @@ public final class FairShareConverter {
 
   /** The fair share at which a flow gets this rate; infinite if the rate meets its whole demand. */
   public static double of(FlowDemand flow, double rateMbps) {
-    if (rateMbps >= Flows.demandMbps(flow) * (1 - Flows.TOLERANCE)) {
+    if (rateMbps >= FlowRates.demandMbps(flow) * (1 - FlowRates.TOLERANCE)) {
       return Double.POSITIVE_INFINITY;
     }
     List<AppDemand> apps =

@@ -1,7 +1,7 @@
 package io.interlock.te.model;
 
 import io.interlock.records.FlowDemand;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.network.ShortestPathTree;
 import java.util.Arrays;
@@ -26,7 +26,7 @@ public final class TrafficDemands {
       FlowDemand demand = flows.get(flow);
       sources[flow] = graph.network().switchNumber(demand.getSrc());
       destinations[flow] = graph.network().switchNumber(demand.getDst());
-      demandsMbps[flow] = Flows.demandMbps(demand);
+      demandsMbps[flow] = FlowRates.demandMbps(demand);
       boolean known = sources[flow] != Network.NONE && destinations[flow] != Network.NONE;
       if (known && demandsMbps[flow] > 0) {
         flowsBySource[sources[flow]].add(flow);

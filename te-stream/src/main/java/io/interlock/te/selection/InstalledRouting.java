@@ -1,7 +1,7 @@
 package io.interlock.te.selection;
 
 import io.interlock.records.FlowRoute;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.te.model.FlowRouteConverter;
 import io.interlock.te.model.MultipathRoute;
 import io.interlock.te.model.PathSplitLimits;
@@ -56,7 +56,7 @@ public final class InstalledRouting {
 
   private void carryOver(int flow, FlowRoute record) {
     MultipathRoute route = FlowRouteConverter.fromRecord(graph, record);
-    boolean limited = Flows.isLimited(record);
+    boolean limited = FlowRates.isLimited(record);
     wasLimited[flow] = limited;
     double demandMbps = traffic.demandMbps(flow);
     routes[flow] = route.scaledTo(limited ? Math.min(route.totalMbps(), demandMbps) : demandMbps);
@@ -96,7 +96,7 @@ public final class InstalledRouting {
    * Whether the planned route leaves a routed flow as it is, with the same split and rate limit.
    */
   boolean isUnchanged(int flow, MultipathRoute planned) {
-    boolean limited = planned.totalMbps() < traffic.demandMbps(flow) * (1 - Flows.TOLERANCE);
+    boolean limited = planned.totalMbps() < traffic.demandMbps(flow) * (1 - FlowRates.TOLERANCE);
     return planned.size() > 0 && planned.hasSameRates(routes[flow]) && limited == wasLimited[flow];
   }
 

@@ -1,6 +1,6 @@
 package io.interlock.te.selection;
 
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.te.b4.MaxMinFairAllocator;
 import io.interlock.te.model.IndexSort;
 import io.interlock.te.model.MultipathRoute;
@@ -57,7 +57,7 @@ final class RateLimitAdjuster {
     this.allocator = allocator;
     this.allowance = allowance;
     busyTime = allowance.newBusyTime().get();
-    drift = Math.max(Flows.TOLERANCE, DRIFT_TOLERANCES * tolerance);
+    drift = Math.max(FlowRates.TOLERANCE, DRIFT_TOLERANCES * tolerance);
     fair = allocator.withFairRates(splits);
     released = new boolean[fair.length];
     pinnedMbps = new double[graph.linkCount()];
@@ -212,7 +212,7 @@ final class RateLimitAdjuster {
   }
 
   private boolean isSatisfied(int flow, MultipathRoute route) {
-    return route.totalMbps() >= traffic.demandMbps(flow) * (1 - Flows.TOLERANCE / 2);
+    return route.totalMbps() >= traffic.demandMbps(flow) * (1 - FlowRates.TOLERANCE / 2);
   }
 
   private boolean isCrowded(int link) {

@@ -1,7 +1,7 @@
 package io.interlock.te.selection;
 
 import io.interlock.records.FlowRoute;
-import io.interlock.schemas.network.UpdateCost;
+import io.interlock.schemas.network.RerouteTimeEstimator;
 import io.interlock.te.model.FlowRouteConverter;
 import io.interlock.te.model.MultipathRoute;
 import io.interlock.te.model.SolverCancellation;
@@ -29,10 +29,11 @@ public final class RerouteTimeBudget {
 
   private final RerouteSelector selector;
   private final InstalledRouting current;
-  private final UpdateCost estimator;
+  private final RerouteTimeEstimator estimator;
   private final double budgetMs;
 
-  private RerouteTimeBudget(RerouteSelector selector, UpdateCost estimator, double budgetMs) {
+  private RerouteTimeBudget(
+      RerouteSelector selector, RerouteTimeEstimator estimator, double budgetMs) {
     this.selector = selector;
     this.current = selector.current;
     this.estimator = estimator;
@@ -43,7 +44,7 @@ public final class RerouteTimeBudget {
    * Chooses moves that fit the budget, unless the changes that cannot wait exceed it by themselves.
    */
   public static Attempt selectMoves(
-      RerouteSelector selector, UpdateCost estimator, double budgetMs) {
+      RerouteSelector selector, RerouteTimeEstimator estimator, double budgetMs) {
     return new RerouteTimeBudget(selector, estimator, budgetMs).selectMoves();
   }
 
@@ -118,7 +119,7 @@ public final class RerouteTimeBudget {
     }
 
     private final class SchedulerBusyTime implements SwitchBusyTime {
-      private final UpdateCost.Workload workload =
+      private final RerouteTimeEstimator.Workload workload =
           estimator.workload(current.graph().network(), current.installed());
       private double busiestMs;
 
@@ -140,7 +141,7 @@ public final class RerouteTimeBudget {
 
       private void add(FlowRoute move) {
         busiestMs = Math.max(busiestMs, workload.busiestMsWith(move));
-        workload.take(move);
+        workload.add(move);
       }
 
       private FlowRoute record(int flow, MultipathRoute route) {

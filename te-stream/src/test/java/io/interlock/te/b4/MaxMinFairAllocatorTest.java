@@ -10,9 +10,9 @@ import static org.assertj.core.api.Assertions.within;
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Planner;
+import io.interlock.te.RoutingPlanner;
 import io.interlock.te.RoutingTestFixtures;
 import io.interlock.te.model.MultipathRoute;
 import io.interlock.te.model.PathSplitLimits;
@@ -64,7 +64,8 @@ class MaxMinFairAllocatorTest {
       double[] expected = ReferenceB4Allocator.fairShares(network, flows, paths, quanta);
       for (int flow = 0; flow < expected.length; flow++) {
         assertThat(
-                FairShareConverter.of(flows.get(flow), Flows.rateMbps(routes.get(flow).getPaths())))
+                FairShareConverter.of(
+                    flows.get(flow), FlowRates.rateMbps(routes.get(flow).getPaths())))
             .as("seed %d, flow %d", seed, flow)
             .isCloseTo(expected[flow], within(1e-6));
       }
@@ -83,7 +84,7 @@ class MaxMinFairAllocatorTest {
 
     double[] expected = {0.25, 0.75, 999999};
     for (int flow = 0; flow < expected.length; flow++) {
-      assertThat(Flows.rateMbps(routes.get(flow).getPaths()) / expected[flow])
+      assertThat(FlowRates.rateMbps(routes.get(flow).getPaths()) / expected[flow])
           .isCloseTo(1, within(1e-9));
     }
   }
@@ -114,6 +115,6 @@ class MaxMinFairAllocatorTest {
 
   private static List<FlowRoute> plan(
       Network network, List<FlowDemand> flows, int paths, double quantum) {
-    return Planner.fresh(network, flows, settings("b4", paths, quantum)).flows();
+    return RoutingPlanner.fresh(network, flows, settings("b4", paths, quantum)).flows();
   }
 }

@@ -1,7 +1,7 @@
 package io.interlock.te.b4;
 
 import io.interlock.records.FlowDemand;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -44,7 +44,7 @@ final class ReferenceB4Allocator {
     }
     IntStream.range(0, flows.size())
         .boxed()
-        .sorted(Comparator.comparingDouble(flow -> -Flows.demandMbps(flows.get(flow))))
+        .sorted(Comparator.comparingDouble(flow -> -FlowRates.demandMbps(flows.get(flow))))
         .forEach(flow -> literal.quantize(literal.tunnels.get(flow), quanta));
     return literal.sharesForFixedSplits();
   }
@@ -182,7 +182,7 @@ final class ReferenceB4Allocator {
   }
 
   private double orInfinite(int flow, double share) {
-    boolean satisfied = rateAt(flow, share) >= Flows.demandMbps(flows.get(flow)) * (1 - 1e-9);
+    boolean satisfied = rateAt(flow, share) >= FlowRates.demandMbps(flows.get(flow)) * (1 - 1e-9);
     return satisfied ? Double.POSITIVE_INFINITY : share;
   }
 

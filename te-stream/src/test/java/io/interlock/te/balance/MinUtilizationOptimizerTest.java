@@ -10,11 +10,11 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.interlock.records.FlowDemand;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Plan;
-import io.interlock.te.Planner;
+import io.interlock.te.RoutingPlan;
+import io.interlock.te.RoutingPlanner;
 import io.interlock.te.RoutingTestFixtures;
-import io.interlock.te.synthetic.Demands;
-import io.interlock.te.synthetic.Topologies;
+import io.interlock.te.synthetic.TopologyGenerator;
+import io.interlock.te.synthetic.TrafficMatrixGenerator;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -28,16 +28,18 @@ class MinUtilizationOptimizerTest {
     for (int seed = 0; seed < 20; seed++) {
       Random random = new Random(seed);
       Network network = RoutingTestFixtures.randomNetwork(random, 5 + seed);
-      List<FlowDemand> flows = Demands.gravity(network, Demands.pairs(network), seed);
+      List<FlowDemand> flows =
+          TrafficMatrixGenerator.gravity(network, TrafficMatrixGenerator.pairs(network), seed);
 
-      double optimum = Planner.fresh(network, flows, settings("lp", 0, 0)).maxUtilization();
+      double optimum = RoutingPlanner.fresh(network, flows, settings("lp", 0, 0)).maxUtilization();
 
       assertThat(
-              Planner.fresh(network, flows, settings("min-mlu", 4, 0)).maxUtilization() / optimum)
+              RoutingPlanner.fresh(network, flows, settings("min-mlu", 4, 0)).maxUtilization()
+                  / optimum)
           .as("seed %d", seed)
           .isBetween(1 - 1e-6, 1.01);
       assertThat(
-              Planner.fresh(network, flows, settings("min-mlu", 4, 0.25)).maxUtilization()
+              RoutingPlanner.fresh(network, flows, settings("min-mlu", 4, 0.25)).maxUtilization()
                   / optimum)
           .as("seed %d, quantized", seed)
           .isBetween(1 - 1e-6, 1.1);
@@ -50,7 +52,7 @@ class MinUtilizationOptimizerTest {
     Network network = network("A B 1", "A C 1000000", "C B 1000000", "B D 1", "B E 3", "E D 3");
     List<FlowDemand> flows = List.of(flow("A", "B", 400000), flow("B", "D", 2));
 
-    Plan plan = Planner.fresh(network, flows, settings(algorithm, 4, 0));
+    RoutingPlan plan = RoutingPlanner.fresh(network, flows, settings(algorithm, 4, 0));
 
     assertThat(plan.maxUtilization()).isCloseTo(0.5, within(0.002));
   }
@@ -59,7 +61,8 @@ class MinUtilizationOptimizerTest {
   void takesTheWidestPathsThatTheLimitAllows() {
     Network network = network("A Z 10", "A B 20", "B Z 20", "A C 60", "C Z 60", "A D 20", "D Z 15");
 
-    Plan plan = Planner.fresh(network, List.of(flow("A", "Z", 40)), settings("min-mlu", 2, 0.25));
+    RoutingPlan plan =
+        RoutingPlanner.fresh(network, List.of(flow("A", "Z", 40)), settings("min-mlu", 2, 0.25));
 
     assertThat(rates(plan.flows().get(0))).isEqualTo(Map.of("A-C-Z", 30.0, "A-B-Z", 10.0));
   }
@@ -68,8 +71,8 @@ class MinUtilizationOptimizerTest {
   void leavesTrafficThatDoesNotMatterToThePeakOnItsShortestPath() {
     Network network = network("A B 10", "B C 100", "C D 100", "B D 100");
 
-    Plan plan =
-        Planner.fresh(
+    RoutingPlan plan =
+        RoutingPlanner.fresh(
             network, List.of(flow("A", "B", 9), flow("B", "D", 60)), settings("min-mlu", 4, 0.25));
 
     assertThat(rates(plan.flows().get(1))).isEqualTo(Map.of("B-D", 60.0));
@@ -77,10 +80,11 @@ class MinUtilizationOptimizerTest {
 
   @Test
   void refusesAProgramTooLargeToSolve() {
-    Network network = new Network(Topologies.generate(Topologies.Shape.RANDOM, 300, 900, 10, 1));
-    List<FlowDemand> flows = Demands.gravity(network, 3000, 1);
+    Network network =
+        new Network(TopologyGenerator.generate(TopologyGenerator.Shape.RANDOM, 300, 900, 10, 1));
+    List<FlowDemand> flows = TrafficMatrixGenerator.gravity(network, 3000, 1);
 
-    assertThatThrownBy(() -> Planner.fresh(network, flows, settings("lp", 0, 0)))
+    assertThatThrownBy(() -> RoutingPlanner.fresh(network, flows, settings("lp", 0, 0)))
         .hasMessageContaining("use min-mlu");
   }
 }

@@ -12,9 +12,9 @@ import io.interlock.records.FlowRoute;
 import io.interlock.records.Link;
 import io.interlock.records.PlanningSettings;
 import io.interlock.records.Topology;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Planner;
+import io.interlock.te.RoutingPlanner;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -56,7 +56,7 @@ class BaselineRoutingTest {
 
     List<FlowRoute> routes = plan(network, settings("ecmp", 0, 0), flow("n0", "n30", 8));
 
-    assertThat(Flows.loadsMbps(network, routes)).containsOnly(0, 4);
+    assertThat(FlowRates.loadsMbps(network, routes)).containsOnly(0, 4);
   }
 
   @Test
@@ -77,9 +77,10 @@ class BaselineRoutingTest {
   void grsuDoesNotSeeTheRoomThatAMoveLeftBehind() {
     FlowDemand[] flows = sized(30, 10, 10, 10, 10, 10);
 
-    assertThat(Flows.maxUtilization(TRIANGLE, plan(TRIANGLE, settings("dsrsu", 4, 0.25), flows)))
+    assertThat(
+            FlowRates.maxUtilization(TRIANGLE, plan(TRIANGLE, settings("dsrsu", 4, 0.25), flows)))
         .isEqualTo(0.4);
-    assertThat(Flows.maxUtilization(TRIANGLE, plan(TRIANGLE, settings("grsu", 4, 0.25), flows)))
+    assertThat(FlowRates.maxUtilization(TRIANGLE, plan(TRIANGLE, settings("grsu", 4, 0.25), flows)))
         .isEqualTo(0.7);
   }
 
@@ -88,7 +89,7 @@ class BaselineRoutingTest {
     List<FlowRoute> routes = plan(TRIANGLE, settings("emcf", 4, 0.25), sized(20, 20, 30, 20, 20));
 
     assertThat(rates(routes.get(2))).containsOnlyKeys("A-C-B");
-    assertThat(Flows.maxUtilization(TRIANGLE, routes)).isEqualTo(0.8);
+    assertThat(FlowRates.maxUtilization(TRIANGLE, routes)).isEqualTo(0.8);
   }
 
   private static FlowDemand[] sized(double... demandsMbps) {
@@ -99,6 +100,6 @@ class BaselineRoutingTest {
 
   private static List<FlowRoute> plan(
       Network network, PlanningSettings settings, FlowDemand... flows) {
-    return Planner.fresh(network, List.of(flows), settings).flows();
+    return RoutingPlanner.fresh(network, List.of(flows), settings).flows();
   }
 }

@@ -11,15 +11,15 @@ import io.interlock.records.FlowRoute;
 import io.interlock.records.LinkEnds;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.network.UpdateCost;
-import io.interlock.te.Algorithm;
-import io.interlock.te.Failures;
+import io.interlock.schemas.network.RerouteTimeEstimator;
+import io.interlock.te.FailureImpactAnalysis;
 import io.interlock.te.FakeRerouteTimeEstimator;
-import io.interlock.te.Plan;
-import io.interlock.te.Planner;
+import io.interlock.te.RoutingAlgorithm;
+import io.interlock.te.RoutingPlan;
 import io.interlock.te.RoutingPlanAssertions;
+import io.interlock.te.RoutingPlanner;
 import io.interlock.te.RoutingTestFixtures;
-import io.interlock.te.synthetic.Demands;
+import io.interlock.te.synthetic.TrafficMatrixGenerator;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -35,16 +35,16 @@ class RerouteSelectorTest {
   private static final FakeRerouteTimeEstimator COST = new FakeRerouteTimeEstimator(1.3);
   private static final Network TRIANGLE = network("A B 100", "A C 100", "C B 100");
 
-  private final Planner planner = new Planner(COST);
+  private final RoutingPlanner planner = new RoutingPlanner(COST);
 
   @ParameterizedTest
   @EnumSource
-  void settlesUnderSteadyTrafficAndKeepsEveryPromiseOnTheWay(Algorithm algorithm) {
+  void settlesUnderSteadyTrafficAndKeepsEveryPromiseOnTheWay(RoutingAlgorithm algorithm) {
     for (int seed = 0; seed < 5; seed++) {
       Network network = RoutingTestFixtures.randomNetwork(new Random(seed), 7);
       List<FlowDemand> flows = gravity(network, 1 + seed * 0.4, seed);
       PlanningSettings settings = settings(algorithm.label(), 100.0);
-      Plan plan = Planner.fresh(network, flows, settings("dsrsu", null));
+      RoutingPlan plan = RoutingPlanner.fresh(network, flows, settings("dsrsu", null));
 
       for (int interval = 0; plan.flowsMoved() > 0; interval++) {
         assertThat(interval).as("intervals to settle, seed %d", seed).isLessThan(10);
@@ -63,9 +63,10 @@ class RerouteSelectorTest {
   void leavesItsOwnFreshPlanAlone(String algorithm) {
     Network network = RoutingTestFixtures.randomNetwork(new Random(1), 12);
     List<FlowDemand> flows = gravity(network, 2.5, 1);
-    List<FlowRoute> installed = Planner.fresh(network, flows, settings(algorithm, null)).flows();
+    List<FlowRoute> installed =
+        RoutingPlanner.fresh(network, flows, settings(algorithm, null)).flows();
 
-    Plan plan = planner.plan(network, flows, settings(algorithm, 2000.0), installed);
+    RoutingPlan plan = planner.plan(network, flows, settings(algorithm, 2000.0), installed);
 
     assertThat(plan.flowsMoved()).isZero();
     assertThat(plan.updateMs()).hasValue(0);
@@ -77,15 +78,15 @@ class RerouteSelectorTest {
     Network network = RoutingTestFixtures.randomNetwork(new Random(2), 20);
     List<FlowDemand> flows = gravity(network, load, 2);
     PlanningSettings settings = settings(algorithm, null);
-    Plan selected = Planner.fresh(network, flows, settings);
+    RoutingPlan selected = RoutingPlanner.fresh(network, flows, settings);
     List<FlowRoute> lastFresh = selected.flows();
     double selectedMs = 0;
     double freshMs = 0;
     for (int interval = 0; interval < 8; interval++) {
-      List<FlowDemand> noisy = Demands.withNoise(flows, 0.02, interval);
+      List<FlowDemand> noisy = TrafficMatrixGenerator.withNoise(flows, 0.02, interval);
       List<FlowRoute> installed = selected.flows();
       selected = planner.plan(network, noisy, settings, installed);
-      Plan fresh = Planner.fresh(network, noisy, settings);
+      RoutingPlan fresh = RoutingPlanner.fresh(network, noisy, settings);
 
       RoutingPlanAssertions.keepsItsRates(network, selected, settings);
       RoutingPlanAssertions.limitsOnlyAtFullLinks(network, selected);
@@ -103,8 +104,8 @@ class RerouteSelectorTest {
     List<FlowDemand> flows = sized(5, 5, 20, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5);
     PlanningSettings oneMove = settings("min-mlu", 15.0);
 
-    Plan first = planner.plan(TRIANGLE, flows, oneMove, shortest(TRIANGLE, flows));
-    Plan second = planner.plan(TRIANGLE, flows, oneMove, first.flows());
+    RoutingPlan first = planner.plan(TRIANGLE, flows, oneMove, shortest(TRIANGLE, flows));
+    RoutingPlan second = planner.plan(TRIANGLE, flows, oneMove, first.flows());
 
     assertThat(rates(first.flows().get(2))).containsOnlyKeys("A-C-B");
     assertThat(List.of(first.maxUtilization(), second.maxUtilization())).containsExactly(0.6, 0.55);
@@ -112,11 +113,12 @@ class RerouteSelectorTest {
 
   @ParameterizedTest
   @EnumSource
-  void repairsAFailureWhateverTheBudget(Algorithm algorithm) {
+  void repairsAFailureWhateverTheBudget(RoutingAlgorithm algorithm) {
     List<FlowDemand> flows = sized(10, 10, 10);
-    Network cut = Failures.apply(TRIANGLE, List.of(new LinkEnds("A", "B")), List.of());
+    Network cut =
+        FailureImpactAnalysis.withFailures(TRIANGLE, List.of(new LinkEnds("A", "B")), List.of());
 
-    Plan plan =
+    RoutingPlan plan =
         planner.plan(cut, flows, settings(algorithm.label(), 0.0), shortest(TRIANGLE, flows));
 
     assertThat(plan.flows().stream().map(RoutingTestFixtures::rates))
@@ -126,8 +128,8 @@ class RerouteSelectorTest {
   @ParameterizedTest
   @ValueSource(strings = {"b4", "min-mlu", "ospf"})
   void doesNotMakeALongRepairWaitForASimulation(String algorithm) {
-    UpdateCost slowToSimulate =
-        new UpdateCost() {
+    RerouteTimeEstimator slowToSimulate =
+        new RerouteTimeEstimator() {
           @Override
           public double elapsedMs(Network network, List<FlowRoute> from, List<FlowRoute> to) {
             throw new AssertionError("rehearsed");
@@ -139,10 +141,11 @@ class RerouteSelectorTest {
           }
         };
     List<FlowDemand> flows = sized(30, 30, 30, 30);
-    Network cut = Failures.apply(TRIANGLE, List.of(new LinkEnds("A", "B")), List.of());
+    Network cut =
+        FailureImpactAnalysis.withFailures(TRIANGLE, List.of(new LinkEnds("A", "B")), List.of());
 
-    Plan plan =
-        new Planner(slowToSimulate)
+    RoutingPlan plan =
+        new RoutingPlanner(slowToSimulate)
             .plan(cut, flows, settings(algorithm, 30.0), shortest(TRIANGLE, flows));
 
     assertThat(plan.flowsMoved()).isEqualTo(4);
@@ -154,8 +157,8 @@ class RerouteSelectorTest {
     Network line = network("A B 100");
     List<FlowDemand> flows = sized(20, 20, 20, 20, 20, 20);
 
-    Plan hurried = planner.plan(line, flows, settings("b4", 30.0), shortest(line, flows));
-    Plan later = planner.plan(line, flows, settings("b4", 2000.0), hurried.flows());
+    RoutingPlan hurried = planner.plan(line, flows, settings("b4", 30.0), shortest(line, flows));
+    RoutingPlan later = planner.plan(line, flows, settings("b4", 2000.0), hurried.flows());
 
     assertThat(hurried.flowsMoved()).isEqualTo(2);
     assertThat(hurried.maxUtilization()).isBetween(0.999, 1.000001);
@@ -167,9 +170,10 @@ class RerouteSelectorTest {
   @ValueSource(strings = {"b4", "min-mlu"})
   void liftsALimitThatIsNoLongerNeeded(String algorithm) {
     Network line = network("A B 100");
-    List<FlowRoute> limited = Planner.fresh(line, sized(90, 90), settings("b4", null)).flows();
+    List<FlowRoute> limited =
+        RoutingPlanner.fresh(line, sized(90, 90), settings("b4", null)).flows();
 
-    Plan plan = planner.plan(line, sized(51, 10), settings(algorithm, 2000.0), limited);
+    RoutingPlan plan = planner.plan(line, sized(51, 10), settings(algorithm, 2000.0), limited);
 
     assertThat(plan.lostMbps()).isZero();
   }
@@ -177,9 +181,10 @@ class RerouteSelectorTest {
   @Test
   void returnsToALinkThatCameBack() {
     List<FlowDemand> flows = sized(10, 10);
-    Network cut = Failures.apply(TRIANGLE, List.of(new LinkEnds("A", "B")), List.of());
+    Network cut =
+        FailureImpactAnalysis.withFailures(TRIANGLE, List.of(new LinkEnds("A", "B")), List.of());
 
-    Plan plan = planner.plan(TRIANGLE, flows, settings("b4", 2000.0), shortest(cut, flows));
+    RoutingPlan plan = planner.plan(TRIANGLE, flows, settings("b4", 2000.0), shortest(cut, flows));
 
     assertThat(plan.flows().stream().map(RoutingTestFixtures::rates))
         .containsOnly(Map.of("A-B", 10.0));
@@ -187,15 +192,16 @@ class RerouteSelectorTest {
 
   @ParameterizedTest
   @EnumSource
-  void movesOffATableThatTurnedOutSmaller(Algorithm algorithm) {
+  void movesOffATableThatTurnedOutSmaller(RoutingAlgorithm algorithm) {
     for (int seed = 0; seed < 4; seed++) {
       Network roomy = RoutingTestFixtures.randomNetwork(new Random(seed), 8);
       Network tight = RoutingTestFixtures.withRuleCapacity(roomy, Map.of("s0", 9, "s1", 9));
       List<FlowDemand> flows = gravity(roomy, 2, seed);
       PlanningSettings settings = settings(algorithm.label(), 50.0);
 
-      Plan plan =
-          planner.plan(tight, flows, settings, Planner.fresh(roomy, flows, settings).flows());
+      RoutingPlan plan =
+          planner.plan(
+              tight, flows, settings, RoutingPlanner.fresh(roomy, flows, settings).flows());
 
       RoutingPlanAssertions.isInstallable(tight, plan, settings);
       RoutingPlanAssertions.keepsItsRates(tight, plan, settings);
@@ -203,7 +209,10 @@ class RerouteSelectorTest {
   }
 
   private static List<FlowDemand> gravity(Network network, double load, int seed) {
-    return Demands.atLoad(network, Demands.gravity(network, Demands.pairs(network), seed), load);
+    return TrafficMatrixGenerator.atLoad(
+        network,
+        TrafficMatrixGenerator.gravity(network, TrafficMatrixGenerator.pairs(network), seed),
+        load);
   }
 
   private static List<FlowDemand> sized(double... demandsMbps) {
@@ -213,7 +222,7 @@ class RerouteSelectorTest {
   }
 
   private static List<FlowRoute> shortest(Network network, List<FlowDemand> flows) {
-    return Planner.fresh(network, flows, settings("ospf", null)).flows();
+    return RoutingPlanner.fresh(network, flows, settings("ospf", null)).flows();
   }
 
   private static PlanningSettings settings(String algorithm, @Nullable Double budgetMs) {

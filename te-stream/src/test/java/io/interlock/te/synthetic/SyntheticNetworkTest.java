@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.interlock.records.FlowDemand;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.te.Failures;
-import io.interlock.te.Planner;
+import io.interlock.te.FailureImpactAnalysis;
+import io.interlock.te.RoutingPlanner;
 import io.interlock.te.RoutingTestFixtures;
-import io.interlock.te.synthetic.Topologies.Shape;
+import io.interlock.te.synthetic.TopologyGenerator.Shape;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -17,39 +17,42 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class SyntheticNetworkTest {
   private static final Network NETWORK =
-      new Network(Topologies.generate(Shape.WAN, 15, 25, 100, 1));
+      new Network(TopologyGenerator.generate(Shape.WAN, 15, 25, 100, 1));
 
   @ParameterizedTest
   @EnumSource
   void makesANetworkOfTheSizeAskedThatNoSingleFailureDivides(Shape shape) {
-    Network network = new Network(Topologies.generate(shape, 12, 15, 100, 3));
-    List<FlowDemand> flows = Demands.gravity(network, Demands.pairs(network), 3);
+    Network network = new Network(TopologyGenerator.generate(shape, 12, 15, 100, 3));
+    List<FlowDemand> flows =
+        TrafficMatrixGenerator.gravity(network, TrafficMatrixGenerator.pairs(network), 3);
 
     assertThat(
-            Failures.sweep(
+            FailureImpactAnalysis.sweep(
                 network,
-                cut -> Planner.fresh(cut, flows, RoutingTestFixtures.settings("ospf", 1, 0))))
+                cut ->
+                    RoutingPlanner.fresh(cut, flows, RoutingTestFixtures.settings("ospf", 1, 0))))
         .hasSize(15)
         .allMatch(impact -> impact.unroutedFlows() == 0);
   }
 
   @Test
   void dependsOnTheSeedAndNothingElse() {
-    assertThat(Topologies.generate(Shape.WAN, 15, 25, 100, 1))
+    assertThat(TopologyGenerator.generate(Shape.WAN, 15, 25, 100, 1))
         .isEqualTo(NETWORK.topology())
-        .isNotEqualTo(Topologies.generate(Shape.WAN, 15, 25, 100, 2));
-    assertThat(Demands.gravity(NETWORK, 50, 1))
+        .isNotEqualTo(TopologyGenerator.generate(Shape.WAN, 15, 25, 100, 2));
+    assertThat(TrafficMatrixGenerator.gravity(NETWORK, 50, 1))
         .hasSize(50)
-        .isEqualTo(Demands.gravity(NETWORK, 50, 1))
-        .isNotEqualTo(Demands.gravity(NETWORK, 50, 2));
+        .isEqualTo(TrafficMatrixGenerator.gravity(NETWORK, 50, 1))
+        .isNotEqualTo(TrafficMatrixGenerator.gravity(NETWORK, 50, 2));
   }
 
   @Test
   void loadsShortestPathsAsStated() {
-    List<FlowDemand> flows = Demands.atLoad(NETWORK, Demands.gravity(NETWORK, 210, 1), 3);
+    List<FlowDemand> flows =
+        TrafficMatrixGenerator.atLoad(NETWORK, TrafficMatrixGenerator.gravity(NETWORK, 210, 1), 3);
 
     assertThat(
-            Planner.fresh(NETWORK, flows, RoutingTestFixtures.settings("ospf", 1, 0))
+            RoutingPlanner.fresh(NETWORK, flows, RoutingTestFixtures.settings("ospf", 1, 0))
                 .maxUtilization())
         .isCloseTo(3, within(1e-9));
   }
@@ -57,8 +60,8 @@ class SyntheticNetworkTest {
   @Test
   void givesAFifthOfTheFlowsFourFifthsOfTheTraffic() {
     List<Double> sizes =
-        Demands.elephantsAndMice(NETWORK, 5000, 1).stream()
-            .map(Flows::demandMbps)
+        TrafficMatrixGenerator.elephantsAndMice(NETWORK, 5000, 1).stream()
+            .map(FlowRates::demandMbps)
             .sorted()
             .toList();
 

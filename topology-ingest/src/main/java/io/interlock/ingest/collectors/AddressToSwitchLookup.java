@@ -1,6 +1,6 @@
 package io.interlock.ingest.collectors;
 
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.records.Inventory;
 import io.interlock.records.Switch;
 import io.interlock.schemas.network.IpPrefix;
@@ -20,7 +20,7 @@ final class AddressToSwitchLookup {
   private final Map<IpPrefix, String> owners = new HashMap<>();
   private final int[] ipv4Lengths;
   private final int[] ipv6Lengths;
-  private final SwitchNames names;
+  private final SwitchNameResolver names;
   private final Map<String, Optional<String>> exporters = new HashMap<>();
 
   AddressToSwitchLookup(Inventory inventory) {
@@ -30,13 +30,13 @@ final class AddressToSwitchLookup {
     }
     ipv4Lengths = longestFirst(true);
     ipv6Lengths = longestFirst(false);
-    names = SwitchNames.of(inventory);
+    names = SwitchNameResolver.of(inventory);
   }
 
   @Nullable String ownerOf(@Nullable IpPrefix address) {
     if (address != null) {
       for (int length : address.isIpv4() ? ipv4Lengths : ipv6Lengths) {
-        String owner = owners.get(address.first(length));
+        String owner = owners.get(address.truncatedTo(length));
         if (owner != null) {
           return owner;
         }

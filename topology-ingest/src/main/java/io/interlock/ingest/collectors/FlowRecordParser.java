@@ -3,10 +3,10 @@ package io.interlock.ingest.collectors;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
-import io.interlock.ingest.model.Limits;
-import io.interlock.ingest.text.JsonDocument;
-import io.interlock.ingest.text.Place;
-import io.interlock.ingest.text.Times;
+import io.interlock.ingest.model.InputLimits;
+import io.interlock.ingest.text.InputLocation;
+import io.interlock.ingest.text.JsonFileParser;
+import io.interlock.ingest.text.TimestampParser;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.IpPrefix;
 import java.io.IOException;
@@ -50,11 +50,11 @@ final class FlowRecordParser {
           new FlowRecordParser(parser).readInto(records);
         } else if (token.isScalarValue()) {
           throw new BadInputException(
-              "expected a flow record, but found " + Place.quote(parser.getText()));
+              "expected a flow record, but found " + InputLocation.quote(parser.getText()));
         }
       }
     } catch (IOException e) {
-      throw JsonDocument.malformed(e);
+      throw JsonFileParser.malformed(e);
     }
     return records;
   }
@@ -75,7 +75,7 @@ final class FlowRecordParser {
       throw new BadInputException(
           "a flow record needs bytes, with src_addr and dst_addr, or ip_src and ip_dst");
     }
-    Limits.requireName(exporter, "the exporter", () -> "");
+    InputLimits.requireName(exporter, "the exporter", () -> "");
     int dscp = (int) (tos >> 2 & 0x3F);
     records.add(
         new ExportedFlowRecord(
@@ -125,7 +125,8 @@ final class FlowRecordParser {
       value = -1;
     }
     if (value < 0) {
-      throw place().error(Place.quote(parser.getText()) + " is not a whole number from 0 up");
+      throw place()
+          .error(InputLocation.quote(parser.getText()) + " is not a whole number from 0 up");
     }
     return value;
   }
@@ -146,10 +147,12 @@ final class FlowRecordParser {
 
   private long timeMs() throws IOException {
     String text = parser.getText();
-    return text.isEmpty() || text.startsWith("0000-") ? 0 : Times.ALONE.parseMs(text, place());
+    return text.isEmpty() || text.startsWith("0000-")
+        ? 0
+        : TimestampParser.STANDALONE.parseMs(text, place());
   }
 
-  private Place place() {
+  private InputLocation place() {
     String name = field;
     return () -> name;
   }
@@ -158,6 +161,7 @@ final class FlowRecordParser {
     return text.isEmpty()
         ? null
         : IpPrefix.parse(text)
-            .orElseThrow(() -> new BadInputException(Place.quote(text) + " is not an IP address"));
+            .orElseThrow(
+                () -> new BadInputException(InputLocation.quote(text) + " is not an IP address"));
   }
 }

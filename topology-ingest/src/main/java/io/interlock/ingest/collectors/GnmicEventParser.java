@@ -1,9 +1,9 @@
 package io.interlock.ingest.collectors;
 
-import io.interlock.ingest.text.JsonDocument;
-import io.interlock.ingest.text.JsonValue;
+import io.interlock.ingest.text.JsonFileParser;
+import io.interlock.ingest.text.LocatedJsonValue;
 import io.interlock.ingest.text.TextNormalizer;
-import io.interlock.ingest.text.Times;
+import io.interlock.ingest.text.TimestampParser;
 import io.interlock.records.PortEvent;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -32,20 +32,20 @@ public final class GnmicEventParser {
   /** The port events in a message, dated when it was sent if they carry no time. */
   public static List<PortEvent> parse(byte[] message, long sentMs) {
     List<PortEvent> events = new ArrayList<>();
-    for (JsonValue event : JsonDocument.parseMessage(message)) {
-      JsonValue values = event.get("values");
-      JsonValue deletes = event.get("deletes");
+    for (LocatedJsonValue event : JsonFileParser.parseMessage(message)) {
+      LocatedJsonValue values = event.get("values");
+      LocatedJsonValue deletes = event.get("deletes");
       if (!values.isPresent() && !deletes.isPresent() && !event.get("tags").isPresent()) {
         throw event.error("not a gnmic event; set the output's format to event");
       }
       // In gNMI, a notification's deletes come before its updates.
-      for (JsonValue path : deletes.elements()) {
+      for (LocatedJsonValue path : deletes.elements()) {
         String plain = withoutKeysAndModules(path.text());
         if (isPortState(plain) || plain.matches("(.*/)?interface(/state)?")) {
           portEvent(event, path.text(), false, sentMs).ifPresent(events::add);
         }
       }
-      for (JsonValue value : values.fields()) {
+      for (LocatedJsonValue value : values.fields()) {
         String state =
             isPortState(withoutKeysAndModules(value.key()))
                 ? TextNormalizer.folded(withoutKeysAndModules(value.text()))
@@ -59,15 +59,15 @@ public final class GnmicEventParser {
   }
 
   private static Optional<PortEvent> portEvent(
-      JsonValue event, String path, boolean up, long sentMs) {
-    JsonValue tags = event.get("tags").required();
+      LocatedJsonValue event, String path, boolean up, long sentMs) {
+    LocatedJsonValue tags = event.get("tags").required();
     Matcher key = NAME_KEY.matcher(path);
     Optional<String> port =
         key.find()
             ? Optional.of(key.group(1))
-            : tags.get("interface_name", "port_port-id").map(JsonValue::text);
-    long nanos = event.get("timestamp").map(JsonValue::whole).orElse(0L);
-    long timeMs = nanos > 0 ? Times.epochMs(BigDecimal.valueOf(nanos)) : sentMs;
+            : tags.get("interface_name", "port_port-id").map(LocatedJsonValue::text);
+    long nanos = event.get("timestamp").map(LocatedJsonValue::wholeNumber).orElse(0L);
+    long timeMs = nanos > 0 ? TimestampParser.epochMs(BigDecimal.valueOf(nanos)) : sentMs;
     return port.map(name -> new PortEvent(tags.get("source").text(), name, up, timeMs));
   }
 

@@ -1,8 +1,8 @@
 package io.interlock.ingest.collectors;
 
-import io.interlock.ingest.text.JsonDocument;
-import io.interlock.ingest.text.JsonValue;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
+import io.interlock.ingest.text.JsonFileParser;
+import io.interlock.ingest.text.LocatedJsonValue;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.RouterEvent;
 import java.util.List;
@@ -19,12 +19,12 @@ public final class GoBmpParser {
   private GoBmpParser() {}
 
   public static List<RouterEvent> parseNodes(byte[] message, long sentMs) {
-    return JsonDocument.parseMessage(message).stream()
+    return JsonFileParser.parseMessage(message).stream()
         .map(
             json ->
                 new RouterEvent(
                     json.get("igp_router_id").text(),
-                    json.get("name").map(JsonValue::text).orElse(null),
+                    json.get("name").map(LocatedJsonValue::text).orElse(null),
                     isAdded(json),
                     sentMs,
                     null))
@@ -32,16 +32,16 @@ public final class GoBmpParser {
   }
 
   public static List<AdjacencyEvent> parseLinks(byte[] message, long sentMs) {
-    return JsonDocument.parseMessage(message).stream().map(json -> link(json, sentMs)).toList();
+    return JsonFileParser.parseMessage(message).stream().map(json -> link(json, sentMs)).toList();
   }
 
-  private static AdjacencyEvent link(JsonValue json, long sentMs) {
+  private static AdjacencyEvent link(LocatedJsonValue json, long sentMs) {
     return new AdjacencyEvent(
         json.get("igp_router_id").text(),
         json.get("remote_igp_router_id").text(),
         json.get("local_link_ip")
-            .map(JsonValue::text)
-            .or(() -> json.get("local_link_id").map(JsonValue::text))
+            .map(LocatedJsonValue::text)
+            .or(() -> json.get("local_link_id").map(LocatedJsonValue::text))
             .orElse(""),
         nonZero(json.get("max_link_bw_kbps")).map(kbps -> kbps / 1000.0).orElse(null),
         nonZero(json.get("unidir_link_delay")).map(us -> (us & DELAY_MASK) / 1000.0).orElse(null),
@@ -53,16 +53,16 @@ public final class GoBmpParser {
   }
 
   /** GoBMP writes zero, or nothing, for what a router did not advertise. */
-  private static Optional<Long> nonZero(JsonValue json) {
-    return json.map(JsonValue::whole).filter(value -> value != 0);
+  private static Optional<Long> nonZero(LocatedJsonValue json) {
+    return json.map(LocatedJsonValue::wholeNumber).filter(value -> value != 0);
   }
 
-  private static boolean isAdded(JsonValue json) {
-    JsonValue action = json.get("action");
+  private static boolean isAdded(LocatedJsonValue json) {
+    LocatedJsonValue action = json.get("action");
     return switch (action.text()) {
       case "add" -> true;
       case "del" -> false;
-      default -> throw action.error(Place.quote(action.text()) + " is neither add nor del");
+      default -> throw action.error(InputLocation.quote(action.text()) + " is neither add nor del");
     };
   }
 }

@@ -1,6 +1,6 @@
 package io.interlock.ingest.demand;
 
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.rows.SingleStoredRow;
 import io.interlock.records.ExporterVolumes;
 import io.interlock.records.FlowCounters;
@@ -34,7 +34,7 @@ public final class DemandEstimator {
   private static final int NAMES_SHOWN = 10;
 
   private final Supplier<IngestSettings> settings;
-  private final Supplier<SwitchNames> names;
+  private final Supplier<SwitchNameResolver> names;
   private final DemandIntervalEmitter intervalEmitter;
   private final TrafficMeasurementWindows windows;
   private final FlowCounterDeltas counters;
@@ -44,7 +44,7 @@ public final class DemandEstimator {
   public DemandEstimator(
       SortedMap<String, SpecificRecord> stored,
       Supplier<IngestSettings> settings,
-      Supplier<SwitchNames> names,
+      Supplier<SwitchNameResolver> names,
       DemandIntervalEmitter intervalEmitter) {
     this.settings = settings;
     this.names = names;

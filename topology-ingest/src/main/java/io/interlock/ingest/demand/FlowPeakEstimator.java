@@ -1,7 +1,7 @@
 package io.interlock.ingest.demand;
 
 import io.interlock.ingest.model.EndpointPair;
-import io.interlock.ingest.model.Limits;
+import io.interlock.ingest.model.InputLimits;
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.IngestSettings;
@@ -42,7 +42,7 @@ final class FlowPeakEstimator {
     FlowKey flow = history.getFlow();
     double mbps =
         Math.max(peakMbps(history) * settings.getDemandFactor(), settings.getMinDemandMbps());
-    AppDemand app = new AppDemand(flow.getWeight(), Math.min(mbps, Limits.MAX_AMOUNT));
+    AppDemand app = new AppDemand(flow.getWeight(), Math.min(mbps, InputLimits.MAX_AMOUNT));
     return new FlowDemand(
         flow.getId(), flow.getSrc(), flow.getDst(), List.of(app), flow.getDscp().orElse(null));
   }

@@ -1,12 +1,12 @@
 package io.interlock.ingest.demand;
 
 import io.interlock.ingest.model.ImportNotices;
-import io.interlock.ingest.model.Limits;
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.InputLimits;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.model.TrafficMatrixBuilder;
 import io.interlock.ingest.rows.SingleStoredRow;
 import io.interlock.ingest.rows.StoredRowMap;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.records.ingest.IntervalMark;
@@ -39,7 +39,7 @@ public final class TrafficMatrixAssembler {
     parts = new StoredRowMap<>("part", TrafficMatrix.class, stored);
   }
 
-  public void accept(TrafficMatrix part, SwitchNames names, long nowMs, Decision decision) {
+  public void accept(TrafficMatrix part, SwitchNameResolver names, long nowMs, Decision decision) {
     long timeMs = part.getTimeMs();
     if (part.getParts() > MAX_PARTS || part.getPart() < 0 || part.getPart() >= part.getParts()) {
       throw new BadInputException(
@@ -65,12 +65,13 @@ public final class TrafficMatrixAssembler {
     if (siblings.size() == part.getParts()) {
       finish(List.copyOf(siblings), names, nowMs, decision);
     }
-    while (unfinishedTimes().size() > MAX_UNFINISHED || unfinishedFlows() > Limits.MAX_FLOWS) {
+    while (unfinishedTimes().size() > MAX_UNFINISHED || unfinishedFlows() > InputLimits.MAX_FLOWS) {
       abandon(unfinishedTimes().get(0), "too much is waiting for missing parts", decision);
     }
   }
 
-  private void finish(List<TrafficMatrix> whole, SwitchNames names, long nowMs, Decision decision) {
+  private void finish(
+      List<TrafficMatrix> whole, SwitchNameResolver names, long nowMs, Decision decision) {
     long timeMs = whole.get(0).getTimeMs();
     parts.removeAll(partsAt(timeMs).keySet(), decision);
     TrafficMatrixBuilder builder = new TrafficMatrixBuilder(names, new ImportNotices());
@@ -78,7 +79,7 @@ public final class TrafficMatrixAssembler {
     for (TrafficMatrix part : whole) {
       for (FlowDemand flow : part.getFlows()) {
         try {
-          builder.add(flow, () -> "flow " + Place.quote(flow.getId()));
+          builder.add(flow, () -> "flow " + InputLocation.quote(flow.getId()));
         } catch (BadInputException e) {
           refusals.add(e.reason());
         }

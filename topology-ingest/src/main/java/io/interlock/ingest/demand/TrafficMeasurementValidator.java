@@ -1,9 +1,9 @@
 package io.interlock.ingest.demand;
 
-import io.interlock.ingest.model.Limits;
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.InputLimits;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.model.TrafficMatrixBuilder;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.records.ExporterVolumes;
 import io.interlock.records.FlowCounter;
 import io.interlock.records.FlowCounters;
@@ -25,15 +25,15 @@ import java.util.Set;
  * together.
  */
 final class TrafficMeasurementValidator {
-  private final SwitchNames names;
+  private final SwitchNameResolver names;
   private final List<String> refusals = new ArrayList<>();
 
-  TrafficMeasurementValidator(SwitchNames names) {
+  TrafficMeasurementValidator(SwitchNameResolver names) {
     this.names = names;
   }
 
   FlowCounters check(FlowCounters reading) {
-    Place record = () -> "";
+    InputLocation record = () -> "";
     String device = names.requireDevice(reading.getDevice(), record);
     requireCount(reading.getTimeMs(), "the time", record);
     List<FlowCounter> counters = new ArrayList<>();
@@ -41,7 +41,7 @@ final class TrafficMeasurementValidator {
     for (FlowCounter counter : reading.getCounters()) {
       attempt(
           () -> {
-            Place place = () -> "flow " + Place.quote(counter.getId());
+            InputLocation place = () -> "flow " + InputLocation.quote(counter.getId());
             FlowCounter checked = check(counter, place);
             if (!ids.add(counter.getId())) {
               throw place.error("it has two counters");
@@ -53,11 +53,11 @@ final class TrafficMeasurementValidator {
   }
 
   Optional<ReporterUsage> check(ExporterVolumes sums, List<TrafficClass> classes, long nowMs) {
-    Place place = () -> "exporter " + Place.quote(sums.getExporter());
+    InputLocation place = () -> "exporter " + InputLocation.quote(sums.getExporter());
     boolean valid =
         attempt(
             () -> {
-              Limits.requireName(sums.getExporter(), "its name", place);
+              InputLimits.requireName(sums.getExporter(), "its name", place);
               requireCount(sums.getTimeMs(), "the time", place);
             });
     if (!valid) {
@@ -80,7 +80,7 @@ final class TrafficMeasurementValidator {
     }
   }
 
-  private FlowCounter check(FlowCounter counter, Place place) {
+  private FlowCounter check(FlowCounter counter, InputLocation place) {
     Integer dscp = counter.getDscp().orElse(null);
     TrafficMatrixBuilder.requireIdAndDscp(counter.getId(), dscp, place);
     return new FlowCounter(
@@ -88,12 +88,12 @@ final class TrafficMeasurementValidator {
         names.require(counter.getSrc(), place),
         names.require(counter.getDst(), place),
         dscp,
-        Limits.requireWeight(counter.getWeight(), place),
+        InputLimits.requireWeight(counter.getWeight(), place),
         requireCount(counter.getOfferedBytes(), "offeredBytes", place),
         counter.getAgeMs().orElse(null));
   }
 
-  private FlowUsage usage(FlowVolume volume, List<TrafficClass> classes, Place place) {
+  private FlowUsage usage(FlowVolume volume, List<TrafficClass> classes, InputLocation place) {
     String src = names.require(volume.getSrc(), place);
     String dst = names.require(volume.getDst(), place);
     TrafficClass kind =
@@ -111,7 +111,7 @@ final class TrafficMeasurementValidator {
     return classes.stream().filter(kind -> kind.getDscp() == dscp).findFirst();
   }
 
-  private static long requireCount(long count, String what, Place place) {
+  private static long requireCount(long count, String what, InputLocation place) {
     if (count < 0) {
       throw place.error(what + " is negative (" + count + ")");
     }

@@ -1,6 +1,6 @@
 package io.interlock.ingest.demand;
 
-import io.interlock.ingest.model.Limits;
+import io.interlock.ingest.model.InputLimits;
 import io.interlock.ingest.rows.SingleStoredRow;
 import io.interlock.ingest.rows.StoredRowMap;
 import io.interlock.records.IngestSettings;
@@ -75,7 +75,8 @@ final class TrafficMeasurementWindows {
     String key = StoredRowMap.key(window, report.getReporter());
     Optional<ReporterUsage> earlier = usage.get(key);
     if (earlier.isEmpty()) {
-      Limits.requireAtMost(usage.all().size() + 1L, Limits.MAX_LINKS, "open reports", () -> "");
+      InputLimits.requireAtMost(
+          usage.all().size() + 1L, InputLimits.MAX_LINKS, "open reports", () -> "");
     }
     clock.set(
         timeMs > before.getLatestMs()

@@ -1,13 +1,13 @@
 package io.interlock.ingest.files;
 
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.model.TrafficMatrixBuilder;
 import io.interlock.ingest.text.ColumnMatcher;
 import io.interlock.ingest.text.CsvTableParser.Row;
+import io.interlock.ingest.text.MeasurementUnit;
 import io.interlock.ingest.text.NamedColumnTable;
 import io.interlock.ingest.text.NamedColumnTable.Cell;
-import io.interlock.ingest.text.Times;
-import io.interlock.ingest.text.Unit;
+import io.interlock.ingest.text.TimestampParser;
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.Topology;
@@ -54,7 +54,15 @@ final class DemandCsvReader {
           "node2");
   static final ColumnMatcher RATE =
       ColumnMatcher.of(
-          Unit.MBPS, "mbps", "demand", "rate", "traffic", "bandwidth", "bw", "value", "load");
+          MeasurementUnit.MBPS,
+          "mbps",
+          "demand",
+          "rate",
+          "traffic",
+          "bandwidth",
+          "bw",
+          "value",
+          "load");
   static final ColumnMatcher TIME =
       ColumnMatcher.of("time", "timestamp", "datetime", "epoch", "ts");
   private static final ColumnMatcher DATE = ColumnMatcher.of("date", "day");
@@ -64,7 +72,7 @@ final class DemandCsvReader {
 
   private final NamedColumnTable sheet;
   private final FileImportContext context;
-  private final Times times;
+  private final TimestampParser times;
   private final Map<String, Long> knownTimesMs = new HashMap<>();
 
   private DemandCsvReader(NamedColumnTable sheet, FileImportContext context) {
@@ -80,10 +88,11 @@ final class DemandCsvReader {
             context.spelling(),
             List.of(SRC, DST, RATE),
             List.of(TIME, DATE, ID, WEIGHT, DSCP))
-        .map(sheet -> new DemandCsvReader(sheet, context).matrices(SwitchNames.of(topology)));
+        .map(
+            sheet -> new DemandCsvReader(sheet, context).matrices(SwitchNameResolver.of(topology)));
   }
 
-  private List<TrafficMatrix> matrices(SwitchNames names) {
+  private List<TrafficMatrix> matrices(SwitchNameResolver names) {
     SortedMap<Long, TrafficMatrixBuilder> intervals = new TreeMap<>();
     context.forEachRow(
         sheet,

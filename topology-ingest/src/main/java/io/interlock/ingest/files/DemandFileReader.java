@@ -1,7 +1,7 @@
 package io.interlock.ingest.files;
 
 import io.interlock.ingest.model.TrafficMatrixBuilder;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
 import java.util.List;
@@ -15,8 +15,8 @@ import java.util.Optional;
 interface DemandFileReader {
   /**
    * Returns at least one matrix, in time order, or empty if the file is in some other format. A
-   * mistake in a file of this format is thrown with {@link Place#error}, so that the message names
-   * its line.
+   * mistake in a file of this format is thrown with {@link InputLocation#error}, so that the
+   * message names its line.
    */
   Optional<List<TrafficMatrix>> tryRead(FileImportContext context, Topology topology);
 }

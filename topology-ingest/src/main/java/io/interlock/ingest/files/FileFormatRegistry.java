@@ -1,9 +1,9 @@
 package io.interlock.ingest.files;
 
-import io.interlock.ingest.model.SwitchNames;
-import io.interlock.ingest.text.JsonDocument;
+import io.interlock.ingest.model.SwitchNameResolver;
+import io.interlock.ingest.text.InputLocation;
+import io.interlock.ingest.text.JsonFileParser;
 import io.interlock.ingest.text.MarkupElement;
-import io.interlock.ingest.text.Place;
 import io.interlock.ingest.text.TextNormalizer;
 import io.interlock.ingest.text.XmlParser;
 import io.interlock.records.Inventory;
@@ -70,10 +70,10 @@ final class FileFormatRegistry {
 
   /** The JSON formats share an entry, so that a file's syntax is checked only once. */
   private static Optional<Inventory> tryReadJsonTopology(FileImportContext context) {
-    if (!JsonDocument.recognises(context.text())) {
+    if (!JsonFileParser.recognises(context.text())) {
       return Optional.empty();
     }
-    JsonDocument json = new JsonDocument(context.text());
+    JsonFileParser json = new JsonFileParser(context.text());
     return Optional.of(
         NodeLinkJsonReader.recognises(json)
             ? new NodeLinkJsonReader(json, context).inventory()
@@ -90,17 +90,18 @@ final class FileFormatRegistry {
     return switch (root.name()) {
       case "graphml" -> Optional.of(GraphMlReader.inventory(root, context));
       case "network" -> Optional.of(SndlibReader.inventory(context));
-      default -> throw root.error(Place.quote(root.name()) + " is neither GraphML nor SNDlib");
+      default ->
+          throw root.error(InputLocation.quote(root.name()) + " is neither GraphML nor SNDlib");
     };
   }
 
   private static Optional<List<TrafficMatrix>> tryReadJsonDemands(
       FileImportContext context, Topology topology) {
-    if (!JsonDocument.recognises(context.text())) {
+    if (!JsonFileParser.recognises(context.text())) {
       return Optional.empty();
     }
-    JsonDocument json = new JsonDocument(context.text());
-    SwitchNames names = SwitchNames.of(topology);
+    JsonFileParser json = new JsonFileParser(context.text());
+    SwitchNameResolver names = SwitchNameResolver.of(topology);
     TrafficMatrix matrix =
         NodeLinkJsonReader.recognises(json) && !json.has("flows")
             ? new NodeLinkJsonReader(json, context).matrix(names)
@@ -109,9 +110,9 @@ final class FileFormatRegistry {
   }
 
   private static BadInputException unknownFormat(String text, String expected) {
-    return Place.line(1)
+    return InputLocation.line(1)
         .error(
             "expected %s; found %s"
-                .formatted(expected, Place.quote(TextNormalizer.firstLine(text))));
+                .formatted(expected, InputLocation.quote(TextNormalizer.firstLine(text))));
   }
 }

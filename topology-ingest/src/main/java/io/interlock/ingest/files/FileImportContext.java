@@ -2,9 +2,9 @@ package io.interlock.ingest.files;
 
 import io.interlock.ingest.model.ImportNotices;
 import io.interlock.ingest.text.CsvTableParser.Row;
+import io.interlock.ingest.text.FileLocale;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.ingest.text.NamedColumnTable;
-import io.interlock.ingest.text.Place;
-import io.interlock.ingest.text.Spelling;
 import io.interlock.schemas.BadInputException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -18,7 +18,7 @@ import java.util.function.Consumer;
  * collected so far.
  */
 record FileImportContext(
-    String text, Spelling spelling, OptionalDouble defaultCapacityMbps, ImportNotices notices) {
+    String text, FileLocale spelling, OptionalDouble defaultCapacityMbps, ImportNotices notices) {
 
   /** The lines that are neither blank nor comments, if all pass the check. */
   List<byte[]> lines(Consumer<byte[]> check) {
@@ -31,7 +31,7 @@ record FileImportContext(
         try {
           check.accept(lines.get(lines.size() - 1));
         } catch (BadInputException e) {
-          throw Place.line(number).error(e.reason() + " (each line is one message)");
+          throw InputLocation.line(number).error(e.reason() + " (each line is one message)");
         }
       }
     }
@@ -41,13 +41,13 @@ record FileImportContext(
   /** Passes each row of data to the reader, and notes ignored columns and rows of totals. */
   void forEachRow(NamedColumnTable sheet, Consumer<Row> reader) {
     for (String heading : sheet.unusedHeadings()) {
-      notices.count("unknown columns are ignored", () -> Place.quote(heading));
+      notices.count("unknown columns are ignored", () -> InputLocation.quote(heading));
     }
     sheet.forEach(reader, totals -> notices.count("rows of totals are ignored", totals::where));
   }
 
   /** The capacity of a link that states none. */
-  double missingCapacityMbps(String from, String to, Place place) {
+  double missingCapacityMbps(String from, String to, InputLocation place) {
     if (from.equals(to)) {
       return 0; // A self-loop is dropped, so it needs none.
     }
@@ -56,6 +56,6 @@ record FileImportContext(
         () ->
             place.error(
                 "the link from %s to %s has no capacity; give one with --default-capacity"
-                    .formatted(Place.quote(from), Place.quote(to))));
+                    .formatted(InputLocation.quote(from), InputLocation.quote(to))));
   }
 }

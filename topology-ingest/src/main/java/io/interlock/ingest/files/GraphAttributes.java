@@ -1,23 +1,23 @@
 package io.interlock.ingest.files;
 
 import io.interlock.ingest.text.ColumnMatcher;
-import io.interlock.ingest.text.JsonValue;
+import io.interlock.ingest.text.InputLocation;
+import io.interlock.ingest.text.LocatedJsonValue;
 import io.interlock.ingest.text.MarkupElement;
-import io.interlock.ingest.text.Numbers;
-import io.interlock.ingest.text.Place;
-import io.interlock.ingest.text.Unit;
+import io.interlock.ingest.text.MeasurementUnit;
+import io.interlock.ingest.text.NumberParser;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
 
 /** The attributes of a node or edge. GraphML, GML and node-link JSON give them the same names. */
 record GraphAttributes(List<Attribute> all) {
-  record Attribute(String name, String text, Place place) {}
+  record Attribute(String name, String text, InputLocation place) {}
 
   static final ColumnMatcher CAPACITY =
       ColumnMatcher.of(
-          Unit.MBPS, "capacity", "bandwidth", "bw", "speed", "linkspeed", "cap", "rate");
-  static final ColumnMatcher LATENCY = ColumnMatcher.of(Unit.MS, "latency", "delay");
+          MeasurementUnit.MBPS, "capacity", "bandwidth", "bw", "speed", "linkspeed", "cap", "rate");
+  static final ColumnMatcher LATENCY = ColumnMatcher.of(MeasurementUnit.MS, "latency", "delay");
   static final ColumnMatcher IGP_WEIGHT =
       ColumnMatcher.of("igpweight", "igpmetric", "igpcost", "ospfcost", "metric", "weight", "cost");
   static final ColumnMatcher DISTANCE_KM = ColumnMatcher.of("distancekm", "lengthkm", "dist", "km");
@@ -31,15 +31,15 @@ record GraphAttributes(List<Attribute> all) {
         element.children().stream().map(c -> new Attribute(c.name(), c.text(), c)).toList());
   }
 
-  static GraphAttributes of(JsonValue json) {
+  static GraphAttributes of(LocatedJsonValue json) {
     return new GraphAttributes(
         json.fields().stream()
-            .filter(JsonValue::isScalar)
+            .filter(LocatedJsonValue::isScalar)
             .map(field -> new Attribute(field.key(), field.text(), field))
             .toList());
   }
 
-  ImportedGraph.Node node(String key, Place place) {
+  ImportedGraph.Node node(String key, InputLocation place) {
     String label = find("label").or(() -> find("name")).map(Attribute::text).orElse(key);
     Optional<GeoCoordinates> position =
         number(LONGITUDE)
@@ -53,7 +53,7 @@ record GraphAttributes(List<Attribute> all) {
         element.require("source").text(), element.require("target").text(), directed, element);
   }
 
-  ImportedGraph.Edge edge(String source, String target, boolean directed, Place place) {
+  ImportedGraph.Edge edge(String source, String target, boolean directed, InputLocation place) {
     Optional<Double> latencyMs =
         number(LATENCY).or(() -> number(DISTANCE_KM).map(GeoCoordinates::fibreMs));
     return new ImportedGraph.Edge(
@@ -68,12 +68,13 @@ record GraphAttributes(List<Attribute> all) {
 
   /** The Topology Zoo gives a speed both in bit/s and as a number with a separate unit. */
   private Optional<Double> capacityMbps() {
-    Optional<Double> raw = number(ZOO_BITS_PER_SECOND).map(bits -> Numbers.scaled(bits, 1e-6));
+    Optional<Double> raw = number(ZOO_BITS_PER_SECOND).map(bits -> NumberParser.scaled(bits, 1e-6));
     Optional<Attribute> speed = find("LinkSpeed");
     Optional<Attribute> unit = find("LinkSpeedUnits");
     if (raw.isEmpty() && speed.isPresent() && unit.isPresent()) {
       String written = speed.get().text() + " " + unit.get().text();
-      return Optional.of(Numbers.POINT.parse(written, Unit.MBPS, speed.get().place()));
+      return Optional.of(
+          NumberParser.DECIMAL_POINT.parse(written, MeasurementUnit.MBPS, speed.get().place()));
     }
     return raw.or(() -> number(CAPACITY));
   }
@@ -89,7 +90,7 @@ record GraphAttributes(List<Attribute> all) {
       OptionalDouble factor = column.match(attribute.name());
       if (factor.isPresent() && !attribute.text().isEmpty()) {
         return Optional.of(
-            Numbers.POINT.parse(
+            NumberParser.DECIMAL_POINT.parse(
                 attribute.text(), column.unit(), factor.getAsDouble(), attribute.place()));
       }
     }

@@ -1,9 +1,9 @@
 package io.interlock.ingest.files;
 
+import io.interlock.ingest.model.InputLimits;
 import io.interlock.ingest.model.InventoryBuilder;
-import io.interlock.ingest.model.Limits;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.ingest.text.MarkupElement;
-import io.interlock.ingest.text.Place;
 import io.interlock.ingest.text.TextNormalizer;
 import io.interlock.records.Circuit;
 import io.interlock.records.Inventory;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class ImportedGraph {
   /** A node, whose key is what the file's edges call it. */
-  record Node(String key, String label, @Nullable GeoCoordinates position, Place place) {}
+  record Node(String key, String label, @Nullable GeoCoordinates position, InputLocation place) {}
 
   record Edge(
       String source,
@@ -36,7 +36,7 @@ final class ImportedGraph {
       @Nullable Double capacityMbps,
       @Nullable Double latencyMs,
       @Nullable Double igpWeight,
-      Place place) {
+      InputLocation place) {
 
     Edge reversed() {
       return new Edge(
@@ -68,14 +68,15 @@ final class ImportedGraph {
   }
 
   void add(Node node) {
-    Limits.requireAtMost(nodes.size() + 1L, Limits.MAX_SWITCHES, "switches", node.place());
+    InputLimits.requireAtMost(
+        nodes.size() + 1L, InputLimits.MAX_SWITCHES, "switches", node.place());
     if (nodes.putIfAbsent(node.key(), node) != null) {
-      throw node.place().error("there is already a node " + Place.quote(node.key()));
+      throw node.place().error("there is already a node " + InputLocation.quote(node.key()));
     }
   }
 
   void add(Edge edge) {
-    Limits.requireAtMost(edges.size() + 1L, Limits.MAX_LINKS, "links", edge.place());
+    InputLimits.requireAtMost(edges.size() + 1L, InputLimits.MAX_LINKS, "links", edge.place());
     edges.add(edge);
   }
 
@@ -137,10 +138,10 @@ final class ImportedGraph {
     return builder.build();
   }
 
-  static String idOf(String key, Map<String, String> ids, Place place) {
+  static String idOf(String key, Map<String, String> ids, InputLocation place) {
     String id = ids.get(key);
     if (id == null) {
-      throw place.error("unknown node " + Place.quote(key));
+      throw place.error("unknown node " + InputLocation.quote(key));
     }
     return id;
   }

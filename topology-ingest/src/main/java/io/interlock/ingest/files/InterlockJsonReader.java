@@ -1,14 +1,14 @@
 package io.interlock.ingest.files;
 
 import io.interlock.ingest.model.InventoryBuilder;
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.model.TrafficMatrixBuilder;
-import io.interlock.ingest.text.JsonDocument;
-import io.interlock.ingest.text.JsonValue;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
+import io.interlock.ingest.text.JsonFileParser;
+import io.interlock.ingest.text.LocatedJsonValue;
+import io.interlock.ingest.text.MeasurementUnit;
 import io.interlock.ingest.text.TextNormalizer;
-import io.interlock.ingest.text.Times;
-import io.interlock.ingest.text.Unit;
+import io.interlock.ingest.text.TimestampParser;
 import io.interlock.records.Alias;
 import io.interlock.records.AppDemand;
 import io.interlock.records.Circuit;
@@ -55,10 +55,10 @@ final class InterlockJsonReader {
   private static final List<String> APP_FIELDS = List.of("demand", "weight");
   private static final Switch DEFAULTS = InventoryBuilder.plainSwitch("", null, null);
 
-  private final JsonDocument document;
+  private final JsonFileParser document;
   private final FileImportContext context;
 
-  InterlockJsonReader(JsonDocument document, FileImportContext context) {
+  InterlockJsonReader(JsonFileParser document, FileImportContext context) {
     this.document = document;
     this.context = context;
   }
@@ -70,7 +70,7 @@ final class InterlockJsonReader {
         json -> {
           Switch node = node(json);
           builder.addSwitch(node, json);
-          for (JsonValue alias : json.get("aliases").elements()) {
+          for (LocatedJsonValue alias : json.get("aliases").elements()) {
             builder.addAlias(new Alias(TextNormalizer.trim(alias.text()), node.getId()), alias);
           }
         });
@@ -78,37 +78,40 @@ final class InterlockJsonReader {
     return builder.build();
   }
 
-  TrafficMatrix matrix(SwitchNames names) {
+  TrafficMatrix matrix(SwitchNameResolver names) {
     TrafficMatrixBuilder builder = new TrafficMatrixBuilder(names, context.notices());
     document.forEach("flows", json -> addFlow(json, builder));
     long timeMs =
         document.has("time")
-            ? document.get("time").map(t -> Times.ALONE.parseMs(t.text(), t)).orElse(0L)
+            ? document
+                .get("time")
+                .map(t -> TimestampParser.STANDALONE.parseMs(t.text(), t))
+                .orElse(0L)
             : 0;
     return new TrafficMatrix(timeMs, 0, 1, builder.build());
   }
 
-  private Switch node(JsonValue json) {
+  private Switch node(LocatedJsonValue json) {
     noteUnknownFields(json, SWITCH_FIELDS);
     return new Switch(
         TextNormalizer.trim(json.get("id").text()),
         json.get("up").flag(true),
-        json.get("ruleCapacity").map(JsonValue::integer).orElse(null),
-        json.get("insertMs").number(Unit.MS, DEFAULTS.getInsertMs()),
-        json.get("modifyMs").number(Unit.MS, DEFAULTS.getModifyMs()),
-        json.get("deleteMs").number(Unit.MS, DEFAULTS.getDeleteMs()),
-        json.get("latitude").map(value -> value.number(Unit.NONE)).orElse(null),
-        json.get("longitude").map(value -> value.number(Unit.NONE)).orElse(null),
+        json.get("ruleCapacity").map(LocatedJsonValue::integer).orElse(null),
+        json.get("insertMs").number(MeasurementUnit.MS, DEFAULTS.getInsertMs()),
+        json.get("modifyMs").number(MeasurementUnit.MS, DEFAULTS.getModifyMs()),
+        json.get("deleteMs").number(MeasurementUnit.MS, DEFAULTS.getDeleteMs()),
+        json.get("latitude").map(value -> value.number(MeasurementUnit.NONE)).orElse(null),
+        json.get("longitude").map(value -> value.number(MeasurementUnit.NONE)).orElse(null),
         json.get("dpid")
-            .map(v -> v.isNumber() ? Long.toHexString(v.whole()) : v.text())
+            .map(v -> v.isNumber() ? Long.toHexString(v.wholeNumber()) : v.text())
             .orElse(null),
-        json.get("prefixes").elements().stream().map(JsonValue::text).toList(),
-        json.get("edgePort").map(JsonValue::integer).orElse(null),
-        json.get("accessCapacity").map(JsonValue::integer).orElse(null),
-        json.get("subscriptionCapacity").map(JsonValue::integer).orElse(null));
+        json.get("prefixes").elements().stream().map(LocatedJsonValue::text).toList(),
+        json.get("edgePort").map(LocatedJsonValue::integer).orElse(null),
+        json.get("accessCapacity").map(LocatedJsonValue::integer).orElse(null),
+        json.get("subscriptionCapacity").map(LocatedJsonValue::integer).orElse(null));
   }
 
-  private Circuit circuit(JsonValue json) {
+  private Circuit circuit(LocatedJsonValue json) {
     noteUnknownFields(json, LINK_FIELDS);
     String from = json.get("from").text();
     String to = json.get("to").text();
@@ -117,26 +120,26 @@ final class InterlockJsonReader {
             from,
             to,
             json.get("capacity")
-                .map(value -> value.number(Unit.MBPS))
+                .map(value -> value.number(MeasurementUnit.MBPS))
                 .orElseGet(() -> context.missingCapacityMbps(from, to, json)),
-            json.get("latencyMs").number(Unit.MS, 1),
-            json.get("igpWeight").map(value -> value.number(Unit.NONE)).orElse(null),
+            json.get("latencyMs").number(MeasurementUnit.MS, 1),
+            json.get("igpWeight").map(value -> value.number(MeasurementUnit.NONE)).orElse(null),
             json.get("directed").flag(false),
             json.get("up").flag(true),
-            json.get("fromPort").map(JsonValue::integer).orElse(null),
-            json.get("toPort").map(JsonValue::integer).orElse(null));
+            json.get("fromPort").map(LocatedJsonValue::integer).orElse(null),
+            json.get("toPort").map(LocatedJsonValue::integer).orElse(null));
     return new Circuit(
         link,
-        json.get("fromInterface").map(JsonValue::text).orElse(null),
-        json.get("toInterface").map(JsonValue::text).orElse(null));
+        json.get("fromInterface").map(LocatedJsonValue::text).orElse(null),
+        json.get("toInterface").map(LocatedJsonValue::text).orElse(null));
   }
 
   /** A flow as it is written, not yet checked against any topology. */
-  static FlowDemand flow(JsonValue json) {
+  static FlowDemand flow(LocatedJsonValue json) {
     String src = json.get("src").text();
     String dst = json.get("dst").text();
-    Integer dscp = json.get("dscp").map(JsonValue::integer).orElse(null);
-    JsonValue listed = json.get("apps");
+    Integer dscp = json.get("dscp").map(LocatedJsonValue::integer).orElse(null);
+    LocatedJsonValue listed = json.get("apps");
     return new FlowDemand(
         json.get("id")
             .map(id -> TextNormalizer.trim(id.text()))
@@ -149,7 +152,7 @@ final class InterlockJsonReader {
         dscp);
   }
 
-  private void addFlow(JsonValue json, TrafficMatrixBuilder builder) {
+  private void addFlow(LocatedJsonValue json, TrafficMatrixBuilder builder) {
     noteUnknownFields(json, FLOW_FIELDS);
     json.get("apps").elements().forEach(app -> noteUnknownFields(app, APP_FIELDS));
     FlowDemand flow = flow(json);
@@ -162,19 +165,23 @@ final class InterlockJsonReader {
     }
   }
 
-  private static AppDemand app(JsonValue json) {
+  private static AppDemand app(LocatedJsonValue json) {
     return new AppDemand(
-        json.get("weight").number(Unit.NONE, 1), json.get("demand").number(Unit.MBPS));
+        json.get("weight").number(MeasurementUnit.NONE, 1),
+        json.get("demand").number(MeasurementUnit.MBPS));
   }
 
   /** Reports unknown fields, or else a misspelt optional field would silently take its default. */
-  private void noteUnknownFields(JsonValue json, List<String> known) {
-    for (JsonValue field : json.fields()) {
+  private void noteUnknownFields(LocatedJsonValue json, List<String> known) {
+    for (LocatedJsonValue field : json.fields()) {
       String key = field.key();
-      if (!known.contains(key) && known.stream().noneMatch(name -> JsonValue.sameKey(name, key))) {
+      if (!known.contains(key)
+          && known.stream().noneMatch(name -> LocatedJsonValue.sameKey(name, key))) {
         context
             .notices()
-            .count("unknown fields are ignored", () -> Place.quote(key) + " at " + json.where());
+            .count(
+                "unknown fields are ignored",
+                () -> InputLocation.quote(key) + " at " + json.where());
       }
     }
   }

@@ -1,13 +1,13 @@
 package io.interlock.ingest.files;
 
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.model.TrafficMatrixBuilder;
 import io.interlock.ingest.text.CsvTableParser;
 import io.interlock.ingest.text.CsvTableParser.Row;
-import io.interlock.ingest.text.Numbers;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
+import io.interlock.ingest.text.MeasurementUnit;
+import io.interlock.ingest.text.NumberParser;
 import io.interlock.ingest.text.TextNormalizer;
-import io.interlock.ingest.text.Unit;
 import io.interlock.records.AppDemand;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
@@ -33,17 +33,17 @@ final class MatrixCsvReader {
 
   /** Which columns hold demands, and how their numbers are read. */
   private record DemandColumns(
-      List<String> headings, List<Integer> columns, Numbers numbers, double factor) {}
+      List<String> headings, List<Integer> columns, NumberParser numbers, double factor) {}
 
   private final FileImportContext context;
   private final List<String> ids;
-  private final SwitchNames names;
+  private final SwitchNameResolver names;
   private final TrafficMatrixBuilder builder;
 
   private MatrixCsvReader(FileImportContext context, Topology topology) {
     this.context = context;
     this.ids = topology.getSwitches().stream().map(Switch::getId).toList();
-    this.names = SwitchNames.of(topology);
+    this.names = SwitchNameResolver.of(topology);
     this.builder = new TrafficMatrixBuilder(names, context.notices());
   }
 
@@ -169,10 +169,10 @@ final class MatrixCsvReader {
    */
   private void skipColumn(Row header, String heading, boolean holdsNumbers) {
     if (holdsNumbers && !TextNormalizer.headingKey(heading).matches("(remark|note|comment)s?")) {
-      throw header.error("unknown switch " + Place.quote(heading));
+      throw header.error("unknown switch " + InputLocation.quote(heading));
     }
     if (!heading.isEmpty()) {
-      context.notices().count("unknown columns are ignored", () -> Place.quote(heading));
+      context.notices().count("unknown columns are ignored", () -> InputLocation.quote(heading));
     }
   }
 
@@ -181,8 +181,8 @@ final class MatrixCsvReader {
       String target = grid.headings().get(column);
       String cell = row.cell(column);
       if (!EMPTY_CELLS.contains(cell.toLowerCase(Locale.ROOT))) {
-        Place place = () -> row.where() + ", column " + Place.quote(target);
-        double mbps = grid.numbers().parse(cell, Unit.MBPS, grid.factor(), place);
+        InputLocation place = () -> row.where() + ", column " + InputLocation.quote(target);
+        double mbps = grid.numbers().parse(cell, MeasurementUnit.MBPS, grid.factor(), place);
         builder.addPair(source, target, new AppDemand(1.0, mbps), null, place);
       }
     }

@@ -1,10 +1,10 @@
 package io.interlock.ingest.files;
 
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.model.TrafficMatrixBuilder;
-import io.interlock.ingest.text.JsonDocument;
-import io.interlock.ingest.text.JsonValue;
-import io.interlock.ingest.text.Unit;
+import io.interlock.ingest.text.JsonFileParser;
+import io.interlock.ingest.text.LocatedJsonValue;
+import io.interlock.ingest.text.MeasurementUnit;
 import io.interlock.records.AppDemand;
 import io.interlock.records.Inventory;
 import io.interlock.records.TrafficMatrix;
@@ -14,18 +14,18 @@ import java.util.Map;
 
 /** Reads NetworkX's node-link JSON, with the positions, distances and demands that TopoHub adds. */
 final class NodeLinkJsonReader {
-  private final JsonDocument document;
+  private final JsonFileParser document;
   private final FileImportContext context;
   private final ImportedGraph imported;
 
-  NodeLinkJsonReader(JsonDocument document, FileImportContext context) {
+  NodeLinkJsonReader(JsonFileParser document, FileImportContext context) {
     this.document = document;
     this.context = context;
     this.imported = new ImportedGraph(context);
     document.forEach("nodes", json -> imported.add(node(json)));
   }
 
-  static boolean recognises(JsonDocument document) {
+  static boolean recognises(JsonFileParser document) {
     return document.has("nodes") && !document.has("switches");
   }
 
@@ -44,20 +44,20 @@ final class NodeLinkJsonReader {
     return imported.inventory();
   }
 
-  TrafficMatrix matrix(SwitchNames names) {
-    List<JsonValue> sources =
+  TrafficMatrix matrix(SwitchNameResolver names) {
+    List<LocatedJsonValue> sources =
         document.get("graph").map(graph -> graph.get("demands").fields()).orElse(List.of());
     if (sources.isEmpty()) {
       throw new BadInputException("this is a topology, and its graph.demands lists no demands");
     }
     Map<String, String> ids = imported.ids();
     TrafficMatrixBuilder builder = new TrafficMatrixBuilder(names, context.notices());
-    for (JsonValue source : sources) {
-      for (JsonValue demand : source.fields()) {
+    for (LocatedJsonValue source : sources) {
+      for (LocatedJsonValue demand : source.fields()) {
         builder.addPair(
             ImportedGraph.idOf(source.key(), ids, source),
             ImportedGraph.idOf(demand.key(), ids, demand),
-            new AppDemand(1.0, demand.number(Unit.MBPS)),
+            new AppDemand(1.0, demand.number(MeasurementUnit.MBPS)),
             null,
             demand);
       }
@@ -65,17 +65,18 @@ final class NodeLinkJsonReader {
     return new TrafficMatrix(0L, 0, 1, builder.build());
   }
 
-  private static ImportedGraph.Node node(JsonValue json) {
+  private static ImportedGraph.Node node(LocatedJsonValue json) {
     if (!json.isObject()) {
       return new ImportedGraph.Node(json.text(), json.text(), null, json);
     }
     ImportedGraph.Node node = GraphAttributes.of(json).node(json.get("id", "name").text(), json);
-    List<JsonValue> pos = json.get("pos").elements();
+    List<LocatedJsonValue> pos = json.get("pos").elements();
     if (node.position() != null || pos.size() != 2) {
       return node;
     }
     GeoCoordinates position =
-        new GeoCoordinates(pos.get(1).number(Unit.NONE), pos.get(0).number(Unit.NONE));
+        new GeoCoordinates(
+            pos.get(1).number(MeasurementUnit.NONE), pos.get(0).number(MeasurementUnit.NONE));
     return new ImportedGraph.Node(node.key(), node.label(), position, json);
   }
 }

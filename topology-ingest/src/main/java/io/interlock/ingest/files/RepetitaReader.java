@@ -1,8 +1,8 @@
 package io.interlock.ingest.files;
 
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.model.TrafficMatrixBuilder;
-import io.interlock.ingest.text.Numbers;
+import io.interlock.ingest.text.NumberParser;
 import io.interlock.ingest.text.TextNormalizer;
 import io.interlock.records.AppDemand;
 import io.interlock.records.Inventory;
@@ -66,8 +66,8 @@ final class RepetitaReader {
                     line.word(-5),
                     line.word(-4),
                     true,
-                    Numbers.scaled(line.value(-2), MILLI),
-                    Numbers.scaled(line.value(-1), MILLI),
+                    NumberParser.scaled(line.value(-2), MILLI),
+                    NumberParser.scaled(line.value(-1), MILLI),
                     line.value(-3),
                     line)));
     requireEnd();
@@ -76,7 +76,7 @@ final class RepetitaReader {
 
   private TrafficMatrix matrix(Topology topology) {
     TrafficMatrixBuilder builder =
-        new TrafficMatrixBuilder(SwitchNames.of(topology), context.notices());
+        new TrafficMatrixBuilder(SwitchNameResolver.of(topology), context.notices());
     section(
         "DEMANDS",
         List.of("label", "src", "dest", "bw"),
@@ -84,7 +84,7 @@ final class RepetitaReader {
             builder.addPair(
                 switchAt(line, -3, topology.getSwitches()),
                 switchAt(line, -2, topology.getSwitches()),
-                new AppDemand(1.0, Numbers.scaled(line.value(-1), MILLI)),
+                new AppDemand(1.0, NumberParser.scaled(line.value(-1), MILLI)),
                 null,
                 line));
     requireEnd();

@@ -1,13 +1,13 @@
 package io.interlock.ingest.files;
 
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.model.TrafficMatrixBuilder;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.ingest.text.MarkupElement;
-import io.interlock.ingest.text.Numbers;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.MeasurementUnit;
+import io.interlock.ingest.text.NumberParser;
 import io.interlock.ingest.text.TextNormalizer;
-import io.interlock.ingest.text.Times;
-import io.interlock.ingest.text.Unit;
+import io.interlock.ingest.text.TimestampParser;
 import io.interlock.ingest.text.XmlParser;
 import io.interlock.records.AppDemand;
 import io.interlock.records.Inventory;
@@ -50,7 +50,7 @@ final class SndlibReader {
   static Optional<List<TrafficMatrix>> tryReadDemands(
       FileImportContext context, Topology topology) {
     return XmlParser.recognises(context.text()) || recognisesNative(context.text())
-        ? Optional.of(List.of(matrix(context, SwitchNames.of(topology))))
+        ? Optional.of(List.of(matrix(context, SwitchNameResolver.of(topology))))
         : Optional.empty();
   }
 
@@ -65,7 +65,7 @@ final class SndlibReader {
     return reader.imported.inventory();
   }
 
-  private static TrafficMatrix matrix(FileImportContext context, SwitchNames names) {
+  private static TrafficMatrix matrix(FileImportContext context, SwitchNameResolver names) {
     TrafficMatrixBuilder demands = new TrafficMatrixBuilder(names, context.notices());
     SndlibReader reader = new SndlibReader(context, demands);
     reader.read();
@@ -107,7 +107,7 @@ final class SndlibReader {
         case "LINKS" -> link(line);
         case "DEMANDS" -> demand(line);
         case "ADMISSIBLE_PATHS" -> depth += count(line, "(") - count(line, ")");
-        default -> throw head.error("unknown section " + Place.quote(head.word(0)));
+        default -> throw head.error("unknown section " + InputLocation.quote(head.word(0)));
       }
     }
     throw head.error("the file ends before this section is closed");
@@ -164,27 +164,28 @@ final class SndlibReader {
     return false;
   }
 
-  private void meta(String key, String value, Place place) {
+  private void meta(String key, String value, InputLocation place) {
     if (key.equals("unit") && !value.equals("=")) {
       String unit = value.toLowerCase(Locale.ROOT).replace("persec", "/s");
       unitMbps =
-          Unit.MBPS
+          MeasurementUnit.MBPS
               .factor(unit)
-              .orElseThrow(() -> place.error(Place.quote(value) + " is not a unit of rate"));
+              .orElseThrow(
+                  () -> place.error(InputLocation.quote(value) + " is not a unit of rate"));
     } else if (key.equals("time") && value.matches("\\d{8}(-\\d{4})?")) {
-      timeMs = Times.ALONE.parseMs(value, place);
+      timeMs = TimestampParser.STANDALONE.parseMs(value, place);
     }
   }
 
-  private void addLink(String source, String target, double installed, Place place) {
-    Double capacityMbps = installed == 0 ? null : Numbers.scaled(installed, unitMbps);
+  private void addLink(String source, String target, double installed, InputLocation place) {
+    Double capacityMbps = installed == 0 ? null : NumberParser.scaled(installed, unitMbps);
     imported.add(new ImportedGraph.Edge(source, target, false, capacityMbps, null, null, place));
   }
 
-  private void addDemand(String source, String target, double value, Place place) {
+  private void addDemand(String source, String target, double value, InputLocation place) {
     if (demands != null) {
       demands.addPair(
-          source, target, new AppDemand(1.0, Numbers.scaled(value, unitMbps)), null, place);
+          source, target, new AppDemand(1.0, NumberParser.scaled(value, unitMbps)), null, place);
     }
   }
 
@@ -197,6 +198,6 @@ final class SndlibReader {
   }
 
   private static double value(MarkupElement element) {
-    return Numbers.POINT.parse(element.text(), Unit.NONE, element);
+    return NumberParser.DECIMAL_POINT.parse(element.text(), MeasurementUnit.NONE, element);
   }
 }

@@ -1,9 +1,9 @@
 package io.interlock.ingest.files;
 
-import io.interlock.ingest.text.Numbers;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
+import io.interlock.ingest.text.MeasurementUnit;
+import io.interlock.ingest.text.NumberParser;
 import io.interlock.ingest.text.TextNormalizer;
-import io.interlock.ingest.text.Unit;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -11,7 +11,7 @@ import java.util.StringTokenizer;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** One line of a file, split into words, for the formats that separate fields by spaces. */
-record TokenizedLine(long number, List<String> words) implements Place {
+record TokenizedLine(long number, List<String> words) implements InputLocation {
   /**
    * The lines that are neither blank nor comments.
    *
@@ -36,12 +36,13 @@ record TokenizedLine(long number, List<String> words) implements Place {
   }
 
   double value(int index) {
-    return Numbers.POINT.parse(word(index), Unit.NONE, this);
+    return NumberParser.DECIMAL_POINT.parse(word(index), MeasurementUnit.NONE, this);
   }
 
   void require(boolean wellFormed, String form) {
     if (!wellFormed) {
-      throw error("expected " + form + ", but found " + Place.quote(String.join(" ", words)));
+      throw error(
+          "expected " + form + ", but found " + InputLocation.quote(String.join(" ", words)));
     }
   }
 

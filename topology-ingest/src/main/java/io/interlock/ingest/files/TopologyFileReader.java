@@ -1,7 +1,7 @@
 package io.interlock.ingest.files;
 
 import io.interlock.ingest.model.InventoryBuilder;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.records.Inventory;
 import java.util.Optional;
 
@@ -16,7 +16,7 @@ import java.util.Optional;
 interface TopologyFileReader {
   /**
    * Returns the topology, or empty if the file is in some other format. A mistake in a file of this
-   * format is thrown with {@link Place#error}, so that the message names its line.
+   * format is thrown with {@link InputLocation#error}, so that the message names its line.
    */
   Optional<Inventory> tryRead(FileImportContext context);
 }

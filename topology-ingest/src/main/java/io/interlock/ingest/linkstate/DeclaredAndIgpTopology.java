@@ -1,7 +1,7 @@
 package io.interlock.ingest.linkstate;
 
-import io.interlock.ingest.model.Bundles;
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.LinkBundles;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.text.TextNormalizer;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.Alias;
@@ -31,7 +31,7 @@ final class DeclaredAndIgpTopology {
   /** One direction of a physical link, and the signals that can take it down. */
   private record BundleMember(Link declared, List<String> signals) {}
 
-  private final SwitchNames names = new SwitchNames();
+  private final SwitchNameResolver names = new SwitchNameResolver();
   private final List<Alias> aliases = new ArrayList<>();
   private final List<Switch> switches = new ArrayList<>();
   private final Map<String, List<String>> switchSignals = new HashMap<>();
@@ -51,7 +51,7 @@ final class DeclaredAndIgpTopology {
     advertisements.routers().forEach(this::addRouter);
     // Again, for the aliases of switches that only the IGP knows.
     settings.getAliases().forEach(this::addAlias);
-    for (Circuit circuit : Bundles.splitDirections(declared.getCircuits())) {
+    for (Circuit circuit : LinkBundles.splitDirections(declared.getCircuits())) {
       Link link = circuit.getLink();
       alongDeclared.put(LinkFlapDamper.linkKey(link.getFrom(), link.getTo()), new ArrayList<>());
       addMember(
@@ -64,7 +64,7 @@ final class DeclaredAndIgpTopology {
     advertisements.adjacencies().forEach(adjacency -> addAdjacency(adjacency, defaultMbps));
   }
 
-  SwitchNames names() {
+  SwitchNameResolver names() {
     return names;
   }
 
@@ -96,7 +96,7 @@ final class DeclaredAndIgpTopology {
       links.add(up == link.getUp() ? link : Link.newBuilder(link).setUp(up).build());
     }
     return new Topology(
-        nodes, Bundles.merge(links).stream().map(l -> limitedByIgp(l, damper)).toList());
+        nodes, LinkBundles.merge(links).stream().map(l -> limitedByIgp(l, damper)).toList());
   }
 
   /**

@@ -1,9 +1,9 @@
 package io.interlock.ingest.linkstate;
 
-import io.interlock.ingest.model.Limits;
-import io.interlock.ingest.model.SwitchNames;
+import io.interlock.ingest.model.InputLimits;
+import io.interlock.ingest.model.SwitchNameResolver;
 import io.interlock.ingest.rows.StoredRowMap;
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.RouterEvent;
 import io.interlock.records.Topology;
@@ -19,7 +19,7 @@ import org.apache.avro.specific.SpecificRecord;
  * {@link LinkFlapDamper}.
  */
 final class IgpAdvertisementStore {
-  private static final Place EVENT = () -> "";
+  private static final InputLocation EVENT = () -> "";
 
   private final StoredRowMap<RouterEvent> routers;
   private final StoredRowMap<AdjacencyEvent> adjacencies;
@@ -47,7 +47,7 @@ final class IgpAdvertisementStore {
   }
 
   /** Forgets the routers and adjacencies that are not in the view. */
-  void retain(Topology view, SwitchNames names, Decision decision) {
+  void retain(Topology view, SwitchNameResolver names, Decision decision) {
     Set<String> links = new HashSet<>();
     view.getLinks()
         .forEach(link -> links.add(LinkFlapDamper.linkKey(link.getFrom(), link.getTo())));
@@ -63,16 +63,16 @@ final class IgpAdvertisementStore {
 
   /** Returns whether the description is new. What an event leaves out stays as it was. */
   boolean learn(RouterEvent event, Decision decision) {
-    Limits.requireName(event.getRouterId(), "the router id", EVENT);
-    event.getName().ifPresent(name -> Limits.requireName(name, "the router's name", EVENT));
+    InputLimits.requireName(event.getRouterId(), "the router id", EVENT);
+    event.getName().ifPresent(name -> InputLimits.requireName(name, "the router's name", EVENT));
     RouterEvent known = routers.get(signalKey(event)).orElse(null);
     if (known == null) {
-      Limits.requireAtMost(routers().size() + 1L, Limits.MAX_SWITCHES, "routers", EVENT);
+      InputLimits.requireAtMost(routers().size() + 1L, InputLimits.MAX_SWITCHES, "routers", EVENT);
     }
     String name = event.getName().or((known == null ? event : known)::getName).orElse(null);
     String dpid = event.getDpid().or((known == null ? event : known)::getDpid).orElse(null);
     if (dpid != null && !dpid.matches("[0-9a-f]{16}")) {
-      throw EVENT.error("dpid " + Place.quote(dpid) + " is not 16 hexadecimal digits");
+      throw EVENT.error("dpid " + InputLocation.quote(dpid) + " is not 16 hexadecimal digits");
     }
     return routers.put(
         signalKey(event), new RouterEvent(event.getRouterId(), name, true, 0L, dpid), decision);
@@ -80,18 +80,19 @@ final class IgpAdvertisementStore {
 
   /** Returns whether the description is new. What an event leaves out stays as it was. */
   boolean learn(AdjacencyEvent event, Decision decision) {
-    Limits.requireName(event.getFromRouter(), "the router id", EVENT);
-    Limits.requireName(event.getToRouter(), "the remote router id", EVENT);
-    Limits.requireName("#" + event.getMember(), "the member", EVENT);
-    event.getCapacityMbps().ifPresent(value -> Limits.amount(value, "capacity", EVENT));
-    event.getLatencyMs().ifPresent(value -> Limits.amount(value, "latency", EVENT));
-    event.getIgpWeight().ifPresent(value -> Limits.amount(value, "the weight", EVENT));
+    InputLimits.requireName(event.getFromRouter(), "the router id", EVENT);
+    InputLimits.requireName(event.getToRouter(), "the remote router id", EVENT);
+    InputLimits.requireName("#" + event.getMember(), "the member", EVENT);
+    event.getCapacityMbps().ifPresent(value -> InputLimits.requireAmount(value, "capacity", EVENT));
+    event.getLatencyMs().ifPresent(value -> InputLimits.requireAmount(value, "latency", EVENT));
+    event.getIgpWeight().ifPresent(value -> InputLimits.requireAmount(value, "the weight", EVENT));
     if (Math.min(event.getFromPort().orElse(1), event.getToPort().orElse(1)) < 1) {
       throw EVENT.error("ports are numbered from 1");
     }
     String key = signalKey(event);
     if (adjacencies.get(key).isEmpty()) {
-      Limits.requireAtMost(adjacencies().size() + 1L, Limits.MAX_LINKS, "adjacencies", EVENT);
+      InputLimits.requireAtMost(
+          adjacencies().size() + 1L, InputLimits.MAX_LINKS, "adjacencies", EVENT);
     }
     AdjacencyEvent known = adjacencies.get(key).orElse(event);
     AdjacencyEvent description =

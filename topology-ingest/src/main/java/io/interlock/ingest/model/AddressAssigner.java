@@ -5,7 +5,7 @@ import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.IpPrefix;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -152,14 +152,14 @@ public final class AddressAssigner {
   /** Marks as used the /24 that holds a prefix, or the whole prefix if it is wider than that. */
   private String takePrefix(String written) {
     IpPrefix prefix = IpPrefix.parse(written).orElseThrow();
-    takenRanges.add(prefix.first(Math.min(prefix.length(), IpPrefix.ipv4(0, 24).length())));
+    takenRanges.add(prefix.truncatedTo(Math.min(prefix.length(), IpPrefix.ipv4(0, 24).length())));
     return written;
   }
 
   /** A range wider than a pool, such as a default route, does not count as using it. */
   private boolean isFree(IpPrefix slash24) {
     for (int wider = 0; wider <= 16; wider++) {
-      if (takenRanges.contains(slash24.first(slash24.length() - wider))) {
+      if (takenRanges.contains(slash24.truncatedTo(slash24.length() - wider))) {
         return false;
       }
     }
@@ -175,7 +175,7 @@ public final class AddressAssigner {
 
   /** Rules match IPv4 only, so every switch needs such a prefix. */
   private static boolean lacksIpv4(Switch node) {
-    return node.getPrefixes().stream().noneMatch(Matches::isIpv4);
+    return node.getPrefixes().stream().noneMatch(FieldMatches::isIpv4);
   }
 
   private static void forEachPort(Topology topology, BiConsumer<EndpointPair, Integer> use) {

@@ -1,6 +1,6 @@
 package io.interlock.ingest.model;
 
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.records.Alias;
 import io.interlock.records.Circuit;
 import io.interlock.records.Inventory;
@@ -27,7 +27,7 @@ public final class InventoryBuilder {
   private final List<Switch> switches = new ArrayList<>();
   private final List<Circuit> circuits = new ArrayList<>();
   private final List<Alias> aliases = new ArrayList<>();
-  private final SwitchNames names = new SwitchNames();
+  private final SwitchNameResolver names = new SwitchNameResolver();
   private final Set<EndpointPair> linkedPairs = new HashSet<>();
 
   /** The owner of each value that must be unique: a dpid, a prefix, an alias or a port. */
@@ -43,13 +43,13 @@ public final class InventoryBuilder {
   public static Inventory check(Inventory record) {
     InventoryBuilder builder = new InventoryBuilder(new ImportNotices());
     for (int index = 0; index < record.getSwitches().size(); index++) {
-      builder.addSwitch(record.getSwitches().get(index), Place.element("switches", index));
+      builder.addSwitch(record.getSwitches().get(index), InputLocation.element("switches", index));
     }
     for (int index = 0; index < record.getCircuits().size(); index++) {
-      builder.addCircuit(record.getCircuits().get(index), Place.element("links", index));
+      builder.addCircuit(record.getCircuits().get(index), InputLocation.element("links", index));
     }
     for (int index = 0; index < record.getAliases().size(); index++) {
-      builder.addAlias(record.getAliases().get(index), Place.element("aliases", index));
+      builder.addAlias(record.getAliases().get(index), InputLocation.element("aliases", index));
     }
     return builder.build();
   }
@@ -60,20 +60,22 @@ public final class InventoryBuilder {
     return Switch.newBuilder().setId(id).setLatitude(latitude).setLongitude(longitude).build();
   }
 
-  public void addSwitch(Switch node, Place place) {
+  public void addSwitch(Switch node, InputLocation place) {
     String id = node.getId();
-    Limits.requireAtMost(switches.size() + 1L, Limits.MAX_SWITCHES, "switches", place);
-    Limits.requireName(id, "the switch's id", place);
+    InputLimits.requireAtMost(switches.size() + 1L, InputLimits.MAX_SWITCHES, "switches", place);
+    InputLimits.requireName(id, "the switch's id", place);
     if (!names.add(id, id)) {
-      throw place.error("there is already a switch " + Place.quote(id));
+      throw place.error("there is already a switch " + InputLocation.quote(id));
     }
-    node.getRuleCapacity().ifPresent(count -> Limits.amount(count, "ruleCapacity", place));
-    node.getAccessCapacity().ifPresent(count -> Limits.amount(count, "accessCapacity", place));
+    node.getRuleCapacity()
+        .ifPresent(count -> InputLimits.requireAmount(count, "ruleCapacity", place));
+    node.getAccessCapacity()
+        .ifPresent(count -> InputLimits.requireAmount(count, "accessCapacity", place));
     node.getSubscriptionCapacity()
-        .ifPresent(count -> Limits.amount(count, "subscriptionCapacity", place));
-    Limits.amount(node.getInsertMs(), "insertMs", place);
-    Limits.amount(node.getModifyMs(), "modifyMs", place);
-    Limits.amount(node.getDeleteMs(), "deleteMs", place);
+        .ifPresent(count -> InputLimits.requireAmount(count, "subscriptionCapacity", place));
+    InputLimits.requireAmount(node.getInsertMs(), "insertMs", place);
+    InputLimits.requireAmount(node.getModifyMs(), "modifyMs", place);
+    InputLimits.requireAmount(node.getDeleteMs(), "deleteMs", place);
     node.getLatitude().ifPresent(degrees -> requireDegrees(degrees, 90, "latitude", place));
     node.getLongitude().ifPresent(degrees -> requireDegrees(degrees, 180, "longitude", place));
     node.getEdgePort().ifPresent(port -> claimPort(id, port, "its hosts", place));
@@ -85,26 +87,28 @@ public final class InventoryBuilder {
             .build());
   }
 
-  public void addAlias(Alias alias, Place place) {
-    Limits.requireAtMost(aliases.size() + 1L, Limits.MAX_PREFIXES, "aliases", place);
-    Limits.requireName(alias.getName(), "the alias", place);
+  public void addAlias(Alias alias, InputLocation place) {
+    InputLimits.requireAtMost(aliases.size() + 1L, InputLimits.MAX_PREFIXES, "aliases", place);
+    InputLimits.requireName(alias.getName(), "the alias", place);
     String id = names.require(alias.getId(), place);
-    claim("the alias " + alias.getName(), "switch " + Place.quote(id), place);
+    claim("the alias " + alias.getName(), "switch " + InputLocation.quote(id), place);
     aliases.add(new Alias(alias.getName(), id));
   }
 
-  public void addCircuit(Circuit circuit, Place place) {
+  public void addCircuit(Circuit circuit, InputLocation place) {
     Link link = circuit.getLink();
-    Limits.requireAtMost(circuits.size() + 1L, Limits.MAX_LINKS, "links", place);
+    InputLimits.requireAtMost(circuits.size() + 1L, InputLimits.MAX_LINKS, "links", place);
     String from = names.require(link.getFrom(), place);
     String to = names.require(link.getTo(), place);
     Link checked =
         new Link(
             from,
             to,
-            Limits.amount(link.getCapacityMbps(), "capacity", place),
-            Limits.amount(link.getLatencyMs(), "latency", place),
-            link.getIgpWeight().map(cost -> Limits.amount(cost, "the weight", place)).orElse(null),
+            InputLimits.requireAmount(link.getCapacityMbps(), "capacity", place),
+            InputLimits.requireAmount(link.getLatencyMs(), "latency", place),
+            link.getIgpWeight()
+                .map(cost -> InputLimits.requireAmount(cost, "the weight", place))
+                .orElse(null),
             link.getDirected(),
             link.getUp(),
             link.getFromPort().orElse(null),
@@ -113,8 +117,10 @@ public final class InventoryBuilder {
       notices.count("self-loops are dropped", () -> "at " + from);
       return;
     }
-    link.getFromPort().ifPresent(n -> claimPort(from, n, "the link to " + Place.quote(to), place));
-    link.getToPort().ifPresent(n -> claimPort(to, n, "the link to " + Place.quote(from), place));
+    link.getFromPort()
+        .ifPresent(n -> claimPort(from, n, "the link to " + InputLocation.quote(to), place));
+    link.getToPort()
+        .ifPresent(n -> claimPort(to, n, "the link to " + InputLocation.quote(from), place));
     boolean first = linkedPairs.add(new EndpointPair(from, to));
     boolean firstBack = link.getDirected() || linkedPairs.add(new EndpointPair(to, from));
     if (!first || !firstBack) {
@@ -139,42 +145,45 @@ public final class InventoryBuilder {
     return new Inventory(List.copyOf(switches), List.copyOf(circuits), List.copyOf(aliases));
   }
 
-  private String dpid(String id, String written, Place place) {
+  private String dpid(String id, String written, InputLocation place) {
     String digits = written.strip().toLowerCase(Locale.ROOT).replaceAll("^0x|^of:|:", "");
     if (!digits.matches("[0-9a-f]{1,16}")) {
-      throw place.error("dpid " + Place.quote(written) + " is not up to 16 hexadecimal digits");
+      throw place.error(
+          "dpid " + InputLocation.quote(written) + " is not up to 16 hexadecimal digits");
     }
     String dpid = "0".repeat(16 - digits.length()) + digits;
-    claim("dpid " + dpid, "switch " + Place.quote(id), place);
+    claim("dpid " + dpid, "switch " + InputLocation.quote(id), place);
     return dpid;
   }
 
-  private String prefix(String id, String written, Place place) {
-    Limits.requireAtMost(++prefixCount, Limits.MAX_PREFIXES, "prefixes", place);
+  private String prefix(String id, String written, InputLocation place) {
+    InputLimits.requireAtMost(++prefixCount, InputLimits.MAX_PREFIXES, "prefixes", place);
     String prefix =
         IpPrefix.parse(written.strip())
             .orElseThrow(
-                () -> place.error(Place.quote(written) + " is not a prefix such as 10.0.1.0/24"))
+                () ->
+                    place.error(
+                        InputLocation.quote(written) + " is not a prefix such as 10.0.1.0/24"))
             .toString();
-    claim("prefix " + prefix, "switch " + Place.quote(id), place);
+    claim("prefix " + prefix, "switch " + InputLocation.quote(id), place);
     return prefix;
   }
 
-  private void claimPort(String id, int port, String use, Place place) {
+  private void claimPort(String id, int port, String use, InputLocation place) {
     if (port < 1) {
       throw place.error("port " + port + " is not valid; ports are numbered from 1");
     }
     claim("port " + port + " of " + id, use, place);
   }
 
-  private void claim(String thing, String owner, Place place) {
+  private void claim(String thing, String owner, InputLocation place) {
     String earlier = owners.putIfAbsent(thing, owner);
     if (earlier != null && !earlier.equals(owner)) {
       throw place.error(thing + " is already used by " + earlier);
     }
   }
 
-  private static void requireDegrees(double degrees, int bound, String what, Place place) {
+  private static void requireDegrees(double degrees, int bound, String what, InputLocation place) {
     if (Double.isNaN(degrees) || Math.abs(degrees) > bound) {
       throw place.error(what + " " + degrees + " is not between -" + bound + " and " + bound);
     }

@@ -1,6 +1,6 @@
 package io.interlock.ingest.model;
 
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import java.util.ArrayList;
@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
 public final class TrafficMatrixBuilder {
   private static final int MAX_DSCP = 63;
 
-  private final SwitchNames names;
+  private final SwitchNameResolver names;
   private final ImportNotices notices;
   private final Map<String, FlowDemand> flows = new LinkedHashMap<>();
 
-  public TrafficMatrixBuilder(SwitchNames names, ImportNotices notices) {
+  public TrafficMatrixBuilder(SwitchNameResolver names, ImportNotices notices) {
     this.names = names;
     this.notices = notices;
   }
@@ -31,27 +31,28 @@ public final class TrafficMatrixBuilder {
   }
 
   /** Validates the id and DSCP of a flow or route. */
-  public static void requireIdAndDscp(String id, @Nullable Integer dscp, Place place) {
-    Limits.requireName(id, 3 * Limits.MAX_NAME_LENGTH, "the flow's id", place);
+  public static void requireIdAndDscp(String id, @Nullable Integer dscp, InputLocation place) {
+    InputLimits.requireName(id, 3 * InputLimits.MAX_NAME_LENGTH, "the flow's id", place);
     requireDscp(dscp == null ? 0 : dscp, place);
   }
 
-  public static void requireDscp(int dscp, Place place) {
+  public static void requireDscp(int dscp, InputLocation place) {
     if (dscp < 0 || dscp > MAX_DSCP) {
       throw place.error("dscp " + dscp + " is not between 0 and " + MAX_DSCP);
     }
   }
 
   /** Adds a flow, and refuses it if its id is already in use. */
-  public void add(FlowDemand flow, Place place) {
+  public void add(FlowDemand flow, InputLocation place) {
     FlowDemand checked = checked(flow, place);
     if (joinsTwoSwitches(checked) && flows.putIfAbsent(checked.getId(), checked) != null) {
-      throw place.error("there is already a flow " + Place.quote(flow.getId()));
+      throw place.error("there is already a flow " + InputLocation.quote(flow.getId()));
     }
   }
 
   /** Adds demand to the flow between two switches, whose id is made from their names. */
-  public void addPair(String src, String dst, AppDemand app, @Nullable Integer dscp, Place place) {
+  public void addPair(
+      String src, String dst, AppDemand app, @Nullable Integer dscp, InputLocation place) {
     String id = defaultFlowId(names.require(src, place), names.require(dst, place), dscp);
     FlowDemand flow = checked(new FlowDemand(id, src, dst, List.of(app), dscp), place);
     FlowDemand earlier = joinsTwoSwitches(flow) ? flows.putIfAbsent(id, flow) : null;
@@ -59,7 +60,8 @@ public final class TrafficMatrixBuilder {
       return;
     }
     if (!earlier.getSrc().equals(flow.getSrc()) || !earlier.getDst().equals(flow.getDst())) {
-      throw place.error("two pairs of switches would share the flow name " + Place.quote(id));
+      throw place.error(
+          "two pairs of switches would share the flow name " + InputLocation.quote(id));
     }
     notices.count("repeated pairs add up", () -> id + " at " + place.where());
     flows.put(
@@ -70,17 +72,19 @@ public final class TrafficMatrixBuilder {
     return List.copyOf(flows.values());
   }
 
-  private static List<AppDemand> appsWith(FlowDemand flow, AppDemand more, Place place) {
+  private static List<AppDemand> appsWith(FlowDemand flow, AppDemand more, InputLocation place) {
     List<AppDemand> apps = new ArrayList<>(flow.getApps());
     for (int index = 0; index < apps.size(); index++) {
       if (apps.get(index).getWeight() == more.getWeight()) {
         double sum = apps.get(index).getDemandMbps() + more.getDemandMbps();
-        apps.set(index, new AppDemand(more.getWeight(), Limits.amount(sum, "demand", place)));
+        apps.set(
+            index,
+            new AppDemand(more.getWeight(), InputLimits.requireAmount(sum, "demand", place)));
         return apps;
       }
     }
     apps.add(more);
-    Limits.requireAtMost(apps.size(), 1000, "weights for one pair of switches", place);
+    InputLimits.requireAtMost(apps.size(), 1000, "weights for one pair of switches", place);
     return apps;
   }
 
@@ -92,13 +96,13 @@ public final class TrafficMatrixBuilder {
     return distinct;
   }
 
-  private FlowDemand checked(FlowDemand flow, Place place) {
-    Limits.requireAtMost(flows.size() + 1L, Limits.MAX_FLOWS, "flows in a matrix", place);
+  private FlowDemand checked(FlowDemand flow, InputLocation place) {
+    InputLimits.requireAtMost(flows.size() + 1L, InputLimits.MAX_FLOWS, "flows in a matrix", place);
     Integer dscp = flow.getDscp().orElse(null);
     requireIdAndDscp(flow.getId(), dscp, place);
     for (AppDemand app : flow.getApps()) {
-      Limits.amount(app.getDemandMbps(), "demand", place);
-      Limits.requireWeight(app.getWeight(), place);
+      InputLimits.requireAmount(app.getDemandMbps(), "demand", place);
+      InputLimits.requireWeight(app.getWeight(), place);
     }
     return new FlowDemand(
         flow.getId(),

@@ -1,6 +1,6 @@
 package io.interlock.ingest.relay;
 
-import io.interlock.ingest.text.Place;
+import io.interlock.ingest.text.InputLocation;
 import io.interlock.schemas.BadInputException;
 import java.util.HashSet;
 import java.util.List;
@@ -27,7 +27,7 @@ public record CollectorTopics(
   public static String checked(String topic) {
     if (!topic.matches("(?!\\.+$|__|interlock\\.)[a-zA-Z0-9._-]{1,249}")) {
       throw new BadInputException(
-          Place.quote(topic)
+          InputLocation.quote(topic)
               + " cannot be a collector's topic: use letters, digits and . _ -, and do not start"
               + " with interlock.");
     }

@@ -1,9 +1,9 @@
 package io.interlock.ingest.relay;
 
-import io.interlock.ingest.collectors.FlowSums;
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.client.Follower;
-import io.interlock.journal.client.Unpacker;
+import io.interlock.ingest.collectors.FlowRecordAggregator;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaRecordDecoder;
+import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.IngestSettings;
 import io.interlock.records.Inventory;
 import io.interlock.records.TrafficSample;
@@ -23,18 +23,22 @@ final class FlowCollectorAdapter implements CollectorAdapter {
   private static final int MAX_SUMS = 200_000;
 
   private final String network;
-  private final Follower sites;
-  private final FlowSums aggregator;
+  private final KafkaTopicFollower sites;
+  private final FlowRecordAggregator aggregator;
   private final Duration linger;
   private boolean hasSites;
   private boolean isReady;
 
   FlowCollectorAdapter(
-      Cluster cluster, String network, IngestSettings settings, FlowSums.Options options) {
+      KafkaCluster cluster,
+      String network,
+      IngestSettings settings,
+      FlowRecordAggregator.Options options) {
     this.network = network;
-    aggregator = new FlowSums(new Inventory(List.of(), List.of(), List.of()), settings, options);
+    aggregator =
+        new FlowRecordAggregator(new Inventory(List.of(), List.of(), List.of()), settings, options);
     linger = Duration.ofMillis(Math.min(1000, settings.getGraceMs() / 4));
-    sites = new Follower(cluster, List.of(Topic.SITES));
+    sites = new KafkaTopicFollower(cluster, List.of(Topic.SITES));
   }
 
   @Override
@@ -54,7 +58,8 @@ final class FlowCollectorAdapter implements CollectorAdapter {
 
   @Override
   public boolean prepare() {
-    for (Unpacker.Received received : sites.poll(Duration.ofMillis(isReady ? 0 : 100))) {
+    for (KafkaRecordDecoder.ReceivedRecord received :
+        sites.poll(Duration.ofMillis(isReady ? 0 : 100))) {
       if (received.network().equals(network) && received.value() instanceof Inventory inventory) {
         aggregator.updateSites(inventory);
         hasSites = true;

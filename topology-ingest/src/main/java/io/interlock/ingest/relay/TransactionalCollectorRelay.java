@@ -1,7 +1,7 @@
 package io.interlock.ingest.relay;
 
-import io.interlock.journal.client.Cluster;
-import io.interlock.journal.host.Place;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.runner.KafkaMessagePosition;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Chunks;
 import io.interlock.schemas.wire.Topic;
@@ -50,7 +50,11 @@ final class TransactionalCollectorRelay implements ConsumerRebalanceListener, Au
   private long dueNanos;
 
   TransactionalCollectorRelay(
-      Cluster cluster, String group, String instance, String network, CollectorAdapter adapter) {
+      KafkaCluster cluster,
+      String group,
+      String instance,
+      String network,
+      CollectorAdapter adapter) {
     this.network = network;
     this.adapter = adapter;
     Map<String, Object> consumerSettings = new HashMap<>();
@@ -104,8 +108,9 @@ final class TransactionalCollectorRelay implements ConsumerRebalanceListener, Au
         long sentMs = message.timestamp() > 0 ? message.timestamp() : System.currentTimeMillis();
         adapter.accept(message.topic(), message.value(), sentMs);
       } catch (BadInputException e) {
-        Place place = new Place(message.topic(), message.partition(), message.offset());
-        deadLetters.add(place.deadLetter(e.reason(), message.value()));
+        KafkaMessagePosition position =
+            new KafkaMessagePosition(message.topic(), message.partition(), message.offset());
+        deadLetters.add(position.deadLetter(e.reason(), message.value()));
       }
     }
     uncommittedOffsets.putAll(messages.nextOffsets());

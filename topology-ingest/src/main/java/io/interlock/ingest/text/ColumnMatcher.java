@@ -15,30 +15,30 @@ public final class ColumnMatcher {
   private static final int MAX_CACHED = 1000;
   private static final Pattern BRACKETED = Pattern.compile("([^(\\[]*)[(\\[]([^)\\]]*)[)\\]]\\s*");
 
-  private final Unit unit;
+  private final MeasurementUnit unit;
   private final List<String> headings;
 
   /** Caches matches, because a graph file repeats the same few attribute names for each edge. */
   private final Map<String, OptionalDouble> matchCache = new ConcurrentHashMap<>();
 
-  private ColumnMatcher(Unit unit, List<String> headings) {
+  private ColumnMatcher(MeasurementUnit unit, List<String> headings) {
     this.unit = unit;
     this.headings = headings;
   }
 
   public static ColumnMatcher of(String... headings) {
-    return of(Unit.NONE, headings);
+    return of(MeasurementUnit.NONE, headings);
   }
 
   /**
    * The headings are the accepted names, in the form of {@link TextNormalizer#headingKey}. Messages
    * use the first.
    */
-  public static ColumnMatcher of(Unit unit, String... headings) {
+  public static ColumnMatcher of(MeasurementUnit unit, String... headings) {
     return new ColumnMatcher(unit, List.of(headings));
   }
 
-  public Unit unit() {
+  public MeasurementUnit unit() {
     return unit;
   }
 
@@ -66,12 +66,15 @@ public final class ColumnMatcher {
     }
     Matcher bracketed = BRACKETED.matcher(heading);
     if (bracketed.matches() && headings.contains(TextNormalizer.headingKey(bracketed.group(1)))) {
-      return unit == Unit.NONE ? OptionalDouble.of(1) : unit.factor(bracketed.group(2).strip());
+      return unit == MeasurementUnit.NONE
+          ? OptionalDouble.of(1)
+          : unit.factor(bracketed.group(2).strip());
     }
-    for (int cut = heading.length() - 1; cut >= 0 && unit != Unit.NONE; cut--) {
+    for (int cut = heading.length() - 1; cut >= 0 && unit != MeasurementUnit.NONE; cut--) {
       String stem = TextNormalizer.headingKey(heading.substring(0, cut));
       OptionalDouble factor = unit.factor(heading.substring(cut).replace('_', '/'));
-      boolean unitAlone = cut == 0 && unit == Unit.MBPS && heading.matches("(?i).+[p/_]s(ec)?");
+      boolean unitAlone =
+          cut == 0 && unit == MeasurementUnit.MBPS && heading.matches("(?i).+[p/_]s(ec)?");
       if (factor.isPresent() && (unitAlone || headings.contains(stem))) {
         return factor;
       }

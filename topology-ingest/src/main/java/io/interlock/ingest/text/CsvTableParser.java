@@ -1,7 +1,7 @@
 package io.interlock.ingest.text;
 
-import io.interlock.ingest.text.Spelling.DateOrder;
-import io.interlock.ingest.text.Spelling.DecimalMark;
+import io.interlock.ingest.text.FileLocale.DateOrder;
+import io.interlock.ingest.text.FileLocale.DecimalMark;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -29,7 +29,7 @@ public final class CsvTableParser {
   private static final int MAX_ROWS_ABOVE_HEADER = 30;
 
   /** One row's trimmed cells, without the empty ones at its end. */
-  public record Row(long line, List<String> cells) implements Place {
+  public record Row(long line, List<String> cells) implements InputLocation {
     @Override
     public String where() {
       return "line " + line;
@@ -43,24 +43,24 @@ public final class CsvTableParser {
   private final String text;
   private final char delimiter;
   private final Row header;
-  private final Spelling spelling;
+  private final FileLocale locale;
 
-  private CsvTableParser(String text, char delimiter, Row header, Spelling spelling) {
+  private CsvTableParser(String text, char delimiter, Row header, FileLocale locale) {
     this.text = text;
     this.delimiter = delimiter;
     this.header = header;
-    this.spelling = spelling;
+    this.locale = locale;
   }
 
   public static Optional<CsvTableParser> find(
-      String text, Spelling spelling, Predicate<Row> isHeader) {
+      String text, FileLocale locale, Predicate<Row> isHeader) {
     // Spaces come last, or a title such as "Links from east to west" would pass for the header.
-    return find(text, spelling, isHeader, DELIMITERS)
-        .or(() -> find(text, spelling, isHeader, List.of(' ')));
+    return find(text, locale, isHeader, DELIMITERS)
+        .or(() -> find(text, locale, isHeader, List.of(' ')));
   }
 
   private static Optional<CsvTableParser> find(
-      String text, Spelling spelling, Predicate<Row> isHeader, List<Character> delimiters) {
+      String text, FileLocale locale, Predicate<Row> isHeader, List<Character> delimiters) {
     Iterator<String> lines = text.lines().limit(MAX_ROWS_ABOVE_HEADER).iterator();
     int start = 0;
     for (int number = 1; lines.hasNext(); number++) {
@@ -70,7 +70,7 @@ public final class CsvTableParser {
         Optional<Row> header = parseLine(line, number, delimiter).filter(isHeader);
         if (header.isPresent()) {
           return Optional.of(
-              new CsvTableParser(text.substring(start), delimiter, header.get(), spelling));
+              new CsvTableParser(text.substring(start), delimiter, header.get(), locale));
         }
       }
     }
@@ -93,19 +93,20 @@ public final class CsvTableParser {
         }
       }
     } catch (IOException | UncheckedIOException e) {
-      throw Place.line(line).error("a quoted cell is not closed, or has text after its quote");
+      throw InputLocation.line(line)
+          .error("a quoted cell is not closed, or has text after its quote");
     }
   }
 
   /** A parser that settles an ambiguous decimal mark by the other numbers in these columns. */
-  public Numbers numberParser(List<Integer> columns) {
-    return new Numbers(
+  public NumberParser numberParser(List<Integer> columns) {
+    return new NumberParser(
         memoized(
             () -> {
-              if (spelling.decimalMark() != null) {
-                return Optional.of(spelling.decimalMark());
+              if (locale.decimalMark() != null) {
+                return Optional.of(locale.decimalMark());
               }
-              Set<DecimalMark> shown = evidenceIn(columns, Numbers::markShownBy);
+              Set<DecimalMark> shown = evidenceIn(columns, NumberParser::markShownBy);
               if (shown.isEmpty() && delimiter != ';' && !hasCommas(columns)) {
                 return Optional.of(DecimalMark.POINT);
               }
@@ -116,12 +117,12 @@ public final class CsvTableParser {
   /**
    * A parser that settles an ambiguous order of day and month by the other dates in this column.
    */
-  public Times timestampParser(int column) {
+  public TimestampParser timestampParser(int column) {
     Supplier<Optional<DateOrder>> order =
         () ->
-            Optional.ofNullable(spelling.dateOrder())
-                .or(() -> onlyValue(evidenceIn(List.of(column), Times::orderShownBy)));
-    return new Times(memoized(order));
+            Optional.ofNullable(locale.dateOrder())
+                .or(() -> onlyValue(evidenceIn(List.of(column), TimestampParser::orderShownBy)));
+    return new TimestampParser(memoized(order));
   }
 
   private boolean hasCommas(List<Integer> columns) {

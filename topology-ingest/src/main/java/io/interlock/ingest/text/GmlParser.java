@@ -41,20 +41,21 @@ public final class GmlParser {
       elements.add(element(depth));
     }
     if (depth > 0) {
-      throw Place.line(openedAt).error("the file ends before this [ is closed");
+      throw InputLocation.line(openedAt).error("the file ends before this [ is closed");
     }
     return elements;
   }
 
   private MarkupElement element(int depth) {
     int start = line;
-    MarkupElement.requireWithinLimits(depth, ++count, Place.line(start));
+    MarkupElement.requireWithinLimits(depth, ++count, InputLocation.line(start));
     String key = word();
     if (!KEY.matcher(key).matches()) {
-      throw Place.line(start).error("expected a key, but found " + Place.quote(key));
+      throw InputLocation.line(start)
+          .error("expected a key, but found " + InputLocation.quote(key));
     }
     if (!skipSpace() || text.charAt(at) == ']') {
-      throw Place.line(start).error(Place.quote(key) + " has no value");
+      throw InputLocation.line(start).error(InputLocation.quote(key) + " has no value");
     }
     if (text.charAt(at) == '[') {
       at++;
@@ -76,7 +77,7 @@ public final class GmlParser {
   private String string() {
     int end = text.indexOf('"', at + 1);
     if (end < 0) {
-      throw Place.line(line).error("a string is not closed");
+      throw InputLocation.line(line).error("a string is not closed");
     }
     String raw = text.substring(at + 1, end);
     line += (int) raw.chars().filter(c -> c == '\n').count();
@@ -84,7 +85,8 @@ public final class GmlParser {
     try {
       return TextNormalizer.trim(raw.indexOf('&') < 0 ? raw : StringEscapeUtils.unescapeHtml4(raw));
     } catch (IllegalArgumentException e) {
-      throw Place.line(line).error(Place.quote(raw) + " names a character that does not exist");
+      throw InputLocation.line(line)
+          .error(InputLocation.quote(raw) + " names a character that does not exist");
     }
   }
 

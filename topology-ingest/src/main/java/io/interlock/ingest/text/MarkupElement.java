@@ -8,11 +8,11 @@ import java.util.Optional;
  * children too.
  */
 public record MarkupElement(String name, String text, List<MarkupElement> children, int line)
-    implements Place {
-  private static final int MAX_NESTING = JsonDocument.MAX_NESTING;
+    implements InputLocation {
+  private static final int MAX_NESTING = JsonFileParser.MAX_NESTING;
   private static final int MAX_COUNT = 3_000_000;
 
-  static void requireWithinLimits(int depth, int count, Place place) {
+  static void requireWithinLimits(int depth, int count, InputLocation place) {
     if (depth > MAX_NESTING) {
       throw place.error("nested deeper than the limit of " + MAX_NESTING);
     }

@@ -20,7 +20,7 @@ public final class NamedColumnTable {
   private final Map<ColumnMatcher, ColumnPosition> positions = new HashMap<>();
   private final List<String> unused = new ArrayList<>();
   private final List<Integer> requiredIndexes;
-  private final Numbers numbers;
+  private final NumberParser numbers;
 
   private NamedColumnTable(
       CsvTableParser table, List<ColumnMatcher> required, List<ColumnMatcher> columns) {
@@ -42,9 +42,11 @@ public final class NamedColumnTable {
         throw header.error(
             "both %s and %s could be the %s column; rename one"
                 .formatted(
-                    Place.quote(header.cell(other.index())), Place.quote(heading), column.name()));
+                    InputLocation.quote(header.cell(other.index())),
+                    InputLocation.quote(heading),
+                    column.name()));
       }
-      if (column.unit() != Unit.NONE) {
+      if (column.unit() != MeasurementUnit.NONE) {
         numeric.add(index);
       }
     }
@@ -55,11 +57,11 @@ public final class NamedColumnTable {
 
   /** Finds the table under the first row that names all the required columns. */
   public static Optional<NamedColumnTable> find(
-      String text, Spelling spelling, List<ColumnMatcher> required, List<ColumnMatcher> optional) {
+      String text, FileLocale locale, List<ColumnMatcher> required, List<ColumnMatcher> optional) {
     List<ColumnMatcher> all = new ArrayList<>(required);
     all.addAll(optional);
     return CsvTableParser.find(
-            text, spelling, row -> required.stream().allMatch(c -> hasHeadingFor(row, c)))
+            text, locale, row -> required.stream().allMatch(c -> hasHeadingFor(row, c)))
         .map(table -> new NamedColumnTable(table, required, all));
   }
 
@@ -76,7 +78,7 @@ public final class NamedColumnTable {
     return unused.stream().filter(heading -> !heading.isEmpty()).toList();
   }
 
-  public Times timestampParser(ColumnMatcher column) {
+  public TimestampParser timestampParser(ColumnMatcher column) {
     return table.timestampParser(positions.getOrDefault(column, ABSENT).index());
   }
 
@@ -128,7 +130,7 @@ public final class NamedColumnTable {
   }
 
   /** One column of one row. */
-  public final class Cell implements Place {
+  public final class Cell implements InputLocation {
     private final Row row;
     private final ColumnMatcher column;
     private final ColumnPosition position;
@@ -141,7 +143,7 @@ public final class NamedColumnTable {
 
     @Override
     public String where() {
-      return row.where() + ", column " + Place.quote(table.header().cell(position.index()));
+      return row.where() + ", column " + InputLocation.quote(table.header().cell(position.index()));
     }
 
     public <T> Optional<T> map(Function<Cell, T> reader) {
@@ -165,7 +167,7 @@ public final class NamedColumnTable {
     public int integer() {
       double value = number();
       if (value != (int) value) {
-        throw error(Place.quote(text()) + " is not a whole number");
+        throw error(InputLocation.quote(text()) + " is not a whole number");
       }
       return (int) value;
     }

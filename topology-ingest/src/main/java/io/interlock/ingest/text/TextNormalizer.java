@@ -52,11 +52,11 @@ public final class TextNormalizer {
   }
 
   /** Yes or no, in any of the usual spellings. */
-  public static boolean parseBoolean(String text, Place place) {
+  public static boolean parseBoolean(String text, InputLocation place) {
     return switch (folded(text)) {
       case "true", "yes", "y", "1" -> true;
       case "false", "no", "n", "0" -> false;
-      default -> throw place.error(Place.quote(text) + " is neither true nor false");
+      default -> throw place.error(InputLocation.quote(text) + " is neither true nor false");
     };
   }
 

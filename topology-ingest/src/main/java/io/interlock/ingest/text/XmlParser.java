@@ -50,7 +50,8 @@ public final class XmlParser {
           .root();
     } catch (XMLStreamException e) {
       String cause = String.valueOf(e.getMessage()).replaceFirst("(?s).*?Message: ", "");
-      throw Place.line(e.getLocation() == null ? 1 : Math.max(1, e.getLocation().getLineNumber()))
+      throw InputLocation.line(
+              e.getLocation() == null ? 1 : Math.max(1, e.getLocation().getLineNumber()))
           .error("malformed XML: " + cause.replaceAll("\\p{Cc}", " "));
     }
   }
@@ -70,7 +71,8 @@ public final class XmlParser {
       int end = text.indexOf('>', dtd);
       int subset = text.indexOf('[', dtd);
       if (subset >= 0 && subset < end) {
-        throw TextFiles.placeOf(text, dtd).error("a DOCTYPE that declares entities is not read");
+        throw TextFileDecoder.placeOf(text, dtd)
+            .error("a DOCTYPE that declares entities is not read");
       }
       blank(body, dtd, end);
     }
@@ -110,7 +112,7 @@ public final class XmlParser {
           new MarkupElement(reader.getAttributeLocalName(index), value, List.of(), line));
     }
     kept += 1 + attributes.size();
-    MarkupElement.requireWithinLimits(open.size(), kept, Place.line(line));
+    MarkupElement.requireWithinLimits(open.size(), kept, InputLocation.line(line));
     String name = reader.getLocalName();
     open.push(
         new OpenElement(

@@ -3,9 +3,9 @@ package io.interlock.ingest.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.interlock.ingest.text.Spelling;
-import io.interlock.ingest.text.Spelling.DateOrder;
-import io.interlock.ingest.text.Spelling.DecimalMark;
+import io.interlock.ingest.text.FileLocale;
+import io.interlock.ingest.text.FileLocale.DateOrder;
+import io.interlock.ingest.text.FileLocale.DecimalMark;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
 import java.nio.charset.Charset;
@@ -58,9 +58,9 @@ class FileEncodingAndLocaleTest {
     assertThatThrownBy(() -> samples.files().topology(links, OptionalDouble.empty()))
         .hasMessageContainingAll("line 2", "--encoding");
 
-    samples.spelling = new Spelling(cyrillic, null, null);
+    samples.locale = new FileLocale(cyrillic, null, null);
     Topology topology = samples.files().topology(links, OptionalDouble.empty());
-    samples.spelling = Spelling.DETECT;
+    samples.locale = FileLocale.DETECT;
     Path demands = samples.save("src,dst,mbps\nТверь,Москва,3".getBytes(cyrillic));
     assertThat(SampleInputFiles.flows(samples.files().demands(demands, topology)))
         .containsExactly("Тверь>Москва 3.0");
@@ -145,7 +145,7 @@ class FileEncodingAndLocaleTest {
     assertThat(times(csv + "13/02/2024,10:00,Bern,Zürich,1")).startsWith("2024-02-01T10:00:00Z");
     assertThatThrownBy(() -> times(csv)).hasMessageContainingAll("line 2", "--date-order");
 
-    samples.spelling = new Spelling(null, null, DateOrder.MDY);
+    samples.locale = new FileLocale(null, null, DateOrder.MDY);
     assertThat(times(csv)).containsExactly("2024-01-02T10:00:00Z");
   }
 
@@ -157,7 +157,7 @@ class FileEncodingAndLocaleTest {
     String csv = "src;dst;mbps\nBern;Zürich;" + number;
     assertThatThrownBy(() -> samples.demands(csv)).hasMessageContainingAll("line 2", "--decimal");
 
-    samples.spelling = new Spelling(null, mark, null);
+    samples.locale = new FileLocale(null, mark, null);
     assertThat(SampleInputFiles.flows(samples.demands(csv)))
         .containsExactly("Bern>Zürich " + value);
   }

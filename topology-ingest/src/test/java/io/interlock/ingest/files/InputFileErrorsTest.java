@@ -2,8 +2,8 @@ package io.interlock.ingest.files;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.interlock.ingest.model.Limits;
-import io.interlock.ingest.text.TextFiles;
+import io.interlock.ingest.model.InputLimits;
+import io.interlock.ingest.text.TextFileDecoder;
 import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
 import java.io.IOException;
@@ -119,7 +119,7 @@ class InputFileErrorsTest {
     refuses(() -> samples.topology("<a>".repeat(100_000)), "line 1: nested deeper");
     refuses(() -> samples.topology("graph [ ".repeat(100_000)), "line 1: nested deeper");
     String nodes =
-        IntStream.rangeClosed(0, Limits.MAX_SWITCHES)
+        IntStream.rangeClosed(0, InputLimits.MAX_SWITCHES)
             .mapToObj(n -> "" + n)
             .collect(Collectors.joining(","));
     refuses(
@@ -128,7 +128,7 @@ class InputFileErrorsTest {
 
     Path huge = samples.save("");
     try (RandomAccessFile sparse = new RandomAccessFile(huge.toFile(), "rw")) {
-      sparse.setLength(TextFiles.MAX_BYTES + 1L);
+      sparse.setLength(TextFileDecoder.MAX_BYTES + 1L);
     }
     refuses(() -> samples.files().topology(huge, OptionalDouble.empty()), "the file is over");
   }

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.ingest.IngestStage;
-import io.interlock.ingest.collectors.FlowSums;
+import io.interlock.ingest.collectors.FlowRecordAggregator;
 import io.interlock.ingest.collectors.GnmicEventParser;
 import io.interlock.ingest.collectors.GoBmpParser;
 import io.interlock.records.IngestSettings;
@@ -13,7 +13,7 @@ import io.interlock.records.Inventory;
 import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decider;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.network.Network;
 import java.nio.file.Path;
 import java.util.List;
@@ -83,17 +83,17 @@ class InputFuzzingTest {
         "{\"from\": \"Bern\", \"to\": \"Genève\", \"up\": false, \"time\": \"2024-03-01 12:00\"}";
     for (String text :
         List.of(link, counters, SampleInputFiles.DEMAND_JSON, SampleInputFiles.JSON)) {
-      mutate(text, bytes -> decide(JsonEvents.parse(bytes, NOW_MS)));
+      mutate(text, bytes -> decide(JsonEventParser.parse(bytes, NOW_MS)));
     }
   }
 
   @Test
   void survivesDamagedCollectorMessages() {
-    FlowSums sums =
-        new FlowSums(
+    FlowRecordAggregator sums =
+        new FlowRecordAggregator(
             new Inventory(topology.getSwitches(), List.of(), List.of()),
             IngestSettings.newBuilder().build(),
-            new FlowSums.Options(1, true));
+            new FlowRecordAggregator.Options(1, true));
     Consumer<byte[]> flows =
         bytes -> {
           sums.add(bytes, NOW_MS);
@@ -127,7 +127,7 @@ class InputFuzzingTest {
 
   private void decide(SpecificRecord event) {
     entries++;
-    var unused = decider.decide(new Entry(entries, NOW_MS + 500 * entries, event));
+    var unused = decider.decide(new JournalEntry(entries, NOW_MS + 500 * entries, event));
   }
 
   private static void mutate(String text, Consumer<byte[]> reader) {

@@ -45,7 +45,7 @@ class JsonEventParserTest {
   void leavesAvroAlone() {
     byte[] avro = Codec.encode(new SwitchEvent("A", true, 0L));
 
-    assertThat(JsonEvents.toAvro(avro, NOW_MS, OptionalDouble.empty())).isSameAs(avro);
+    assertThat(JsonEventParser.toAvro(avro, NOW_MS, OptionalDouble.empty())).isSameAs(avro);
   }
 
   @Test
@@ -56,6 +56,7 @@ class JsonEventParserTest {
 
   private static SpecificRecord read(String json) {
     return Codec.decode(
-        JsonEvents.toAvro(json.replace('\'', '"').getBytes(UTF_8), NOW_MS, OptionalDouble.empty()));
+        JsonEventParser.toAvro(
+            json.replace('\'', '"').getBytes(UTF_8), NOW_MS, OptionalDouble.empty()));
   }
 }

@@ -1,9 +1,9 @@
 package io.interlock.ingest.files;
 
-import io.interlock.ingest.text.Spelling;
+import io.interlock.ingest.text.FileLocale;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
@@ -148,7 +148,7 @@ final class SampleInputFiles {
   static final List<String> FLOWS = List.of("Zürich>Bern 1500.0", "Genève>Zürich 2.5");
 
   final List<String> notices = new ArrayList<>();
-  Spelling spelling = Spelling.DETECT;
+  FileLocale locale = FileLocale.DETECT;
   OptionalDouble defaultCapacityMbps = OptionalDouble.empty();
 
   private final Path file;
@@ -166,12 +166,12 @@ final class SampleInputFiles {
   static List<String> flows(List<TrafficMatrix> series) {
     return series.stream()
         .flatMap(matrix -> matrix.getFlows().stream())
-        .map(flow -> flow.getId() + " " + Flows.demandMbps(flow))
+        .map(flow -> flow.getId() + " " + FlowRates.demandMbps(flow))
         .toList();
   }
 
-  InputFiles files() {
-    return new InputFiles(spelling, notice -> notices.add(notice.replace(file + ": ", "")));
+  InputFileReader files() {
+    return new InputFileReader(locale, notice -> notices.add(notice.replace(file + ": ", "")));
   }
 
   Topology topology(String text) {

@@ -1,8 +1,8 @@
 package io.interlock.update.dispatch;
 
-import io.interlock.update.graph.ReadyStepTracker;
-import io.interlock.update.owner.LinkAndTableResources;
-import io.interlock.update.owner.OwnerNames;
+import io.interlock.update.dependency.ReadyStepTracker;
+import io.interlock.update.planning.LinkAndTableResources;
+import io.interlock.update.planning.OwnerNames;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;

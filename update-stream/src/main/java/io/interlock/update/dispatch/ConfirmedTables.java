@@ -8,8 +8,8 @@ import io.interlock.records.TableEntry;
 import io.interlock.records.Tables;
 import io.interlock.records.Write;
 import io.interlock.records.update.HeldEntry;
-import io.interlock.schemas.table.Entries;
-import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.schemas.table.TableEntries;
+import io.interlock.update.planning.LinkAndTableResources;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +40,7 @@ final class ConfirmedTables {
   }
 
   void restore(HeldEntry row) {
-    entries.put(Entries.identity(row.entry()), row);
+    entries.put(TableEntries.identity(row.entry()), row);
     transitRules += LinkAndTableResources.takesSlot(row.entry()) ? 1 : 0;
   }
 
@@ -56,7 +56,7 @@ final class ConfirmedTables {
     for (Write write : writes) {
       TableEntry entry = write.entry();
       set(
-          Entries.identity(entry),
+          TableEntries.identity(entry),
           write.getDelete() ? null : new HeldEntry(switchId, owner, entry));
     }
   }
@@ -64,14 +64,14 @@ final class ConfirmedTables {
   /** The entries of a table dump, by identity. */
   static SortedMap<String, TableEntry> index(Tables tables) {
     SortedMap<String, TableEntry> found = new TreeMap<>();
-    Entries.of(tables).forEach(entry -> found.put(Entries.identity(entry), entry));
+    TableEntries.of(tables).forEach(entry -> found.put(TableEntries.identity(entry), entry));
     return found;
   }
 
   /** Whether the dump shows all of the operation's writes made. */
   boolean showsApplied(Map<String, TableEntry> found, Operation operation) {
     Map<String, Write> last = new TreeMap<>();
-    operation.getWrites().forEach(write -> last.put(Entries.identity(write.entry()), write));
+    operation.getWrites().forEach(write -> last.put(TableEntries.identity(write.entry()), write));
     return last.entrySet().stream()
         .allMatch(write -> isApplied(found, write.getKey(), write.getValue()));
   }
@@ -104,7 +104,7 @@ final class ConfirmedTables {
     Map<String, String> writers = new HashMap<>();
     for (Operation operation : unfinished) {
       for (Write write : operation.getWrites()) {
-        writers.put(Entries.identity(write.entry()), operation.getPurpose().getOwner());
+        writers.put(TableEntries.identity(write.entry()), operation.getPurpose().getOwner());
       }
     }
     Set<String> ownersToReplan = new TreeSet<>();

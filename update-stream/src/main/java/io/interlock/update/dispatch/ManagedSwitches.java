@@ -5,7 +5,6 @@ import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.records.UpdateSettings;
 import io.interlock.schemas.network.Network;
-import io.interlock.update.owner.Settings;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -91,7 +90,9 @@ final class ManagedSwitches {
 
   /** Whether the settings would send a real switch its operations in an unsafe order. */
   boolean isUnsafeFor(SwitchSession session) {
-    return session.isReal() && Settings.isUnsafe(settings) && !settings.getRiskRealTraffic();
+    return session.isReal()
+        && UpdateSettingsValidator.isUnsafe(settings)
+        && !settings.getRiskRealTraffic();
   }
 
   /** The switch as the view states it. */

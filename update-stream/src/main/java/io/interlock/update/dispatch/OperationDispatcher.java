@@ -9,9 +9,9 @@ import io.interlock.records.update.InFlight;
 import io.interlock.records.update.Phase;
 import io.interlock.records.update.Step;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.update.graph.Microseconds;
-import io.interlock.update.graph.ReadyStepTracker;
-import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.update.dependency.Microseconds;
+import io.interlock.update.dependency.ReadyStepTracker;
+import io.interlock.update.planning.LinkAndTableResources;
 import java.util.Optional;
 
 /**

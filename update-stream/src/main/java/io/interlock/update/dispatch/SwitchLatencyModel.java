@@ -3,8 +3,8 @@ package io.interlock.update.dispatch;
 import io.interlock.records.OperationKind;
 import io.interlock.records.Switch;
 import io.interlock.records.update.SwitchContact;
-import io.interlock.update.graph.Microseconds;
-import io.interlock.update.owner.PlanBuilder;
+import io.interlock.update.dependency.Microseconds;
+import io.interlock.update.planning.UpdatePlanBuilder;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.Iterator;
@@ -92,9 +92,9 @@ final class SwitchLatencyModel {
     double statedMs = 0;
     for (Map.Entry<OperationKind, Double> other : learnedMs.entrySet()) {
       seenMs += other.getValue();
-      statedMs += PlanBuilder.durationMs(stated, other.getKey());
+      statedMs += UpdatePlanBuilder.durationMs(stated, other.getKey());
     }
-    return PlanBuilder.durationMs(stated, kind) * (statedMs > 0 ? seenMs / statedMs : 1);
+    return UpdatePlanBuilder.durationMs(stated, kind) * (statedMs > 0 ? seenMs / statedMs : 1);
   }
 
   /** The switch with what was learned in place of what was stated. */

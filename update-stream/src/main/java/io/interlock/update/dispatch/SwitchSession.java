@@ -14,11 +14,11 @@ import io.interlock.records.Write;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.records.update.InFlight;
 import io.interlock.records.update.SwitchContact;
-import io.interlock.schemas.table.AccessTables;
-import io.interlock.schemas.table.Entries;
-import io.interlock.update.owner.KnownSwitchTables;
-import io.interlock.update.owner.LinkAndTableResources;
-import io.interlock.update.owner.OwnerNames;
+import io.interlock.schemas.table.AccessTableConventions;
+import io.interlock.schemas.table.TableEntries;
+import io.interlock.update.planning.KnownSwitchTables;
+import io.interlock.update.planning.LinkAndTableResources;
+import io.interlock.update.planning.OwnerNames;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -104,7 +104,7 @@ final class SwitchSession {
     inFlight.put(row.getOperation().getSequence(), row);
     queuedMicros += row.getExpectedMicros();
     for (Write write : row.getOperation().getWrites()) {
-      writers.put(Entries.identity(write.entry()), row.getOperation().getPurpose().getOwner());
+      writers.put(TableEntries.identity(write.entry()), row.getOperation().getPurpose().getOwner());
     }
   }
 
@@ -155,7 +155,7 @@ final class SwitchSession {
   /** Whether another owner holds, or is writing, an entry that these writes would change. */
   boolean conflictsWithOtherOwner(String owner, List<Write> writes) {
     for (Write write : writes) {
-      String identity = Entries.identity(write.entry());
+      String identity = TableEntries.identity(write.entry());
       HeldEntry held = confirmedTables.entries().get(identity);
       if (held != null
           && !held.getOwner().equals(owner)
@@ -199,7 +199,7 @@ final class SwitchSession {
     int made = ack.getRefusal().map(Refusal::getWrite).orElse(writes.size());
     resolve(flight, writes.subList(0, Math.max(0, Math.min(made, writes.size()))));
     if (ack.getRefusal().isEmpty() && ack.getTookMs() >= 0 && Double.isFinite(ack.getTookMs())) {
-      if (!AccessTables.isBatch(writes)) {
+      if (!AccessTableConventions.isBatch(writes)) {
         latency.observe(operation.getKind(), ack.getTookMs());
       }
       if (flight.getAlone()) {
@@ -237,7 +237,7 @@ final class SwitchSession {
    * again, if it is still wanted.
    */
   boolean forgetExpiredRule(RuleExpired expiry) {
-    HeldEntry held = confirmedTables.entries().get(Entries.identity(expiry.getRule()));
+    HeldEntry held = confirmedTables.entries().get(TableEntries.identity(expiry.getRule()));
     if (held == null || expiry.getSession() != sessionNumber) {
       return false;
     }
@@ -354,7 +354,7 @@ final class SwitchSession {
     Operation operation = flight.getOperation();
     inFlight.remove(operation.getSequence());
     queuedMicros -= flight.getExpectedMicros();
-    operation.getWrites().forEach(write -> writers.remove(Entries.identity(write.entry())));
+    operation.getWrites().forEach(write -> writers.remove(TableEntries.identity(write.entry())));
     rows.set(SchedulerStoreRows.inFlight(switchId, operation.getSequence()), null);
     confirmedTables.apply(operation.getPurpose().getOwner(), made);
     changed();

@@ -19,12 +19,12 @@ import io.interlock.records.update.TargetRefused;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.PolicyRules;
+import io.interlock.schemas.table.PolicyRuleRecognizer;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.update.owner.LinkAndTableResources;
-import io.interlock.update.owner.OwnerNames;
-import io.interlock.update.owner.PlanningSnapshot;
-import io.interlock.update.owner.UpdatePlanner;
+import io.interlock.update.planning.LinkAndTableResources;
+import io.interlock.update.planning.OwnerNames;
+import io.interlock.update.planning.PlanningSnapshot;
+import io.interlock.update.planning.UpdatePlanner;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -82,13 +82,13 @@ final class UpdateLifecycle {
       String switchId, List<HeldEntry> foreignEntries, JournalEntryContext context) {
     List<Rule> rules =
         foreignEntries.stream()
-            .filter(held -> held.getOwner().equals(PolicyRules.PROGRAM_OWNER))
+            .filter(held -> held.getOwner().equals(PolicyRuleRecognizer.PROGRAM_OWNER))
             .map(HeldEntry::rule)
             .toList();
     if (rules.isEmpty()) {
       return;
     }
-    RuleOwnerState owner = state.ledger.owner(PolicyRules.PROGRAM_OWNER);
+    RuleOwnerState owner = state.ledger.owner(PolicyRuleRecognizer.PROGRAM_OWNER);
     if (!owner.hasTarget()) {
       owner.setTarget(new TableTarget(owner.name, 0L, "a program was found", List.of(), List.of()));
     }
@@ -138,7 +138,7 @@ final class UpdateLifecycle {
     Optional<SpecificRecord> refusal = refusalOfUnsafeOrder(snapshot);
     context
         .decision()
-        .runAside(
+        .runInBackground(
             WORK_PREFIX + owner.name,
             () -> refusal.orElseGet(() -> plan(planner, snapshot, target)));
   }

@@ -21,11 +21,10 @@ import io.interlock.records.update.TargetRefused;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.update.owner.OwnerNames;
-import io.interlock.update.owner.Settings;
-import io.interlock.update.owner.UpdatePlanner;
+import io.interlock.update.planning.OwnerNames;
+import io.interlock.update.planning.UpdatePlanner;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -56,12 +55,12 @@ public final class UpdateScheduler implements Decider {
   }
 
   /** A read-only view of this scheduler that always shows its current state. */
-  public Inspector inspector() {
-    return new Inspector(state);
+  public UpdateSchedulerInspector inspector() {
+    return new UpdateSchedulerInspector(state);
   }
 
   @Override
-  public Decision decide(Entry entry) {
+  public Decision decide(JournalEntry entry) {
     SpecificRecord event = entry.event();
     long nowMs =
         event instanceof Tick tick ? Math.max(entry.timeMs(), tick.getDueMs()) : entry.timeMs();
@@ -229,7 +228,7 @@ public final class UpdateScheduler implements Decider {
   }
 
   private void configure(UpdateSettings settings) {
-    Settings.check(settings);
+    UpdateSettingsValidator.check(settings);
     if (!settings.equals(switches.settings())) {
       switches.configure(settings);
       state.rows.set(SchedulerStoreRows.SETTINGS, settings);

@@ -13,13 +13,13 @@ import io.interlock.schemas.network.Network;
 import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.schemas.network.ShortestPathTree.TieBreak;
 import io.interlock.schemas.network.UsableLinks;
-import io.interlock.schemas.table.Entries;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableLayout;
-import io.interlock.update.owner.KnownSwitchTables;
-import io.interlock.update.owner.PlanBuilder;
-import io.interlock.update.owner.PlanningSnapshot;
-import io.interlock.update.owner.UpdateStepBuilder;
+import io.interlock.update.planning.KnownSwitchTables;
+import io.interlock.update.planning.PlanningSnapshot;
+import io.interlock.update.planning.UpdatePlanBuilder;
+import io.interlock.update.planning.UpdateStepBuilder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -44,11 +44,11 @@ public final class FallbackRoutePlanner {
    * Fallback rules match only untagged packets, so that a packet whose tunnel is broken does not
    * follow them.
    */
-  private static final FieldMatch UNTAGGED = Matches.exact(Field.TAG, 0);
+  private static final FieldMatch UNTAGGED = FieldMatches.exact(Field.TAG, 0);
 
   private final PlanningSnapshot snapshot;
   private final Network network;
-  private final PlanBuilder builder;
+  private final UpdatePlanBuilder builder;
   private final List<UpdateStepBuilder> steps = new ArrayList<>();
 
   /** The switch behind which each prefix lies. */
@@ -60,7 +60,7 @@ public final class FallbackRoutePlanner {
   /** By identity, the rules on the switches that are not wanted anywhere. */
   private final Map<String, Rule> unwantedRules = new TreeMap<>();
 
-  public FallbackRoutePlanner(PlanningSnapshot snapshot, PlanBuilder builder) {
+  public FallbackRoutePlanner(PlanningSnapshot snapshot, UpdatePlanBuilder builder) {
     this.snapshot = snapshot;
     this.network = snapshot.network();
     this.builder = builder;
@@ -91,7 +91,7 @@ public final class FallbackRoutePlanner {
       egressByPrefix.forEach(
           (prefix, egress) -> {
             Rule template = rule(prefix, List.of());
-            unwantedRules.remove(Entries.identity(template));
+            unwantedRules.remove(TableEntries.identity(template));
             install(prefix, tree.compute(egress, costs));
             remove(template, node -> node != egress && !tree.reaches(node), List.of());
           });
@@ -121,7 +121,7 @@ public final class FallbackRoutePlanner {
   }
 
   private void install(FieldMatch prefix, ShortestPathTree tree) {
-    String identity = Entries.identity(rule(prefix, List.of()));
+    String identity = TableEntries.identity(rule(prefix, List.of()));
     // The last step on each switch's new path, and whether that path can be finished at all.
     @Nullable UpdateStepBuilder[] lastStepOnPath = new UpdateStepBuilder[network.switchCount()];
     boolean[] blocked = new boolean[lastStepOnPath.length];
@@ -159,7 +159,7 @@ public final class FallbackRoutePlanner {
    * forwards.
    */
   private void remove(Rule template, IntPredicate where, List<UpdateStepBuilder> after) {
-    String identity = Entries.identity(template);
+    String identity = TableEntries.identity(template);
     List<Integer> holders = new ArrayList<>();
     List<UpdateStepBuilder> wave = after;
     for (int node = 0; node < network.switchCount(); node++) {
@@ -204,7 +204,7 @@ public final class FallbackRoutePlanner {
                   .map(
                       mask ->
                           egressByPrefix.get(
-                              Matches.masked(Field.IPV4_DST, prefix.getValue(), mask)))
+                              FieldMatches.masked(Field.IPV4_DST, prefix.getValue(), mask)))
                   .anyMatch(outer -> outer != null && !outer.equals(egress));
           for (int node = 0; nested && node < network.switchCount(); node++) {
             Rule wanted =
@@ -215,7 +215,7 @@ public final class FallbackRoutePlanner {
                     List.of(prefix),
                     List.of(RoutingEntryFormat.action(ActionKind.GOTO_TABLE, TableLayout.FALLBACK)),
                     0);
-            String identity = Entries.identity(wanted);
+            String identity = TableEntries.identity(wanted);
             nestedPrefixRules.add(identity);
             TableEntry present = builder.plannedEntry(node, identity);
             if (snapshot.isReachable(node) && !wanted.equals(present)) {

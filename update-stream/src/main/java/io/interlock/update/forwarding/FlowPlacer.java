@@ -2,7 +2,7 @@ package io.interlock.update.forwarding;
 
 import io.interlock.records.PathRate;
 import io.interlock.schemas.network.Network;
-import io.interlock.update.owner.PlanningSnapshot;
+import io.interlock.update.planning.PlanningSnapshot;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

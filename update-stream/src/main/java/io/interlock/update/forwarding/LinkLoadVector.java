@@ -1,6 +1,6 @@
 package io.interlock.update.forwarding;
 
-import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.update.planning.LinkAndTableResources;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.SortedMap;

@@ -7,9 +7,9 @@ import io.interlock.records.FieldMatch;
 import io.interlock.records.Rule;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
-import io.interlock.update.owner.OwnerNames;
+import io.interlock.update.planning.OwnerNames;
 import java.util.List;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +19,7 @@ public final class RoutingEntryFormat {
   /** MPLS reserves the labels below this. */
   static final int FIRST_TAG = 16;
 
-  static final int LAST_TAG = (int) Matches.fullMask(Field.TAG);
+  static final int LAST_TAG = (int) FieldMatches.fullMask(Field.TAG);
 
   /** A tag's transit group has this plus the tag as its id. Ingress groups stay below it. */
   static final int TRANSIT_GROUPS = LAST_TAG + 1;
@@ -66,8 +66,8 @@ public final class RoutingEntryFormat {
   /** The destinations behind a switch that rules can match. */
   public static List<FieldMatch> prefixes(Network network, int node) {
     return network.node(node).getPrefixes().stream()
-        .filter(Matches::isIpv4)
-        .map(cidr -> Matches.prefix(Field.IPV4_DST, cidr))
+        .filter(FieldMatches::isIpv4)
+        .map(cidr -> FieldMatches.prefix(Field.IPV4_DST, cidr))
         .distinct()
         .toList();
   }
@@ -98,6 +98,10 @@ public final class RoutingEntryFormat {
 
   static Rule transitRule(int tag, List<Action> actions) {
     return new Rule(
-        TableLayout.TRANSIT, TRANSIT_PRIORITY, List.of(Matches.exact(Field.TAG, tag)), actions, 0);
+        TableLayout.TRANSIT,
+        TRANSIT_PRIORITY,
+        List.of(FieldMatches.exact(Field.TAG, tag)),
+        actions,
+        0);
   }
 }

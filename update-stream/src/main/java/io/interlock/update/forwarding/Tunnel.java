@@ -9,10 +9,10 @@ import io.interlock.records.TableEntry;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.records.update.Hop;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Entries;
-import io.interlock.update.owner.KnownSwitchTables;
-import io.interlock.update.owner.LinkAndTableResources;
-import io.interlock.update.owner.PlanningSnapshot;
+import io.interlock.schemas.table.TableEntries;
+import io.interlock.update.planning.KnownSwitchTables;
+import io.interlock.update.planning.LinkAndTableResources;
+import io.interlock.update.planning.PlanningSnapshot;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -210,7 +210,7 @@ public final class Tunnel {
         ? List.of(ruleIdentity())
         : List.of(
             ruleIdentity(),
-            Entries.identity(new Group(RoutingEntryFormat.TRANSIT_GROUPS + tag, List.of())));
+            TableEntries.identity(new Group(RoutingEntryFormat.TRANSIT_GROUPS + tag, List.of())));
   }
 
   /** Its path, for display and tracing; empty for a WCMP version that branches. */
@@ -242,7 +242,7 @@ public final class Tunnel {
   }
 
   private String ruleIdentity() {
-    return Entries.identity(RoutingEntryFormat.transitRule(tag, List.of()));
+    return TableEntries.identity(RoutingEntryFormat.transitRule(tag, List.of()));
   }
 
   private boolean holdsEntries(int hop, boolean acknowledgedToo) {
@@ -251,7 +251,7 @@ public final class Tunnel {
     }
     KnownSwitchTables knownTables = snapshot.switchTables().get(nodes[hop]);
     for (TableEntry entry : entries(hop)) {
-      String identity = Entries.identity(entry);
+      String identity = TableEntries.identity(entry);
       HeldEntry held = knownTables.expected().get(identity);
       boolean certain =
           !acknowledgedToo

@@ -1,7 +1,7 @@
 package io.interlock.update.ordering;
 
 import io.interlock.records.PathRate;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.update.forwarding.FlowPlacement;
 import io.interlock.update.forwarding.FlowPlacer;
 import io.interlock.update.forwarding.LinkLoadVector;
@@ -163,7 +163,7 @@ final class DeadlockRateLimiter {
         model.paths().stream()
             .map(path -> new PathRate(path.getNodes(), path.getRateMbps() * share))
             .toList();
-    return Optional.of(placer.place(paths, Flows.rateMbps(paths)))
+    return Optional.of(placer.place(paths, FlowRates.rateMbps(paths)))
         .filter(FlowPlacement::canBeBuilt)
         .map(part -> TrafficShift.of(remainder.move(), remainder.from(), part))
         .filter(pass.usage::fits);

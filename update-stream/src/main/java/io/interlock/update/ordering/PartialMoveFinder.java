@@ -1,10 +1,10 @@
 package io.interlock.update.ordering;
 
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FlowPlacement;
 import io.interlock.update.forwarding.FlowPlacer;
-import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.update.planning.LinkAndTableResources;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -110,7 +110,7 @@ final class PartialMoveFinder {
     double[] rounded = new double[exact.length];
     long left = parts;
     for (int path = 0; path < exact.length; path++) {
-      long whole = (long) (exact[path] / part + parts * Flows.TOLERANCE);
+      long whole = (long) (exact[path] / part + parts * FlowRates.TOLERANCE);
       rounded[path] = whole * part;
       left -= whole;
     }

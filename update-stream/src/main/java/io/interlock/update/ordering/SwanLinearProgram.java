@@ -7,7 +7,7 @@ import com.google.ortools.linearsolver.MPVariable;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FlowPlacement;
 import io.interlock.update.forwarding.LinkLoadVector;
-import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.update.planning.LinkAndTableResources;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

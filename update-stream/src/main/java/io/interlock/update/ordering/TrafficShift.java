@@ -1,6 +1,6 @@
 package io.interlock.update.ordering;
 
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.update.forwarding.FlowPlacement;
 import io.interlock.update.forwarding.LinkLoadVector;
 import java.util.ArrayList;
@@ -43,6 +43,6 @@ public record TrafficShift(
 
   /** Whether it leaves the flow below its guaranteed rate. */
   public boolean limitsRate() {
-    return to.rateMbps() < move.guaranteedMbps() * (1 - Flows.TOLERANCE / 2);
+    return to.rateMbps() < move.guaranteedMbps() * (1 - FlowRates.TOLERANCE / 2);
   }
 }

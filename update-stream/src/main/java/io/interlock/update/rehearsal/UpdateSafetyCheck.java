@@ -1,7 +1,7 @@
 package io.interlock.update.rehearsal;
 
-import io.interlock.dataplane.checker.CheckerStage;
-import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.dataplane.checker.DataplaneCheckerStage;
+import io.interlock.dataplane.emulator.EmulatedSwitchTables;
 import io.interlock.records.Inspection;
 import io.interlock.records.InspectionRequest;
 import io.interlock.records.Operation;
@@ -11,7 +11,7 @@ import io.interlock.records.Violation;
 import io.interlock.records.Write;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -23,21 +23,21 @@ import org.apache.avro.specific.SpecificRecord;
  * the moment that it was acknowledged.
  */
 public final class UpdateSafetyCheck {
-  private final Decider checker = CheckerStage.STAGE.start();
+  private final Decider checker = DataplaneCheckerStage.STAGE.start();
   private final List<Violation> violations = new ArrayList<>();
   private final Inspection inspection;
   private long offset;
 
-  public UpdateSafetyCheck(Transcript transcript) {
-    Map<String, SwitchTables> start = new TreeMap<>();
+  public UpdateSafetyCheck(RehearsalTranscript transcript) {
+    Map<String, EmulatedSwitchTables> start = new TreeMap<>();
     for (Operation operation : transcript.setUp()) {
-      SwitchTables tables =
-          start.computeIfAbsent(operation.getSwitchId(), unused -> new SwitchTables());
+      EmulatedSwitchTables tables =
+          start.computeIfAbsent(operation.getSwitchId(), unused -> new EmulatedSwitchTables());
       operation.getWrites().forEach(tables::apply);
     }
     start.forEach((id, tables) -> feed(new TableSnapshot(id, tables.snapshot())));
     transcript.conditions().forEach(this::feed);
-    for (Transcript.Event event : transcript.events()) {
+    for (RehearsalTranscript.Event event : transcript.events()) {
       Operation operation = event.operation();
       for (Write write : event.acknowledged() ? operation.getWrites() : List.<Write>of()) {
         feed(
@@ -61,7 +61,7 @@ public final class UpdateSafetyCheck {
   }
 
   private Decision feed(SpecificRecord event) {
-    Decision decision = checker.decide(new Entry(offset++, 0, event));
+    Decision decision = checker.decide(new JournalEntry(offset++, 0, event));
     if (!decision.rejections().isEmpty()) {
       throw new IllegalStateException(decision.rejections().get(0));
     }

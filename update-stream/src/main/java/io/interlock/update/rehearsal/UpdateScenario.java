@@ -10,14 +10,14 @@ import java.util.List;
 public record UpdateScenario(
     Topology topology, List<FlowRoute> from, List<FlowRoute> to, ForwardingKind forwarding) {
   /** Runs the whole update on switches that take their stated times. */
-  public Transcript rehearse(UpdateSettings.Builder settings) {
-    Rehearsal rehearsal = prepare(settings);
-    rehearsal.begin(Delays.AS_STATED);
+  public RehearsalTranscript rehearse(UpdateSettings.Builder settings) {
+    UpdateRehearsal rehearsal = prepare(settings);
+    rehearsal.begin(SimulatedSwitchDelays.AS_STATED);
     return rehearsal.finish();
   }
 
   /** Puts the first routing in place. */
-  public Rehearsal prepare(UpdateSettings.Builder settings) {
-    return new Rehearsal(topology, from, to, settings.setForwarding(forwarding).build());
+  public UpdateRehearsal prepare(UpdateSettings.Builder settings) {
+    return new UpdateRehearsal(topology, from, to, settings.setForwarding(forwarding).build());
   }
 }

@@ -2,7 +2,7 @@ package io.interlock.update.routing;
 
 import io.interlock.records.PathRate;
 import io.interlock.records.Switch;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FlowPlacer;
 import io.interlock.update.forwarding.LinkLoadVector;
@@ -10,7 +10,7 @@ import io.interlock.update.forwarding.Tunnel;
 import io.interlock.update.ordering.FlowMove;
 import io.interlock.update.ordering.LinkAndTableUsage;
 import io.interlock.update.ordering.TrafficShift;
-import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.update.planning.LinkAndTableResources;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -50,7 +50,7 @@ final class CongestionRelief {
     excess = new long[network.linkCount()];
     diffs.forEach(diff -> diff.from().load().addTo(excess));
     for (int link = 0; link < excess.length; link++) {
-      double capacityMbps = network.capacityMbps(link) * (1 + Flows.TOLERANCE);
+      double capacityMbps = network.capacityMbps(link) * (1 + FlowRates.TOLERANCE);
       excess[link] =
           capacityMbps > 0 ? excess[link] - LinkAndTableResources.units(capacityMbps) : 0;
     }
@@ -122,7 +122,7 @@ final class CongestionRelief {
         || (operations(move.asOneShift()) == 1 && usage.fits(move.asOneShift()))) {
       return Optional.empty();
     }
-    double scale = rateMbps / Flows.rateMbps(move.from().paths());
+    double scale = rateMbps / FlowRates.rateMbps(move.from().paths());
     List<PathRate> paths =
         move.from().paths().stream()
             .map(path -> new PathRate(path.getNodes(), path.getRateMbps() * scale))

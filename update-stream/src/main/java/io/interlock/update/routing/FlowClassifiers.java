@@ -6,7 +6,7 @@ import io.interlock.records.FlowRoute;
 import io.interlock.records.Rule;
 import io.interlock.records.update.FlowNote;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.update.forwarding.RoutingEntryFormat.MatchSpecificity;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -90,13 +90,13 @@ final class FlowClassifiers {
 
   /** The fields of the flow's packets, besides their addresses. */
   static List<FieldMatch> headers(FlowNote note) {
-    FieldMatch dscp = Matches.exact(Field.DSCP, note.getDscp());
+    FieldMatch dscp = FieldMatches.exact(Field.DSCP, note.getDscp());
     return note.getPort() == 0
         ? List.of(dscp)
         : List.of(
             dscp,
-            Matches.exact(Field.PROTOCOL, UDP),
-            Matches.exact(Field.SRC_PORT, note.getPort()));
+            FieldMatches.exact(Field.PROTOCOL, UDP),
+            FieldMatches.exact(Field.SRC_PORT, note.getPort()));
   }
 
   static MatchSpecificity specificity(FlowNote note) {
@@ -111,7 +111,7 @@ final class FlowClassifiers {
   }
 
   static boolean acceptsDscp(Rule rule, int dscp) {
-    return !matchesOnDscp(rule) || rule.getMatch().contains(Matches.exact(Field.DSCP, dscp));
+    return !matchesOnDscp(rule) || rule.getMatch().contains(FieldMatches.exact(Field.DSCP, dscp));
   }
 
   private boolean isFree(int dscp) {

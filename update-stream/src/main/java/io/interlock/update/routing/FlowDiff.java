@@ -2,14 +2,14 @@ package io.interlock.update.routing;
 
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FlowPlacement;
 import io.interlock.update.forwarding.FlowPlacer;
 import io.interlock.update.forwarding.LinkLoadVector;
 import io.interlock.update.forwarding.Tunnel;
 import io.interlock.update.forwarding.TunnelRegistry;
-import io.interlock.update.owner.PlanningSnapshot;
+import io.interlock.update.planning.PlanningSnapshot;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -107,7 +107,7 @@ record FlowDiff(
    * The rate that it should keep while it moves: the lower of what it delivers now and its target.
    */
   double guaranteedMbps() {
-    return Math.min(Flows.rateMbps(from.paths()), to.rateMbps());
+    return Math.min(FlowRates.rateMbps(from.paths()), to.rateMbps());
   }
 
   /** Whether some of its traffic is being lost, or failed over. */

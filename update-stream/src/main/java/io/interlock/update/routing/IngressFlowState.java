@@ -7,7 +7,7 @@ import io.interlock.records.Meter;
 import io.interlock.records.PathRate;
 import io.interlock.records.Rule;
 import io.interlock.records.update.FlowNote;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FlowPlacement;
 import io.interlock.update.forwarding.IngressTrafficSplit;
@@ -151,7 +151,7 @@ final class IngressFlowState {
     if (route == null) {
       return 0;
     }
-    return isLimited(route) ? Flows.rateMbps(route.getPaths()) : note.getOfferedMbps();
+    return isLimited(route) ? FlowRates.rateMbps(route.getPaths()) : note.getOfferedMbps();
   }
 
   List<Rule> rules(boolean metered) {
@@ -247,12 +247,13 @@ final class IngressFlowState {
   static boolean statesDemand(FlowRoute route) {
     return route
         .getDemandMbps()
-        .filter(demand -> Flows.rateMbps(route.getPaths()) <= demand * (1 + Flows.TOLERANCE))
+        .filter(
+            demand -> FlowRates.rateMbps(route.getPaths()) <= demand * (1 + FlowRates.TOLERANCE))
         .isPresent();
   }
 
   private static boolean isLimited(FlowRoute route) {
-    return !statesDemand(route) || Flows.isLimited(route);
+    return !statesDemand(route) || FlowRates.isLimited(route);
   }
 
   /**

@@ -11,8 +11,8 @@ import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.records.update.FlowNote;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Entries;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.update.forwarding.RoutingEntryFormat;
 import java.util.ArrayList;
@@ -39,7 +39,8 @@ final class IngressWriteSequence {
     int edgePort = RoutingEntryFormat.edgePort(network, network.switchNumber(note.getSrc()));
     List<Rule> rules = new ArrayList<>();
     for (FieldMatch prefix : prefixes) {
-      List<FieldMatch> match = new ArrayList<>(List.of(Matches.exact(Field.IN_PORT, edgePort)));
+      List<FieldMatch> match =
+          new ArrayList<>(List.of(FieldMatches.exact(Field.IN_PORT, edgePort)));
       if (prefix.getMask() != 0) {
         match.add(prefix);
       }
@@ -109,8 +110,8 @@ final class IngressWriteSequence {
 
   private void putRule(Rule rule) {
     if (!rules.contains(rule)) {
-      String identity = Entries.identity(rule);
-      rules.removeIf(old -> Entries.identity(old).equals(identity));
+      String identity = TableEntries.identity(rule);
+      rules.removeIf(old -> TableEntries.identity(old).equals(identity));
       rules.add(rule);
       writes.add(new Write(false, rule));
     }

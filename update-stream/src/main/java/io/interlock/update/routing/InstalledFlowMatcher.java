@@ -7,11 +7,11 @@ import io.interlock.records.Meter;
 import io.interlock.records.Rule;
 import io.interlock.records.update.FlowNote;
 import io.interlock.records.update.HeldEntry;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.RoutingEntryFormat;
-import io.interlock.update.owner.KnownSwitchTables;
-import io.interlock.update.owner.PlanningSnapshot;
+import io.interlock.update.planning.KnownSwitchTables;
+import io.interlock.update.planning.PlanningSnapshot;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -219,7 +219,7 @@ final class InstalledFlowMatcher {
     double offeredMbps =
         stated
             ? route.getDemandMbps().orElseThrow()
-            : Math.max(carriedMbps, Flows.rateMbps(route.getPaths()));
+            : Math.max(carriedMbps, FlowRates.rateMbps(route.getPaths()));
     // If it stated no demand before, or offers nothing now, it may still send at its old rate.
     boolean maySendOldRate = old != null && (!old.getDemandStated() || offeredMbps == 0);
     FlowNote note =

@@ -7,7 +7,7 @@ import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.update.forwarding.LinkLoadVector;
 import io.interlock.update.forwarding.RoutingEntryFormat;
 import io.interlock.update.forwarding.Tunnel;
@@ -15,9 +15,9 @@ import io.interlock.update.forwarding.TunnelRegistry;
 import io.interlock.update.ordering.FlowMoveSchedule;
 import io.interlock.update.ordering.LinkAndTableUsage;
 import io.interlock.update.ordering.TrafficShift;
-import io.interlock.update.owner.PlanBuilder;
-import io.interlock.update.owner.PlanningSnapshot;
-import io.interlock.update.owner.UpdateStepBuilder;
+import io.interlock.update.planning.PlanningSnapshot;
+import io.interlock.update.planning.UpdatePlanBuilder;
+import io.interlock.update.planning.UpdateStepBuilder;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class MakeBeforeBreakSteps {
   private final PlanningSnapshot snapshot;
-  private final PlanBuilder builder;
+  private final UpdatePlanBuilder builder;
   private final TunnelRegistry tunnels;
   private final List<FlowDiff> diffs;
   private final LinkAndTableUsage usage;
@@ -59,7 +59,7 @@ final class MakeBeforeBreakSteps {
 
   MakeBeforeBreakSteps(
       PlanningSnapshot snapshot,
-      PlanBuilder builder,
+      UpdatePlanBuilder builder,
       TunnelRegistry tunnels,
       String tunnelNoun,
       List<FlowDiff> diffs,
@@ -91,7 +91,7 @@ final class MakeBeforeBreakSteps {
     List<UpdateStepBuilder> writers = new ArrayList<>();
     for (FlowIngressEntries state : List.of(flow.acknowledged, flow.expected)) {
       for (TableEntry entry : state.entries()) {
-        addIfPresent(writers, builder.lastWriter(flow.ingress, Entries.identity(entry)));
+        addIfPresent(writers, builder.lastWriter(flow.ingress, TableEntries.identity(entry)));
       }
     }
     UpdateStepBuilder acknowledged = builder.pause("weights-in-place", 0, writers);
@@ -166,7 +166,7 @@ final class MakeBeforeBreakSteps {
       List<Write> writes = new ArrayList<>(2);
       boolean replaces = false;
       for (TableEntry entry : tunnel.entries(hop)) {
-        String identity = Entries.identity(entry);
+        String identity = TableEntries.identity(entry);
         TableEntry present = builder.plannedEntry(node, identity);
         replaces = present != null;
         if (entry.equals(present)) {
@@ -202,7 +202,7 @@ final class MakeBeforeBreakSteps {
     // A new flow may have taken over the match of one that is leaving.
     FlowIngressEntries before =
         installed[number].withRules(
-            rule -> rule.equals(builder.plannedEntry(flow.ingress, Entries.identity(rule))));
+            rule -> rule.equals(builder.plannedEntry(flow.ingress, TableEntries.identity(rule))));
     installed[number] =
         flow.entriesFor(shift.to(), shift.reachesTarget(), before, shift.from().split());
     List<Write> writes = IngressWriteSequence.between(before, installed[number]);
@@ -250,7 +250,7 @@ final class MakeBeforeBreakSteps {
         rules.addAll(narrower.rules(false));
         for (Rule rule : rules) {
           UpdateStepBuilder ruleWriter =
-              builder.lastWriter(narrower.ingress, Entries.identity(rule));
+              builder.lastWriter(narrower.ingress, TableEntries.identity(rule));
           step.follow(step.equals(ruleWriter) ? null : ruleWriter);
         }
       }

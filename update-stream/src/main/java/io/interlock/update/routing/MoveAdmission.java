@@ -8,9 +8,9 @@ import io.interlock.update.forwarding.Tunnel;
 import io.interlock.update.ordering.FlowMove;
 import io.interlock.update.ordering.LinkAndTableUsage;
 import io.interlock.update.ordering.MoveOrderingProblem;
-import io.interlock.update.owner.LinkAndTableResources;
-import io.interlock.update.owner.PlanBuilder;
-import io.interlock.update.owner.PlanningSnapshot;
+import io.interlock.update.planning.LinkAndTableResources;
+import io.interlock.update.planning.PlanningSnapshot;
+import io.interlock.update.planning.UpdatePlanBuilder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -34,7 +34,7 @@ final class MoveAdmission {
 
   private final PlanningSnapshot snapshot;
   private final Network network;
-  private final PlanBuilder builder;
+  private final UpdatePlanBuilder builder;
   private final List<FlowDiff> diffs;
   private final SortedMap<Integer, String> heldBack = new TreeMap<>();
 
@@ -45,7 +45,10 @@ final class MoveAdmission {
   private final long[] overloadAllowance;
 
   MoveAdmission(
-      PlanningSnapshot snapshot, PlanBuilder builder, List<FlowDiff> diffs, List<Tunnel> tunnels) {
+      PlanningSnapshot snapshot,
+      UpdatePlanBuilder builder,
+      List<FlowDiff> diffs,
+      List<Tunnel> tunnels) {
     this.snapshot = snapshot;
     this.network = snapshot.network();
     this.builder = builder;

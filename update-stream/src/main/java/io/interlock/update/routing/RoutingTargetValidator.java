@@ -3,9 +3,9 @@ package io.interlock.update.routing;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.update.owner.LinkAndTableResources;
+import io.interlock.update.planning.LinkAndTableResources;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -39,7 +39,8 @@ public final class RoutingTargetValidator {
             "has a path that does not lead from its source to its destination");
         require(new HashSet<>(nodes).size() == nodes.size(), route, "has a path that loops");
       }
-      totalMbps += Math.max(route.getDemandMbps().orElse(0.0), Flows.rateMbps(route.getPaths()));
+      totalMbps +=
+          Math.max(route.getDemandMbps().orElse(0.0), FlowRates.rateMbps(route.getPaths()));
     }
     if (totalMbps > LinkAndTableResources.MAX_MBPS) {
       throw new BadInputException("the flows add up to more than 1,000,000,000 Mbit/s");

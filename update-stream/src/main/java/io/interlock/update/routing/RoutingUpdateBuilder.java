@@ -18,10 +18,10 @@ import io.interlock.update.ordering.LinkAndTableUsage;
 import io.interlock.update.ordering.MoveOrderingProblem;
 import io.interlock.update.ordering.TrafficShift;
 import io.interlock.update.ordering.UpdateOrdering;
-import io.interlock.update.owner.LinkAndTableResources;
-import io.interlock.update.owner.PlanBuilder;
-import io.interlock.update.owner.PlanningSnapshot;
-import io.interlock.update.owner.UpdateStepBuilder;
+import io.interlock.update.planning.LinkAndTableResources;
+import io.interlock.update.planning.PlanningSnapshot;
+import io.interlock.update.planning.UpdatePlanBuilder;
+import io.interlock.update.planning.UpdateStepBuilder;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -68,7 +68,7 @@ final class RoutingUpdateBuilder {
   }
 
   Plan plan() {
-    PlanBuilder builder = new PlanBuilder(snapshot, true);
+    UpdatePlanBuilder builder = new UpdatePlanBuilder(snapshot, true);
     FallbackRoutePlanner fallback = new FallbackRoutePlanner(snapshot, builder);
     UpdateStepBuilder fallbackInPlace = builder.pause("fallback-in-place", 0, fallback.plan());
     StrayEntryCleanup.remove(snapshot, builder, flows, tunnels, fallback, fallbackInPlace);

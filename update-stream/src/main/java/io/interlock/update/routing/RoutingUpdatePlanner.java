@@ -9,12 +9,12 @@ import io.interlock.records.UpdateReport;
 import io.interlock.records.update.Plan;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.update.owner.OwnerNames;
-import io.interlock.update.owner.PlanningSnapshot;
-import io.interlock.update.owner.UpdatePlanner;
+import io.interlock.update.planning.OwnerNames;
+import io.interlock.update.planning.PlanningSnapshot;
+import io.interlock.update.planning.UpdatePlanner;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -88,7 +88,7 @@ public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> 
             ? target.getFlows()
             : acknowledgedRoutes(snapshot, target);
     List<FlowRoute> judged = report.getOutcome() == Outcome.SHADOWED ? target.getFlows() : routes;
-    report.setUtilizationAfter(Flows.maxUtilization(snapshot.network(), judged));
+    report.setUtilizationAfter(FlowRates.maxUtilization(snapshot.network(), judged));
     decision.emit(
         Topic.TE_JOURNAL,
         new RoutingApplied(target.getPlan(), report.getOutcome(), routes, switches(snapshot)));

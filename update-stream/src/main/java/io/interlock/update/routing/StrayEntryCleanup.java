@@ -3,15 +3,15 @@ package io.interlock.update.routing;
 import io.interlock.records.OperationKind;
 import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.Entries;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.update.forwarding.FallbackRoutePlanner;
 import io.interlock.update.forwarding.RoutingEntryFormat;
 import io.interlock.update.forwarding.TunnelRegistry;
-import io.interlock.update.owner.LinkAndTableResources;
-import io.interlock.update.owner.PhasedTablePlanner;
-import io.interlock.update.owner.PlanBuilder;
-import io.interlock.update.owner.PlanningSnapshot;
-import io.interlock.update.owner.UpdateStepBuilder;
+import io.interlock.update.planning.LinkAndTableResources;
+import io.interlock.update.planning.PhasedTablePlanner;
+import io.interlock.update.planning.PlanningSnapshot;
+import io.interlock.update.planning.UpdatePlanBuilder;
+import io.interlock.update.planning.UpdateStepBuilder;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -37,7 +37,7 @@ final class StrayEntryCleanup {
    */
   static void remove(
       PlanningSnapshot snapshot,
-      PlanBuilder builder,
+      UpdatePlanBuilder builder,
       List<IngressFlowState> flows,
       TunnelRegistry tunnels,
       FallbackRoutePlanner fallback,
@@ -47,7 +47,7 @@ final class StrayEntryCleanup {
     for (IngressFlowState flow : flows) {
       flow.expected
           .entries()
-          .forEach(entry -> flowEntries.get(flow.ingress).add(Entries.identity(entry)));
+          .forEach(entry -> flowEntries.get(flow.ingress).add(TableEntries.identity(entry)));
     }
     SortedMap<Integer, List<Stray>> waves = new TreeMap<>();
     for (int at = 0; at < flowEntries.size(); at++) {

@@ -15,14 +15,14 @@ import io.interlock.records.update.PhaseMemo;
 import io.interlock.records.update.Plan;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.AccessTables;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.AccessTableConventions;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
-import io.interlock.update.owner.KnownSwitchTables;
-import io.interlock.update.owner.PlanBuilder;
-import io.interlock.update.owner.PlanningSnapshot;
-import io.interlock.update.owner.UpdatePlanner;
-import io.interlock.update.owner.UpdateStepBuilder;
+import io.interlock.update.planning.KnownSwitchTables;
+import io.interlock.update.planning.PlanningSnapshot;
+import io.interlock.update.planning.UpdatePlanBuilder;
+import io.interlock.update.planning.UpdatePlanner;
+import io.interlock.update.planning.UpdateStepBuilder;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -35,9 +35,9 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * Plans the update of one switch's access list with {@link Best}, starting from whatever the switch
- * holds. Every intermediate table is a valid starting point for another plan, so a batch may be
- * interrupted or superseded at any write.
+ * Plans the update of one switch's access list with {@link TcamBatchPlanner}, starting from
+ * whatever the switch holds. Every intermediate table is a valid starting point for another plan,
+ * so a batch may be interrupted or superseded at any write.
  */
 public final class AccessListUpdatePlanner implements UpdatePlanner<AccessTarget> {
   /**
@@ -54,14 +54,14 @@ public final class AccessListUpdatePlanner implements UpdatePlanner<AccessTarget
 
   @Override
   public TargetHeader header(AccessTarget target) {
-    String owner = AccessTables.owner(target.getSwitchId());
+    String owner = AccessTableConventions.owner(target.getSwitchId());
     return new TargetHeader(owner, target.getNumber(), target.getCause(), 0);
   }
 
   @Override
   public Plan plan(PlanningSnapshot snapshot, AccessTarget target) {
     int node = snapshot.network().switchNumber(target.getSwitchId());
-    PlanBuilder builder = new PlanBuilder(snapshot, false);
+    UpdatePlanBuilder builder = new UpdatePlanBuilder(snapshot, false);
     String shortfall = null;
     if (node == Network.NONE) {
       if (snapshot.newTarget()) {
@@ -85,7 +85,9 @@ public final class AccessListUpdatePlanner implements UpdatePlanner<AccessTarget
 
   @Override
   public Optional<String> ownerOfFoundEntry(String switchId, TableEntry entry) {
-    return isListEntry(entry) ? Optional.of(AccessTables.owner(switchId)) : Optional.empty();
+    return isListEntry(entry)
+        ? Optional.of(AccessTableConventions.owner(switchId))
+        : Optional.empty();
   }
 
   /** Whether an entry has the form that this planner writes, so that a batch can start from it. */
@@ -98,7 +100,7 @@ public final class AccessListUpdatePlanner implements UpdatePlanner<AccessTarget
       return false;
     }
     try {
-      Box.of(matchWithoutPort(rule));
+      FiveTupleRanges.of(matchWithoutPort(rule));
       return true;
     } catch (BadInputException e) {
       return false;
@@ -119,36 +121,37 @@ public final class AccessListUpdatePlanner implements UpdatePlanner<AccessTarget
   }
 
   private static List<Write> writes(List<Rule> held, AccessTarget target, Switch device) {
-    FieldMatch fromEdge = Matches.exact(Field.IN_PORT, device.getEdgePort().orElseThrow());
+    FieldMatch fromEdge = FieldMatches.exact(Field.IN_PORT, device.getEdgePort().orElseThrow());
     List<Write> writes = new ArrayList<>();
-    Map<Box, List<FieldMatch>> matches = new HashMap<>();
+    Map<FiveTupleRanges, List<FieldMatch>> matches = new HashMap<>();
     SortedMap<Integer, TcamRule> table = new TreeMap<>(Comparator.reverseOrder());
     for (Rule rule : held) {
       List<FieldMatch> match = matchWithoutPort(rule);
-      Box box = Box.of(match);
+      FiveTupleRanges ranges = FiveTupleRanges.of(match);
       // Three kinds of rule are deleted first. A rule for a former edge port matches no packet, and
       // nor does the lower copy that an interrupted move left. Of two rules at one priority,
       // OpenFlow lets either win, so only one is kept.
       if (rule.getMatch().get(0).equals(fromEdge)
           && !table.containsKey(rule.getPriority())
-          && matches.putIfAbsent(box, match) == null) {
-        table.put(rule.getPriority(), new TcamRule(box, rule.getActions()));
+          && matches.putIfAbsent(ranges, match) == null) {
+        table.put(rule.getPriority(), new TcamRule(ranges, rule.getActions()));
       } else {
         writes.add(new Write(true, rule));
       }
     }
-    Map<Box, TcamRule> wanted = new LinkedHashMap<>();
+    Map<FiveTupleRanges, TcamRule> wanted = new LinkedHashMap<>();
     for (AccessEntry entry : target.getEntries()) {
-      Box box = Box.of(entry.getMatch());
-      matches.put(box, entry.getMatch());
-      wanted.putIfAbsent(box, new TcamRule(box, entry.getActions()));
+      FiveTupleRanges ranges = FiveTupleRanges.of(entry.getMatch());
+      matches.put(ranges, entry.getMatch());
+      wanted.putIfAbsent(ranges, new TcamRule(ranges, entry.getActions()));
     }
     List<TcamRule> list = List.copyOf(wanted.values());
-    Batch batch =
-        Best.plan(table, list, AccessTables.capacity(device), !target.getAllowTransient());
-    for (Batch.Operation operation : batch.operations()) {
+    TcamUpdateBatch batch =
+        TcamBatchPlanner.plan(
+            table, list, AccessTableConventions.capacity(device), !target.getAllowTransient());
+    for (TcamUpdateBatch.EntryOperation operation : batch.operations()) {
       List<FieldMatch> match = new ArrayList<>(List.of(fromEdge));
-      match.addAll(Objects.requireNonNull(matches.get(operation.rule().box())));
+      match.addAll(Objects.requireNonNull(matches.get(operation.rule().ranges())));
       Rule rule =
           new Rule(TableLayout.ACCESS, operation.priority(), match, operation.rule().actions(), 0);
       writes.add(new Write(operation.kind() == OperationKind.DELETE, rule));
@@ -156,7 +159,8 @@ public final class AccessListUpdatePlanner implements UpdatePlanner<AccessTarget
     return writes;
   }
 
-  private static void addSequentialOperations(PlanBuilder builder, int node, List<Write> writes) {
+  private static void addSequentialOperations(
+      UpdatePlanBuilder builder, int node, List<Write> writes) {
     List<UpdateStepBuilder> before = builder.steps();
     for (int first = 0; first < writes.size(); first += WRITES_PER_OPERATION) {
       List<Write> part =

@@ -4,8 +4,8 @@ import static io.interlock.update.tcam.TcamOverlapIndex.NONE;
 
 import io.interlock.records.OperationKind;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.table.AccessTables;
-import io.interlock.schemas.table.SortedSlots;
+import io.interlock.schemas.table.AccessTableConventions;
+import io.interlock.schemas.table.PrioritySortedTcam;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -47,28 +47,30 @@ final class TcamBaselinePlanner {
     matcher = new TcamSlotReuseMatcher(diff, dependencies, freedAfter);
   }
 
-  TcamMethod.Result plan(Consumer<TcamSlotReuseMatcher> pairing) {
+  TcamUpdateAlgorithm.PlannedBatch plan(Consumer<TcamSlotReuseMatcher> pairing) {
     pairing.accept(matcher);
     int[] priorities = priorities();
     List<Integer> installed = new ArrayList<>();
-    SortedSlots slots = new SortedSlots();
+    PrioritySortedTcam slots = new PrioritySortedTcam();
     for (int rule = 0; rule < diff.installedCount; rule++) {
       installed.add(priorities[rule]);
       slots.insert(priorities[rule], Integer.MAX_VALUE);
     }
-    List<Batch.Operation> operations = new ArrayList<>();
+    List<TcamUpdateBatch.EntryOperation> operations = new ArrayList<>();
     int writes = 0;
     for (int rule : order(priorities)) {
       OperationKind kind = diff.isInserted(rule) ? OperationKind.INSERT : OperationKind.DELETE;
-      operations.add(new Batch.Operation(kind, diff.rule(rule), priorities[rule]));
+      operations.add(new TcamUpdateBatch.EntryOperation(kind, diff.rule(rule), priorities[rule]));
       if (diff.isInserted(rule)) {
         writes += slots.insert(priorities[rule], Integer.MAX_VALUE);
       } else {
         slots.delete(priorities[rule]);
       }
     }
-    return new TcamMethod.Result(
-        installed, new Batch(operations, writes), (int) inserts().filter(this::isPaired).count());
+    return new TcamUpdateAlgorithm.PlannedBatch(
+        installed,
+        new TcamUpdateBatch(operations, writes),
+        (int) inserts().filter(this::isPaired).count());
   }
 
   private IntStream inserts() {
@@ -103,14 +105,14 @@ final class TcamBaselinePlanner {
       belowRule[rule] = Math.max(range.above(), Math.min(lastKept, range.below() - 1));
       topToBottom.add(rule);
     }
-    if (topToBottom.size() > AccessTables.MOST_ENTRIES) {
+    if (topToBottom.size() > AccessTableConventions.MAX_ENTRIES) {
       throw new BadInputException(
           "this method needs " + topToBottom.size() + " priorities, more than there are; use best");
     }
     topToBottom.sort(
         Comparator.<Integer>comparingInt(rule -> belowRule[rule]).thenComparingInt(r -> r));
     int[] priorities = new int[diff.ruleCount()];
-    int step = AccessTables.MOST_ENTRIES / Math.max(1, topToBottom.size());
+    int step = AccessTableConventions.MAX_ENTRIES / Math.max(1, topToBottom.size());
     for (int place = 0; place < topToBottom.size(); place++) {
       priorities[topToBottom.get(place)] = TcamLayout.priorityOfSlot(place * step);
     }

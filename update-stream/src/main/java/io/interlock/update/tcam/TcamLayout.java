@@ -5,7 +5,7 @@ import static io.interlock.update.tcam.TcamOverlapIndex.NONE;
 import static io.interlock.update.tcam.TcamOverlapIndex.UP;
 
 import io.interlock.records.OperationKind;
-import io.interlock.schemas.table.AccessTables;
+import io.interlock.schemas.table.AccessTableConventions;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -37,7 +37,7 @@ final class TcamLayout {
   private final int[] slots;
   private final BitSet occupied = new BitSet();
   private final BitSet modified = new BitSet();
-  private final List<Batch.Operation> operations = new ArrayList<>();
+  private final List<TcamUpdateBatch.EntryOperation> operations = new ArrayList<>();
   private int entryCount;
   private int writes;
 
@@ -64,11 +64,11 @@ final class TcamLayout {
   }
 
   static int priorityOfSlot(int slot) {
-    return AccessTables.MOST_ENTRIES - slot;
+    return AccessTableConventions.MAX_ENTRIES - slot;
   }
 
   static int slotOfPriority(int priority) {
-    return AccessTables.MOST_ENTRIES - priority;
+    return AccessTableConventions.MAX_ENTRIES - priority;
   }
 
   int size() {
@@ -176,14 +176,14 @@ final class TcamLayout {
     return writes;
   }
 
-  Batch batch() {
-    return new Batch(operations, writes);
+  TcamUpdateBatch batch() {
+    return new TcamUpdateBatch(operations, writes);
   }
 
   private void recordOperation(OperationKind kind, int slot) {
     int rule = ruleAt(slot);
     TcamRule content = modified.get(rule) ? diff.targetVersionOf(rule) : diff.rule(rule);
-    operations.add(new Batch.Operation(kind, content, priorityOfSlot(slot)));
+    operations.add(new TcamUpdateBatch.EntryOperation(kind, content, priorityOfSlot(slot)));
     writes += kind == OperationKind.DELETE ? 0 : 1;
   }
 }

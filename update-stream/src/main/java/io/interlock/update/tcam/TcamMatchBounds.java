@@ -12,7 +12,7 @@ final class TcamMatchBounds {
   static final int BUCKETS = 64;
   private static final int SAMPLE = 16 * BUCKETS;
 
-  private final Box[] matches;
+  private final FiveTupleRanges[] matches;
 
   /**
    * The low and high ends of each rule's ranges, offset to fit an int. One flat array keeps them in
@@ -24,24 +24,27 @@ final class TcamMatchBounds {
   private final byte[] limitBuckets;
 
   TcamMatchBounds(List<TcamRule> rules) {
-    matches = rules.stream().map(TcamRule::box).toArray(Box[]::new);
-    boundBuckets = new byte[matches.length * Box.BOUNDS];
+    matches = rules.stream().map(TcamRule::ranges).toArray(FiveTupleRanges[]::new);
+    boundBuckets = new byte[matches.length * FiveTupleRanges.BOUNDS];
     limitBuckets = new byte[boundBuckets.length];
     bounds = new int[boundBuckets.length];
-    long[][] starts = new long[Box.BOUNDS][];
+    long[][] starts = new long[FiveTupleRanges.BOUNDS][];
     Arrays.setAll(starts, this::bucketStarts);
     for (int at = 0; at < boundBuckets.length; at++) {
-      int bound = at % Box.BOUNDS;
-      bounds[at] = (int) (Math.abs(matches[at / Box.BOUNDS].bound(bound)) + Integer.MIN_VALUE);
-      boundBuckets[at] = findBucket(starts[bound], matches[at / Box.BOUNDS].bound(bound));
-      limitBuckets[at] = findBucket(starts[bound], matches[at / Box.BOUNDS].overlapLimit(bound));
+      int bound = at % FiveTupleRanges.BOUNDS;
+      bounds[at] =
+          (int) (Math.abs(matches[at / FiveTupleRanges.BOUNDS].bound(bound)) + Integer.MIN_VALUE);
+      boundBuckets[at] =
+          findBucket(starts[bound], matches[at / FiveTupleRanges.BOUNDS].bound(bound));
+      limitBuckets[at] =
+          findBucket(starts[bound], matches[at / FiveTupleRanges.BOUNDS].overlapLimit(bound));
     }
   }
 
   boolean overlap(int rule, int other) {
-    int one = rule * Box.BOUNDS;
-    int two = other * Box.BOUNDS;
-    for (int low = 0; low < Box.BOUNDS; low += 2) {
+    int one = rule * FiveTupleRanges.BOUNDS;
+    int two = other * FiveTupleRanges.BOUNDS;
+    for (int low = 0; low < FiveTupleRanges.BOUNDS; low += 2) {
       if (bounds[one + low] > bounds[two + low + 1] || bounds[two + low] > bounds[one + low + 1]) {
         return false;
       }
@@ -50,12 +53,12 @@ final class TcamMatchBounds {
   }
 
   int bucketOf(int rule, int bound) {
-    return boundBuckets[rule * Box.BOUNDS + bound];
+    return boundBuckets[rule * FiveTupleRanges.BOUNDS + bound];
   }
 
   /** The highest bucket that this bound can be in, for any rule that overlaps the given one. */
   int highestOverlappingBucket(int rule, int bound) {
-    return limitBuckets[rule * Box.BOUNDS + bound];
+    return limitBuckets[rule * FiveTupleRanges.BOUNDS + bound];
   }
 
   /** The smallest value of each bucket but the first, estimated from a sample of the rules. */

@@ -35,8 +35,9 @@ final class TcamOverlapIndex {
     this.matchBounds = matchBounds;
     this.rules = rules;
     vectors =
-        new long[Box.BOUNDS][TcamMatchBounds.BUCKETS][(rules.length + Long.SIZE - 1) / Long.SIZE];
-    for (int bound = 0; bound < Box.BOUNDS; bound++) {
+        new long[FiveTupleRanges.BOUNDS][TcamMatchBounds.BUCKETS]
+            [(rules.length + Long.SIZE - 1) / Long.SIZE];
+    for (int bound = 0; bound < FiveTupleRanges.BOUNDS; bound++) {
       long[][] byBucket = vectors[bound];
       for (int position = 0; position < rules.length; position++) {
         if (rules[position] != NONE) {
@@ -100,15 +101,15 @@ final class TcamOverlapIndex {
     if (first < 0 || first >= rules.length) {
       return pastTheEnd;
     }
-    long[][] rows = new long[Box.BOUNDS][];
-    for (int bound = 0; bound < Box.BOUNDS; bound++) {
+    long[][] rows = new long[FiveTupleRanges.BOUNDS][];
+    for (int bound = 0; bound < FiveTupleRanges.BOUNDS; bound++) {
       rows[bound] = vectors[bound][matchBounds.highestOverlappingBucket(rule, bound)];
     }
     long bits = direction == DOWN ? -1L << first : -1L >>> ~first;
     for (int word = first / Long.SIZE; word >= 0 && word < rows[0].length; word += direction) {
       // The first four bounds are those of the two addresses, which alone rule out most words.
       bits &= rows[0][word] & rows[1][word] & rows[2][word] & rows[3][word];
-      for (int bound = 4; bits != 0 && bound < Box.BOUNDS; bound++) {
+      for (int bound = 4; bits != 0 && bound < FiveTupleRanges.BOUNDS; bound++) {
         bits &= rows[bound][word];
       }
       while (bits != 0) {
@@ -126,7 +127,7 @@ final class TcamOverlapIndex {
   }
 
   private void toggle(int position) {
-    for (int bound = 0; bound < Box.BOUNDS; bound++) {
+    for (int bound = 0; bound < FiveTupleRanges.BOUNDS; bound++) {
       for (int bucket = matchBounds.bucketOf(rules[position], bound);
           bucket < TcamMatchBounds.BUCKETS;
           bucket++) {

@@ -67,7 +67,7 @@ final class TcamPlanAttempt {
    * @param tailLength how many of the lowest rules a {@link TcamTailRelocation} treats as the tail;
    *     0 never relocates the tail
    */
-  Optional<Batch> planForFewestWrites(int tailLength, int writeBound) {
+  Optional<TcamUpdateBatch> planForFewestWrites(int tailLength, int writeBound) {
     refreshAllHints();
     while (!pending.isEmpty()) {
       if (layout.writes() + pending.size() >= writeBound) {
@@ -90,7 +90,7 @@ final class TcamPlanAttempt {
    * Plans so that the table holds as few entries at once as it can, whatever that costs in writes.
    * Returns empty if the table still fills up.
    */
-  Optional<Batch> planForLeastRoom() {
+  Optional<TcamUpdateBatch> planForLeastRoom() {
     for (int task : dependencies.installsThatFreeSlotsFirst()) {
       int rule = dependencies.rule(task);
       if (!diff.isInserted(rule)) {

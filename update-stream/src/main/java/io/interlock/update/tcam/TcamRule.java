@@ -7,4 +7,4 @@ import java.util.List;
  * A rule of an ordered list. Its match ranges identify it: the same ranges with other actions are
  * the same rule, modified.
  */
-public record TcamRule(Box box, List<Action> actions) {}
+public record TcamRule(FiveTupleRanges ranges, List<Action> actions) {}

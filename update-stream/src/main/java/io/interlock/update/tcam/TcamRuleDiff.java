@@ -45,16 +45,16 @@ final class TcamRuleDiff {
     rules.addAll(target);
     matchBounds = new TcamMatchBounds(rules);
     ranks = new int[rules.size()];
-    Map<Box, Integer> targetByMatch = new HashMap<>(2 * target.size());
+    Map<FiveTupleRanges, Integer> targetByMatch = new HashMap<>(2 * target.size());
     for (int rule = installedCount; rule < rules.size(); rule++) {
       ranks[rule] = 2 * rule + 1;
-      if (targetByMatch.put(rules.get(rule).box(), rule) != null) {
-        throw new IllegalArgumentException("the target repeats " + rules.get(rule).box());
+      if (targetByMatch.put(rules.get(rule).ranges(), rule) != null) {
+        throw new IllegalArgumentException("the target repeats " + rules.get(rule).ranges());
       }
     }
     targetRuleNumbers = new int[installedCount];
     for (int rule = 0; rule < installedCount; rule++) {
-      Integer targetRule = targetByMatch.remove(rules.get(rule).box());
+      Integer targetRule = targetByMatch.remove(rules.get(rule).ranges());
       targetRuleNumbers[rule] = targetRule == null ? NONE : targetRule;
       ranks[rule] = targetRule == null ? 0 : ranks[targetRule];
       deleted.set(rule, targetRule == null);

@@ -18,10 +18,10 @@ import io.interlock.records.UpdateSettings;
 import io.interlock.records.Write;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
-import io.interlock.update.SchedulerStage;
+import io.interlock.update.UpdateSchedulerStage;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -31,18 +31,18 @@ import org.junit.jupiter.api.Test;
 /** A scheduler without any state meets a switch that an earlier one gave an access list. */
 class AccessListAdoptionTest {
   private static final int EDGE_PORT = 9;
-  private static final FieldMatch FROM_EDGE = Matches.exact(Field.IN_PORT, EDGE_PORT);
-  private static final FieldMatch HOST = Matches.prefix(Field.IPV4_DST, "10.1.1.1/32");
-  private static final FieldMatch SUBNET = Matches.prefix(Field.IPV4_DST, "10.1.1.0/24");
-  private static final FieldMatch ELSEWHERE = Matches.prefix(Field.IPV4_DST, "10.2.0.0/16");
+  private static final FieldMatch FROM_EDGE = FieldMatches.exact(Field.IN_PORT, EDGE_PORT);
+  private static final FieldMatch HOST = FieldMatches.prefix(Field.IPV4_DST, "10.1.1.1/32");
+  private static final FieldMatch SUBNET = FieldMatches.prefix(Field.IPV4_DST, "10.1.1.0/24");
+  private static final FieldMatch ELSEWHERE = FieldMatches.prefix(Field.IPV4_DST, "10.2.0.0/16");
 
-  private final Decider scheduler = SchedulerStage.STAGE.start();
+  private final Decider scheduler = UpdateSchedulerStage.STAGE.start();
   private final List<Write> writes = new ArrayList<>();
   private long offset;
 
   @Test
   void keepsTheListAndRemovesOtherStrays() {
-    Rule stray = deny(7, Matches.exact(Field.DSCP, 1));
+    Rule stray = deny(7, FieldMatches.exact(Field.DSCP, 1));
 
     connect(deny(65_535, HOST), stray);
 
@@ -89,7 +89,7 @@ class AccessListAdoptionTest {
   }
 
   private void send(SpecificRecord event) {
-    Decision decision = scheduler.decide(new Entry(offset++, offset, event));
+    Decision decision = scheduler.decide(new JournalEntry(offset++, offset, event));
     assertThat(decision.rejections()).isEmpty();
     for (var output : decision.outputs()) {
       if (output.value() instanceof Operation operation) {
@@ -97,6 +97,6 @@ class AccessListAdoptionTest {
         send(new Acknowledgement("A", operation.getSession(), operation.getSequence(), 1.0, null));
       }
     }
-    decision.work().forEach(work -> send(work.task().get()));
+    decision.backgroundTasks().forEach(work -> send(work.task().get()));
   }
 }

@@ -25,8 +25,8 @@ import io.interlock.records.Topology;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateSettings;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
-import io.interlock.update.SchedulerStage;
+import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.update.UpdateSchedulerStage;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -224,11 +224,14 @@ class OperatorControlHandlerTest {
 
   private void send(SpecificRecord event) {
     Decision decision =
-        SchedulerStage.STAGE.restorer().apply(rows).decide(new Entry(offset++, offset, event));
+        UpdateSchedulerStage.STAGE
+            .restorer()
+            .apply(rows)
+            .decide(new JournalEntry(offset++, offset, event));
     assertThat(decision.rejections()).isEmpty();
     decision.changes().forEach(change -> rows.compute(change.key(), (key, old) -> change.value()));
     decision.outputs().forEach(output -> outputs.add(output.value()));
-    decision.work().forEach(work -> send(work.task().get()));
+    decision.backgroundTasks().forEach(work -> send(work.task().get()));
   }
 
   private <T> List<T> sent(Class<T> type) {
@@ -240,6 +243,8 @@ class OperatorControlHandlerTest {
   }
 
   private List<String> waits() {
-    return Inspector.of(rows).plans().get(0).steps().stream().map(PlanView.Node::waitsFor).toList();
+    return UpdateSchedulerInspector.of(rows).plans().get(0).steps().stream()
+        .map(UpdatePlanView.StepView::waitsFor)
+        .toList();
   }
 }

@@ -7,7 +7,7 @@ import io.interlock.records.Topology;
 import io.interlock.records.UpdateSettings;
 import io.interlock.records.update.TagNote;
 import io.interlock.schemas.network.Network;
-import io.interlock.update.owner.PlanningSnapshot;
+import io.interlock.update.planning.PlanningSnapshot;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -20,8 +20,8 @@ import io.interlock.records.Whereabouts;
 import io.interlock.records.Write;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import java.util.ArrayList;
 import java.util.List;
@@ -57,7 +57,7 @@ class InheritedPolicyRulesTest {
   void keepsThemAndRemovesOtherStraysFromTheirTables() {
     List<Write> deletes = new ArrayList<>();
     for (int table = 0; table <= TableLayout.PROGRAM + 1; table++) {
-      Rule stray = new Rule(table, 7, List.of(Matches.exact(Field.DSCP, 1)), List.of(), 0);
+      Rule stray = new Rule(table, 7, List.of(FieldMatches.exact(Field.DSCP, 1)), List.of(), 0);
       preinstall(new WantedEntry("A", stray, 0));
       deletes.add(new Write(true, stray));
     }
@@ -127,10 +127,10 @@ class InheritedPolicyRulesTest {
   /** What a new policy stage makes of one request. */
   private TableTarget targetFor(SpecificRecord request) {
     Decider policy = PolicyStage.STAGE.start();
-    policy.decide(new Entry(0, 0, harness.view()));
-    Decision decision = policy.decide(new Entry(1, 0, request));
-    for (Decision.Work work : decision.work()) {
-      decision = policy.decide(new Entry(2, 0, work.task().get()));
+    policy.decide(new JournalEntry(0, 0, harness.view()));
+    Decision decision = policy.decide(new JournalEntry(1, 0, request));
+    for (Decision.BackgroundTask work : decision.backgroundTasks()) {
+      decision = policy.decide(new JournalEntry(2, 0, work.task().get()));
     }
     return decision.outputs(TableTarget.class).get(0);
   }

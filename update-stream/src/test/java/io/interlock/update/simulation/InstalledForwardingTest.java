@@ -6,9 +6,9 @@ import static io.interlock.update.simulation.NetworkShorthand.network;
 import static io.interlock.update.simulation.NetworkShorthand.offering;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.dataplane.emulator.Journey;
-import io.interlock.dataplane.emulator.Packet;
-import io.interlock.dataplane.emulator.PacketWalk;
+import io.interlock.dataplane.emulator.PacketHeaders;
+import io.interlock.dataplane.emulator.PacketTracer;
+import io.interlock.dataplane.emulator.TracedPath;
 import io.interlock.records.Bucket;
 import io.interlock.records.Field;
 import io.interlock.records.FlowRoute;
@@ -172,16 +172,16 @@ class InstalledForwardingTest {
         withB, "D", node -> node.setPrefixes(List.of(prefixOfD, "192.168.0.0/24")));
   }
 
-  private static Packet to(String address) {
-    return Packet.BLANK.with(Field.IPV4_DST, address);
+  private static PacketHeaders to(String address) {
+    return PacketHeaders.BLANK.with(Field.IPV4_DST, address);
   }
 
   /** The paths on which a packet from a switch's edge port is delivered. */
-  private static List<String> ways(SchedulerHarness harness, String from, Packet packet) {
+  private static List<String> ways(SchedulerHarness harness, String from, PacketHeaders packet) {
     Network network = new Network(harness.view().getTopology());
-    return new PacketWalk(network, id -> harness.switches.get(id).tables)
+    return new PacketTracer(network, id -> harness.switches.get(id).tables)
         .send(from, packet).stream()
-            .filter(journey -> journey.fate() == Journey.Fate.DELIVERED)
+            .filter(journey -> journey.fate() == TracedPath.Fate.DELIVERED)
             .map(journey -> String.join("", journey.nodes()))
             .toList();
   }

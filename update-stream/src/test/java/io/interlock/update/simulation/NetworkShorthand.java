@@ -1,12 +1,12 @@
 package io.interlock.update.simulation;
 
-import io.interlock.ingest.model.Bundles;
+import io.interlock.ingest.model.LinkBundles;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Link;
 import io.interlock.records.PathRate;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -38,7 +38,7 @@ final class NetworkShorthand {
                         .setCapacityMbps(10)
                         .build())
             .toList();
-    return Bundles.topologyOf(Bundles.inventoryOf(new Topology(switches, wires)));
+    return LinkBundles.topologyOf(LinkBundles.inventoryOf(new Topology(switches, wires)));
   }
 
   /** The network with the switches that these letters name changed. */
@@ -64,7 +64,7 @@ final class NetworkShorthand {
     }
     List<String> nodes = rates.get(0).getNodes();
     return new FlowRoute(
-        id, nodes.get(0), nodes.get(nodes.size() - 1), Flows.rateMbps(rates), rates, 1.0, null);
+        id, nodes.get(0), nodes.get(nodes.size() - 1), FlowRates.rateMbps(rates), rates, 1.0, null);
   }
 
   static FlowRoute offering(double demandMbps, FlowRoute route) {

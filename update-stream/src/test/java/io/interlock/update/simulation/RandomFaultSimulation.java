@@ -3,7 +3,7 @@ package io.interlock.update.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.interlock.dataplane.emulator.Packet;
+import io.interlock.dataplane.emulator.PacketHeaders;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
@@ -21,10 +21,10 @@ import io.interlock.records.Topology;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateSettings;
 import io.interlock.records.WantedEntry;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Entries;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableLayout;
 import java.util.ArrayList;
 import java.util.List;
@@ -160,7 +160,11 @@ final class RandomFaultSimulation {
     for (int rule = 0; rule < rules; rule++) {
       Rule entry =
           new Rule(
-              TableLayout.TRANSIT, 7, List.of(Matches.exact(Field.TAG, 9000 + rule)), List.of(), 0);
+              TableLayout.TRANSIT,
+              7,
+              List.of(FieldMatches.exact(Field.TAG, 9000 + rule)),
+              List.of(),
+              0);
       entries.add(new WantedEntry(node.id, entry, rule));
     }
     List<LinkLoad> loads = rules == 0 ? List.of() : List.of(new LinkLoad("A", "B", 2.0 * rules));
@@ -202,10 +206,10 @@ final class RandomFaultSimulation {
     for (FlowRoute wanted : target.stream().filter(route -> !route.getPaths().isEmpty()).toList()) {
       List<FlowRoute> actual =
           carried.stream().filter(route -> route.getId().equals(wanted.getId())).toList();
-      assertThat(Flows.rateMbps(actual.get(0).getPaths()))
-          .isCloseTo(Flows.rateMbps(wanted.getPaths()), within(1e-3));
-      double[] wantedLoads = Flows.loadsMbps(network, List.of(wanted));
-      double[] loads = Flows.loadsMbps(network, actual);
+      assertThat(FlowRates.rateMbps(actual.get(0).getPaths()))
+          .isCloseTo(FlowRates.rateMbps(wanted.getPaths()), within(1e-3));
+      double[] wantedLoads = FlowRates.loadsMbps(network, List.of(wanted));
+      double[] loads = FlowRates.loadsMbps(network, actual);
       for (int link = 0; link < loads.length; link++) {
         // Cancelling a cycle of WCMP weights lowers a link's load, and nothing raises one.
         assertThat(loads[link]).isLessThan(wantedLoads[link] + 1e-3);
@@ -216,14 +220,14 @@ final class RandomFaultSimulation {
     for (UnreliableSwitch node : switches) {
       int fallback = settings.getFallback() ? switches.size() : 0;
       assertThat(node.tables.ruleCount(TableLayout.FALLBACK)).isEqualTo(fallback);
-      assertThat(Entries.of(node.tables.snapshot())).hasSize(fallback);
+      assertThat(TableEntries.of(node.tables.snapshot())).hasSize(fallback);
     }
   }
 
   /** The checker follows only offered flows, and the fallback must not loop for any packet. */
   private void requireNoFallbackLoop(TableChange change) {
     if (change.getWrite().entry() instanceof Rule rule && rule.getTable() == TableLayout.FALLBACK) {
-      Packet packet = Packet.matching(rule.getMatch());
+      PacketHeaders packet = PacketHeaders.matching(rule.getMatch());
       Optional<String> at = Optional.of(change.getSwitchId());
       for (int hops = 0; at.isPresent(); hops++) {
         assertThat(hops).as("a loop after %s", change).isLessThanOrEqualTo(switches.size());
@@ -232,7 +236,7 @@ final class RandomFaultSimulation {
     }
   }
 
-  private Optional<String> fallbackHop(String from, Packet packet) {
+  private Optional<String> fallbackHop(String from, PacketHeaders packet) {
     Rule rule = harness.switches.get(from).tables.lookup(TableLayout.FALLBACK, packet);
     return routes.topology.getLinks().stream()
         .filter(link -> rule != null && link.getFrom().equals(from))

@@ -3,7 +3,7 @@ package io.interlock.update.simulation;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.PathRate;
 import io.interlock.records.Topology;
-import io.interlock.schemas.network.Flows;
+import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -77,7 +77,7 @@ final class RandomRoutings {
           paths.add(new PathRate(nodes, rateMbps));
         }
       }
-      Double stated = random.nextInt(12) == 0 && Flows.rateMbps(paths) > 0 ? null : demandMbps;
+      Double stated = random.nextInt(12) == 0 && FlowRates.rateMbps(paths) > 0 ? null : demandMbps;
       String src = network.node(flow.src()).getId();
       String dst = network.node(flow.dst()).getId();
       routes.add(

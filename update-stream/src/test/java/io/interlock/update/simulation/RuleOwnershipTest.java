@@ -14,7 +14,7 @@ import io.interlock.records.Topology;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateSettings;
 import io.interlock.records.WantedEntry;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -140,6 +140,6 @@ class RuleOwnershipTest {
 
   private static Rule rule(int number) {
     return new Rule(
-        TableLayout.TRANSIT, 7, List.of(Matches.exact(Field.TAG, 900 + number)), List.of(), 0);
+        TableLayout.TRANSIT, 7, List.of(FieldMatches.exact(Field.TAG, 900 + number)), List.of(), 0);
   }
 }

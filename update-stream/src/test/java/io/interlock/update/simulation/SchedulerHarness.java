@@ -2,7 +2,7 @@ package io.interlock.update.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.dataplane.checker.CheckerStage;
+import io.interlock.dataplane.checker.DataplaneCheckerStage;
 import io.interlock.records.Conditions;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Inspection;
@@ -22,11 +22,11 @@ import io.interlock.records.UpdateSettings;
 import io.interlock.records.Violation;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.update.SchedulerStage;
-import io.interlock.update.dispatch.Inspector;
+import io.interlock.update.UpdateSchedulerStage;
+import io.interlock.update.dispatch.UpdateSchedulerInspector;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -57,8 +57,8 @@ final class SchedulerHarness {
   Consumer<TableChange> afterWrite = change -> {};
 
   private final List<SpecificRecord> outputs = new ArrayList<>();
-  private final Decider checker = CheckerStage.keeping(Integer.MAX_VALUE).start();
-  private Decider scheduler = SchedulerStage.STAGE.start();
+  private final Decider checker = DataplaneCheckerStage.keeping(Integer.MAX_VALUE).start();
+  private Decider scheduler = UpdateSchedulerStage.STAGE.start();
   private NetworkView view;
   private long offset;
   private long plans;
@@ -140,7 +140,7 @@ final class SchedulerHarness {
   }
 
   void tellScheduler(SpecificRecord event) {
-    Entry entry = new Entry(offset++, clock.nowMs(), event);
+    JournalEntry entry = new JournalEntry(offset++, clock.nowMs(), event);
     Decision afterRestore = restoresAfterEveryEntry ? restored().decide(entry) : null;
     Decision decision = scheduler.decide(entry);
     if (afterRestore != null) {
@@ -149,7 +149,7 @@ final class SchedulerHarness {
       assertThat(afterRestore.wakeAtMs()).isEqualTo(decision.wakeAtMs());
       assertThat(results(afterRestore)).isEqualTo(results(decision));
     }
-    for (Decision.Change change : decision.changes()) {
+    for (Decision.RowChange change : decision.changes()) {
       if (change.value() == null) {
         rows.remove(change.key());
       } else {
@@ -165,7 +165,7 @@ final class SchedulerHarness {
                 output.topic() != Topic.POLICY_JOURNAL || output.value() instanceof TableSnapshot)
         .forEach(output -> deliver(output.value()));
     long restartsBefore = restarts;
-    for (Decision.Work work : decision.work()) {
+    for (Decision.BackgroundTask work : decision.backgroundTasks()) {
       clock.after(
           planningMs.getAsLong(),
           () -> unlessRestarted(restartsBefore, () -> tellScheduler(work.task().get())));
@@ -175,7 +175,7 @@ final class SchedulerHarness {
 
   /** Gives the checker an event. */
   Decision tellChecker(SpecificRecord event) {
-    Decision decision = checker.decide(new Entry(offset++, clock.nowMs(), event));
+    Decision decision = checker.decide(new JournalEntry(offset++, clock.nowMs(), event));
     if (!decision.rejections().isEmpty() || !decision.outputs(Violation.class).isEmpty()) {
       throw new AssertionError(
           decision.rejections() + " " + decision.outputs(Violation.class) + " after " + event);
@@ -208,16 +208,16 @@ final class SchedulerHarness {
     return reports.get(reports.size() - 1);
   }
 
-  Inspector inspector() {
-    return Inspector.of(rows);
+  UpdateSchedulerInspector inspector() {
+    return UpdateSchedulerInspector.of(rows);
   }
 
   private Decider restored() {
-    return SchedulerStage.STAGE.restorer().apply(new TreeMap<>(rows));
+    return UpdateSchedulerStage.STAGE.restorer().apply(new TreeMap<>(rows));
   }
 
   private static List<? extends SpecificRecord> results(Decision decision) {
-    return decision.work().stream().map(work -> work.task().get()).toList();
+    return decision.backgroundTasks().stream().map(work -> work.task().get()).toList();
   }
 
   private void deliver(SpecificRecord output) {

@@ -21,7 +21,7 @@ import io.interlock.records.Tables;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateSettings;
 import io.interlock.records.Write;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -111,7 +111,8 @@ class TableReconciliationTest {
     c.tamper(
         new Write(
             false,
-            new Rule(TableLayout.TRANSIT, 9, List.of(Matches.exact(Field.TAG, 500)), toGroup, 0)));
+            new Rule(
+                TableLayout.TRANSIT, 9, List.of(FieldMatches.exact(Field.TAG, 500)), toGroup, 0)));
 
     List<Operation> sent = harness.operationsAfter(() -> {}, 61_000);
 

@@ -1,6 +1,6 @@
 package io.interlock.update.simulation;
 
-import io.interlock.dataplane.emulator.SwitchTables;
+import io.interlock.dataplane.emulator.EmulatedSwitchTables;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Operation;
 import io.interlock.records.ReadTables;
@@ -25,7 +25,7 @@ import org.apache.avro.specific.SpecificRecord;
  */
 final class UnreliableSwitch {
   final String id;
-  SwitchTables tables = new SwitchTables();
+  EmulatedSwitchTables tables = new EmulatedSwitchTables();
 
   /** How long each write takes. */
   LongSupplier writeMs = () -> 5;
@@ -68,7 +68,7 @@ final class UnreliableSwitch {
   }
 
   void reboot() {
-    tables = new SwitchTables();
+    tables = new EmulatedSwitchTables();
     harness.tellChecker(new TableSnapshot(id, tables.snapshot()));
     connect();
   }
@@ -128,7 +128,7 @@ final class UnreliableSwitch {
     if (refuses.test(write)) {
       return new Refusal(RefusalKind.OTHER, index, "not today");
     }
-    if (tables.apply(write) instanceof SwitchTables.Refused refused) {
+    if (tables.apply(write) instanceof EmulatedSwitchTables.Refused refused) {
       if (refused.kind() != RefusalKind.TABLE_FULL) {
         throw new AssertionError(id + " cannot make " + write + ": " + refused.reason());
       }

@@ -11,9 +11,9 @@ import io.interlock.records.Outcome;
 import io.interlock.records.Purpose;
 import io.interlock.records.SchedulerKind;
 import io.interlock.records.Topology;
-import io.interlock.update.rehearsal.Delays;
-import io.interlock.update.rehearsal.Rehearsal;
-import io.interlock.update.rehearsal.Transcript;
+import io.interlock.update.rehearsal.RehearsalTranscript;
+import io.interlock.update.rehearsal.SimulatedSwitchDelays;
+import io.interlock.update.rehearsal.UpdateRehearsal;
 import io.interlock.update.rehearsal.UpdateSafetyCheck;
 import io.interlock.update.rehearsal.UpdateScenario;
 import java.util.List;
@@ -31,9 +31,10 @@ class UpdateOrderingTest {
   @CsvSource({"'', 2", "D, 3", "B, 4"})
   void takesWhicheverOrderTheSwitchesAllowWithoutBeingToldWhichIsSlow(
       String slow, double expectedMs) {
-    Rehearsal rehearsal = dependentMoves().prepare(Rehearsal.bareSettings());
+    UpdateRehearsal rehearsal = dependentMoves().prepare(UpdateRehearsal.bareSettings());
     rehearsal.begin(
-        (node, op) -> Delays.AS_STATED.workMs(node, op) * (node.getId().equals(slow) ? 3 : 1));
+        (node, op) ->
+            SimulatedSwitchDelays.AS_STATED.workMs(node, op) * (node.getId().equals(slow) ? 3 : 1));
 
     assertThat(assertSafe(rehearsal.finish()).updateMs()).isEqualTo(expectedMs);
   }
@@ -41,10 +42,11 @@ class UpdateOrderingTest {
   @ParameterizedTest
   @EnumSource(names = {"DSRSU", "SWAN"})
   void aStagedSchedulerWaitsForTheSlowestSwitchOfEachStage(SchedulerKind scheduler) {
-    Rehearsal rehearsal =
-        dependentMoves().prepare(Rehearsal.bareSettings().setScheduler(scheduler));
+    UpdateRehearsal rehearsal =
+        dependentMoves().prepare(UpdateRehearsal.bareSettings().setScheduler(scheduler));
     rehearsal.begin(
-        (node, op) -> Delays.AS_STATED.workMs(node, op) * (node.getId().equals("D") ? 3 : 1));
+        (node, op) ->
+            SimulatedSwitchDelays.AS_STATED.workMs(node, op) * (node.getId().equals("D") ? 3 : 1));
 
     assertThat(assertSafe(rehearsal.finish()).updateMs()).isGreaterThanOrEqualTo(4);
   }
@@ -65,9 +67,9 @@ class UpdateOrderingTest {
                 flow("q", "QYT=5"),
                 flow("fixed", "YT=5")));
 
-    Transcript ours = assertSafe(change.rehearse(Rehearsal.bareSettings()));
-    Transcript greedy =
-        change.rehearse(Rehearsal.bareSettings().setScheduler(SchedulerKind.OPPORTUNISTIC));
+    RehearsalTranscript ours = assertSafe(change.rehearse(UpdateRehearsal.bareSettings()));
+    RehearsalTranscript greedy =
+        change.rehearse(UpdateRehearsal.bareSettings().setScheduler(SchedulerKind.OPPORTUNISTIC));
 
     assertThat(weights(ours))
         .extracting(purpose -> purpose.getFlow().orElseThrow())
@@ -82,8 +84,8 @@ class UpdateOrderingTest {
     UpdateScenario swap = swap(8, 1);
     UpdateScenario change = new UpdateScenario(swap.topology(), swap.from(), swap.to(), forwarding);
 
-    Transcript transcript =
-        assertSafe(change.rehearse(Rehearsal.bareSettings().setScheduler(scheduler)));
+    RehearsalTranscript transcript =
+        assertSafe(change.rehearse(UpdateRehearsal.bareSettings().setScheduler(scheduler)));
 
     assertThat(transcript.report().getRateLimitedFlows()).isZero();
     assertThat(transcript.updateMs()).isBetween(4.0, 5.0);
@@ -91,8 +93,8 @@ class UpdateOrderingTest {
 
   @Test
   void partsAreMultiplesOfTheQuantumWhereThatIsEnough() {
-    Transcript transcript =
-        assertSafe(swap(7, 1).rehearse(Rehearsal.bareSettings().setQuantum(0.25)));
+    RehearsalTranscript transcript =
+        assertSafe(swap(7, 1).rehearse(UpdateRehearsal.bareSettings().setQuantum(0.25)));
 
     assertThat(weights(transcript))
         .hasSizeGreaterThan(2)
@@ -105,7 +107,7 @@ class UpdateOrderingTest {
   void slowsTheLowerPriorityWhenNothingElseCanMoveAndRestoresIt(double weightOfP, String slowed) {
     UpdateScenario change = swap(10, weightOfP);
 
-    Transcript transcript = assertSafe(change.rehearse(Rehearsal.bareSettings()));
+    RehearsalTranscript transcript = assertSafe(change.rehearse(UpdateRehearsal.bareSettings()));
 
     assertThat(transcript.report().getRateLimitedFlows()).isOne();
     assertThat(weights(transcript).get(0).getFlow()).contains(slowed);
@@ -115,7 +117,8 @@ class UpdateOrderingTest {
 
   @Test
   void stopsShortRatherThanSlowMoreFlowsThanAllowed() {
-    Transcript transcript = swap(10, 1).rehearse(Rehearsal.bareSettings().setMaxLimitedFlows(0));
+    RehearsalTranscript transcript =
+        swap(10, 1).rehearse(UpdateRehearsal.bareSettings().setMaxLimitedFlows(0));
 
     assertThat(transcript.report().getReason().orElseThrow()).contains("deadlock");
     assertThat(transcript.events()).isEmpty();
@@ -137,7 +140,8 @@ class UpdateOrderingTest {
                 flow("heavy", "PYT=6"),
                 flow("other", "QXT=6")));
 
-    assertThat(weights(assertSafe(change.rehearse(Rehearsal.bareSettings()))).get(0).getFlow())
+    assertThat(
+            weights(assertSafe(change.rehearse(UpdateRehearsal.bareSettings()))).get(0).getFlow())
         .contains("heavy");
   }
 
@@ -157,7 +161,7 @@ class UpdateOrderingTest {
                 flow("grave", "PXT=6"),
                 flow("b", "YT=9")));
 
-    assertThat(weights(assertSafe(change.rehearse(Rehearsal.bareSettings()))))
+    assertThat(weights(assertSafe(change.rehearse(UpdateRehearsal.bareSettings()))))
         .extracting(purpose -> purpose.getFlow().orElseThrow())
         .containsExactly("grave", "slight");
   }
@@ -171,7 +175,7 @@ class UpdateOrderingTest {
             List.of(flow("heavy", "PXT=8"), flow("other", "XT=6")),
             List.of(NetworkShorthand.offering(8, flow("heavy", "PYT=4")), flow("other", "XT=6")));
 
-    Transcript transcript = assertSafe(change.rehearse(Rehearsal.bareSettings()));
+    RehearsalTranscript transcript = assertSafe(change.rehearse(UpdateRehearsal.bareSettings()));
 
     assertThat(weights(transcript))
         .flatExtracting(Purpose::getPaths)
@@ -207,15 +211,15 @@ class UpdateOrderingTest {
         topology, "ABCDGPQTXYZ", node -> node.setInsertMs(0).setModifyMs(1).setDeleteMs(0));
   }
 
-  private static Transcript assertSafe(Transcript transcript) {
+  private static RehearsalTranscript assertSafe(RehearsalTranscript transcript) {
     assertThat(transcript.report().getOutcome()).isEqualTo(Outcome.COMPLETED);
     assertThat(new UpdateSafetyCheck(transcript).violations()).isEmpty();
     return transcript;
   }
 
-  private static List<Purpose> weights(Transcript transcript) {
+  private static List<Purpose> weights(RehearsalTranscript transcript) {
     return transcript.events().stream()
-        .filter(Transcript.Event::acknowledged)
+        .filter(RehearsalTranscript.Event::acknowledged)
         .map(event -> event.operation().getPurpose())
         .filter(purpose -> purpose.getFlow().isPresent())
         .toList();

@@ -25,13 +25,14 @@ class TcamBatchPlannerTest {
 
   @ParameterizedTest
   @EnumSource
-  void everyMethodReachesTheTargetAndCountsItsWrites(TcamMethod method) {
+  void everyMethodReachesTheTargetAndCountsItsWrites(TcamUpdateAlgorithm method) {
     for (int seed = 0; seed < 400; seed++) {
       Random random = new Random(seed);
-      List<Box> old = matchesOf(edited(List.of(), random.nextInt(150), 60, random));
-      List<Box> target = matchesOf(edited(withoutActions(old), random.nextInt(30), 60, random));
+      List<FiveTupleRanges> old = matchesOf(edited(List.of(), random.nextInt(150), 60, random));
+      List<FiveTupleRanges> target =
+          matchesOf(edited(withoutActions(old), random.nextInt(30), 60, random));
       boolean hitless = seed % 2 == 0;
-      TcamMethod.Result result = method.plan(old, target, hitless);
+      TcamUpdateAlgorithm.PlannedBatch result = method.plan(old, target, hitless);
       VerifyingTcamSimulator tcam = new VerifyingTcamSimulator(ROOMY);
       for (int line = 0; line < old.size(); line++) {
         tcam.load(result.installed().get(line), withoutActions(old).get(line));
@@ -41,8 +42,8 @@ class TcamBatchPlannerTest {
 
       assertThat(tcam.holds(withoutActions(target))).as("seed %d", seed).isTrue();
       assertThat(writes).as("seed %d", seed).isEqualTo(result.batch().writes());
-      if (method == TcamMethod.BRUS_MM && !hitless) {
-        assertThat(TcamMethod.BEST.plan(old, target, false).batch().writes())
+      if (method == TcamUpdateAlgorithm.BRUS_MM && !hitless) {
+        assertThat(TcamUpdateAlgorithm.BEST.plan(old, target, false).batch().writes())
             .isLessThanOrEqualTo(writes);
       }
     }
@@ -59,7 +60,7 @@ class TcamBatchPlannerTest {
       List<TcamRule> target = edited(list, random.nextInt(16), 40, random);
       boolean hitless = number % 5 != 0;
       try {
-        Batch batch = Best.plan(tcam.table, target, capacity, hitless);
+        TcamUpdateBatch batch = TcamBatchPlanner.plan(tcam.table, target, capacity, hitless);
         assertThat(tcam.apply(batch.operations(), target, hitless)).isEqualTo(batch.writes());
         list = target;
       } catch (BadInputException full) {
@@ -78,10 +79,11 @@ class TcamBatchPlannerTest {
       List<TcamRule> old = edited(List.of(), 120, 40, random);
       List<TcamRule> target = edited(old, 20, 50, random);
       VerifyingTcamSimulator tcam = loaded(ROOMY, old);
-      List<Batch.Operation> first = Best.plan(tcam.table, target, ROOMY, true).operations();
+      List<TcamUpdateBatch.EntryOperation> first =
+          TcamBatchPlanner.plan(tcam.table, target, ROOMY, true).operations();
       tcam.apply(first.subList(0, random.nextInt(first.size() + 1)), target, true);
 
-      tcam.apply(Best.plan(tcam.table, target, ROOMY, true).operations(), target, true);
+      tcam.apply(TcamBatchPlanner.plan(tcam.table, target, ROOMY, true).operations(), target, true);
 
       assertThat(tcam.holds(target)).as("seed %d", seed).isTrue();
     }
@@ -95,10 +97,10 @@ class TcamBatchPlannerTest {
 
   @Test
   void aChangedActionIsOneModifyEvenInAFullTable() {
-    TcamRule other = new TcamRule(LEFT.box(), TOP.actions());
+    TcamRule other = new TcamRule(LEFT.ranges(), TOP.actions());
 
     assertThat(change(2, List.of(LEFT, REST), List.of(other, REST)).operations())
-        .containsExactly(new Batch.Operation(OperationKind.MODIFY, other, 65_535));
+        .containsExactly(new TcamUpdateBatch.EntryOperation(OperationKind.MODIFY, other, 65_535));
   }
 
   @Test
@@ -115,9 +117,9 @@ class TcamBatchPlannerTest {
   void aFullTableRefusesToOpenAGapUnlessAllowedTo() {
     VerifyingTcamSimulator tcam = loaded(2, List.of(LEFT, REST));
 
-    assertThatThrownBy(() -> Best.plan(tcam.table, List.of(TOP, REST), 2, true))
+    assertThatThrownBy(() -> TcamBatchPlanner.plan(tcam.table, List.of(TOP, REST), 2, true))
         .hasMessageContaining("--allow-transient");
-    Batch batch = Best.plan(tcam.table, List.of(TOP, REST), 2, false);
+    TcamUpdateBatch batch = TcamBatchPlanner.plan(tcam.table, List.of(TOP, REST), 2, false);
     assertThatThrownBy(() -> tcam.apply(batch.operations(), List.of(TOP, REST), true))
         .hasMessageContaining("neither verdict");
   }
@@ -140,7 +142,7 @@ class TcamBatchPlannerTest {
     TcamOverlapIndex index =
         new TcamOverlapIndex(new TcamMatchBounds(rules), IntStream.range(0, 700).toArray());
     for (int rule = 0; rule < rules.size(); rule++) {
-      Box box = rules.get(rule).box();
+      FiveTupleRanges ranges = rules.get(rule).ranges();
       List<Integer> found = new ArrayList<>();
       index.forEach(rule, rule, TcamOverlapIndex.UP, other -> true, place -> found.add(0, place));
       index.forEach(rule, rule - 1, TcamOverlapIndex.DOWN, other -> true, found::add);
@@ -148,15 +150,15 @@ class TcamBatchPlannerTest {
       assertThat(found)
           .isEqualTo(
               IntStream.range(0, 700)
-                  .filter(r -> VerifyingTcamSimulator.overlap(rules.get(r).box(), box))
+                  .filter(r -> VerifyingTcamSimulator.overlap(rules.get(r).ranges(), ranges))
                   .boxed()
                   .toList());
     }
   }
 
-  private static Batch change(int capacity, List<TcamRule> old, List<TcamRule> target) {
+  private static TcamUpdateBatch change(int capacity, List<TcamRule> old, List<TcamRule> target) {
     VerifyingTcamSimulator tcam = loaded(capacity, old);
-    Batch batch = Best.plan(tcam.table, target, capacity, true);
+    TcamUpdateBatch batch = TcamBatchPlanner.plan(tcam.table, target, capacity, true);
     tcam.apply(batch.operations(), target, true);
     assertThat(tcam.holds(target)).isTrue();
     return batch;
@@ -164,15 +166,15 @@ class TcamBatchPlannerTest {
 
   private static VerifyingTcamSimulator loaded(int capacity, List<TcamRule> list) {
     VerifyingTcamSimulator tcam = new VerifyingTcamSimulator(capacity);
-    tcam.apply(Best.plan(tcam.table, list, capacity, true).operations(), list, true);
+    tcam.apply(TcamBatchPlanner.plan(tcam.table, list, capacity, true).operations(), list, true);
     return tcam;
   }
 
-  private static List<Box> matchesOf(List<TcamRule> rules) {
-    return rules.stream().map(TcamRule::box).toList();
+  private static List<FiveTupleRanges> matchesOf(List<TcamRule> rules) {
+    return rules.stream().map(TcamRule::ranges).toList();
   }
 
-  private static List<TcamRule> withoutActions(List<Box> matches) {
-    return matches.stream().map(box -> new TcamRule(box, List.of())).toList();
+  private static List<TcamRule> withoutActions(List<FiveTupleRanges> matches) {
+    return matches.stream().map(ranges -> new TcamRule(ranges, List.of())).toList();
   }
 }

@@ -6,7 +6,7 @@ import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.OperationKind;
-import io.interlock.schemas.table.SortedSlots;
+import io.interlock.schemas.table.PrioritySortedTcam;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -22,10 +22,10 @@ import java.util.TreeMap;
  */
 final class VerifyingTcamSimulator {
   private static final int SIDE = 8;
-  private static final List<Box> PACKETS = packets();
+  private static final List<FiveTupleRanges> PACKETS = packets();
 
   final SortedMap<Integer, TcamRule> table = new TreeMap<>(Comparator.reverseOrder());
-  private final SortedSlots slots = new SortedSlots();
+  private final PrioritySortedTcam slots = new PrioritySortedTcam();
   private final int capacity;
 
   VerifyingTcamSimulator(int capacity) {
@@ -34,7 +34,7 @@ final class VerifyingTcamSimulator {
 
   static TcamRule rule(int left, int right, int top, int bottom, long verdict) {
     return new TcamRule(
-        Box.ALL.with(Field.IPV4_SRC, left, right).with(Field.DST_PORT, top, bottom),
+        FiveTupleRanges.ALL.with(Field.IPV4_SRC, left, right).with(Field.DST_PORT, top, bottom),
         List.of(new Action(ActionKind.OUTPUT, verdict, null)));
   }
 
@@ -46,7 +46,8 @@ final class VerifyingTcamSimulator {
       int at = random.nextInt(Math.max(1, list.size()));
       TcamRule made = randomRule(random);
       if (kind < 5) {
-        if (list.size() < maxRules && list.stream().noneMatch(r -> r.box().equals(made.box()))) {
+        if (list.size() < maxRules
+            && list.stream().noneMatch(r -> r.ranges().equals(made.ranges()))) {
           list.add(random.nextInt(list.size() + 1), made);
         }
       } else if (kind < 8) {
@@ -54,15 +55,15 @@ final class VerifyingTcamSimulator {
       } else if (kind == 8) {
         Collections.swap(list, at, random.nextInt(list.size()));
       } else {
-        list.set(at, new TcamRule(list.get(at).box(), made.actions()));
+        list.set(at, new TcamRule(list.get(at).ranges(), made.actions()));
       }
     }
     return list;
   }
 
   /** Whether some packet is in both. It shares no code with the index that it checks. */
-  static boolean overlap(Box one, Box other) {
-    for (Field field : Box.FIELDS) {
+  static boolean overlap(FiveTupleRanges one, FiveTupleRanges other) {
+    for (Field field : FiveTupleRanges.FIELDS) {
       if (one.low(field) > other.high(field) || other.low(field) > one.high(field)) {
         return false;
       }
@@ -91,11 +92,12 @@ final class VerifyingTcamSimulator {
    * Applies and checks each operation, and returns the writes that a priority-sorted table needs
    * for them.
    */
-  int apply(List<Batch.Operation> operations, List<TcamRule> target, boolean hitless) {
+  int apply(
+      List<TcamUpdateBatch.EntryOperation> operations, List<TcamRule> target, boolean hitless) {
     List<Object> before = verdicts(table.values());
     List<Object> after = verdicts(target);
     int writes = 0;
-    for (Batch.Operation operation : operations) {
+    for (TcamUpdateBatch.EntryOperation operation : operations) {
       writes += applyOne(operation);
       List<Object> now = hitless ? verdicts(table.values()) : List.of();
       for (int packet = 0; packet < now.size(); packet++) {
@@ -112,7 +114,7 @@ final class VerifyingTcamSimulator {
     return table.size() == list.size() && verdicts(table.values()).equals(verdicts(list));
   }
 
-  private int applyOne(Batch.Operation operation) {
+  private int applyOne(TcamUpdateBatch.EntryOperation operation) {
     int priority = operation.priority();
     assertThat(priority).isBetween(1, 65_535);
     if (operation.kind() == OperationKind.INSERT) {
@@ -120,7 +122,7 @@ final class VerifyingTcamSimulator {
       assertThat(table.size()).isLessThanOrEqualTo(capacity);
       return slots.insert(priority, capacity);
     }
-    assertThat(table.get(priority).box()).isEqualTo(operation.rule().box());
+    assertThat(table.get(priority).ranges()).isEqualTo(operation.rule().ranges());
     if (operation.kind() == OperationKind.MODIFY) {
       table.put(priority, operation.rule());
       return 1;
@@ -133,10 +135,10 @@ final class VerifyingTcamSimulator {
   /** The rule that each packet matches first. Every rule counts as a different verdict. */
   private static List<Object> verdicts(Collection<TcamRule> rules) {
     List<Object> verdicts = new ArrayList<>();
-    for (Box packet : PACKETS) {
+    for (FiveTupleRanges packet : PACKETS) {
       Object verdict = "none";
       for (TcamRule rule : rules) {
-        if (overlap(rule.box(), packet)) {
+        if (overlap(rule.ranges(), packet)) {
           verdict = rule;
           break;
         }
@@ -146,10 +148,10 @@ final class VerifyingTcamSimulator {
     return verdicts;
   }
 
-  private static List<Box> packets() {
-    List<Box> packets = new ArrayList<>();
+  private static List<FiveTupleRanges> packets() {
+    List<FiveTupleRanges> packets = new ArrayList<>();
     for (int cell = 0; cell < SIDE * SIDE; cell++) {
-      packets.add(rule(cell / SIDE, cell / SIDE, cell % SIDE, cell % SIDE, 0).box());
+      packets.add(rule(cell / SIDE, cell / SIDE, cell % SIDE, cell % SIDE, 0).ranges());
     }
     return packets;
   }

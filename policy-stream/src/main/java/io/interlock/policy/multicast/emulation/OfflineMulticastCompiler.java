@@ -1,7 +1,7 @@
 package io.interlock.policy.multicast.emulation;
 
 import io.interlock.policy.PolicyStage;
-import io.interlock.policy.multicast.SubscriptionPart;
+import io.interlock.policy.multicast.MulticastSubscriptionHandler;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Outcome;
 import io.interlock.records.Streams;
@@ -13,7 +13,7 @@ import io.interlock.records.UpdateTotals;
 import io.interlock.records.Write;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.Entry;
+import io.interlock.schemas.decider.JournalEntry;
 import java.util.List;
 import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
@@ -27,7 +27,7 @@ public final class OfflineMulticastCompiler {
   private final Decider decider = PolicyStage.STAGE.start();
   private long offset;
   private TableTarget target =
-      new TableTarget(SubscriptionPart.OWNER, 0L, "", List.of(), List.of());
+      new TableTarget(MulticastSubscriptionHandler.OWNER, 0L, "", List.of(), List.of());
   private Streams streams = new Streams(0L, List.of(), 0, 0, 0);
 
   public OfflineMulticastCompiler(Topology topology) {
@@ -75,7 +75,7 @@ public final class OfflineMulticastCompiler {
   }
 
   private Decision decide(SpecificRecord event) {
-    Decision decision = decider.decide(new Entry(offset++, 0, event));
+    Decision decision = decider.decide(new JournalEntry(offset++, 0, event));
     decision.outputs(TableTarget.class).forEach(newest -> target = newest);
     decision.outputs(Streams.class).forEach(newest -> streams = newest);
     return decision;

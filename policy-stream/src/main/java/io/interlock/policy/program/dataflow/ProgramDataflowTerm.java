@@ -1,7 +1,7 @@
 package io.interlock.policy.program.dataflow;
 
 import io.interlock.policy.program.diagram.DecisionDiagram;
-import io.interlock.policy.program.language.Value;
+import io.interlock.policy.program.language.ProgramValue;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +22,7 @@ public final class ProgramDataflowTerm {
   }
 
   private final int number;
-  private final DecisionDiagram<Value> diagram;
+  private final DecisionDiagram<ProgramValue> diagram;
   private final List<ProgramDataflowTerm> operands;
   private final boolean selects;
   private final ControlContext context;
@@ -30,7 +30,7 @@ public final class ProgramDataflowTerm {
 
   ProgramDataflowTerm(
       int number,
-      DecisionDiagram<Value> diagram,
+      DecisionDiagram<ProgramValue> diagram,
       List<ProgramDataflowTerm> operands,
       boolean selects,
       ControlContext context) {
@@ -46,7 +46,7 @@ public final class ProgramDataflowTerm {
     return number;
   }
 
-  public DecisionDiagram<Value> diagram() {
+  public DecisionDiagram<ProgramValue> diagram() {
     return diagram;
   }
 

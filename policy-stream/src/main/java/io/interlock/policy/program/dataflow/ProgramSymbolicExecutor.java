@@ -3,22 +3,22 @@ package io.interlock.policy.program.dataflow;
 import io.interlock.policy.program.diagram.DecisionDiagram;
 import io.interlock.policy.program.diagram.DecisionDiagramFactory;
 import io.interlock.policy.program.language.CompilerWorkBudget;
-import io.interlock.policy.program.language.Program;
+import io.interlock.policy.program.language.ParsedPacketProgram;
 import io.interlock.policy.program.language.ProgramExpression;
 import io.interlock.policy.program.language.ProgramExpressionOperator;
 import io.interlock.policy.program.language.ProgramListValue;
 import io.interlock.policy.program.language.ProgramLookupTable;
+import io.interlock.policy.program.language.ProgramPacketDecision;
 import io.interlock.policy.program.language.ProgramSourcePosition;
 import io.interlock.policy.program.language.ProgramStatement;
-import io.interlock.policy.program.language.Ruling;
-import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.EvaluationFault;
-import io.interlock.policy.program.language.Value.Middlebox;
-import io.interlock.policy.program.language.Value.SymbolicField;
-import io.interlock.policy.program.language.Value.Text;
-import io.interlock.policy.program.language.Value.TruthValue;
-import io.interlock.policy.program.language.Value.WholeNumber;
+import io.interlock.policy.program.language.ProgramValue;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.EvaluationFault;
+import io.interlock.policy.program.language.ProgramValue.Middlebox;
+import io.interlock.policy.program.language.ProgramValue.SymbolicField;
+import io.interlock.policy.program.language.ProgramValue.Text;
+import io.interlock.policy.program.language.ProgramValue.TruthValue;
+import io.interlock.policy.program.language.ProgramValue.WholeNumber;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntConsumer;
@@ -45,16 +45,17 @@ final class ProgramSymbolicExecutor {
 
   private static final String CHOSEN = "(chosen)";
 
-  private final Program program;
+  private final ParsedPacketProgram program;
   private final CompilerWorkBudget budget = new CompilerWorkBudget();
-  private final DecisionDiagramFactory<Value> diagrams = new DecisionDiagramFactory<>(budget);
+  private final DecisionDiagramFactory<ProgramValue> diagrams =
+      new DecisionDiagramFactory<>(budget);
   private final SymbolicExecutionState state;
   private final ProgramDataflowTerm always;
   private final ProgramDataflowTerm never;
   private final List<Middlebox> middleboxes = new ArrayList<>();
   private final List<String> verdicts;
 
-  ProgramSymbolicExecutor(Program program) {
+  ProgramSymbolicExecutor(ParsedPacketProgram program) {
     this.program = program;
     state = new SymbolicExecutionState(program.constants(), diagrams, budget);
     always = state.constant(TruthValue.TRUE);
@@ -67,7 +68,7 @@ final class ProgramSymbolicExecutor {
     verdicts.add(other);
   }
 
-  Meaning analyze() {
+  ProgramAnalysis analyze() {
     state.setWithoutNaming(IN_ITERATION, always);
     state.setWithoutNaming(IN_LOOP, always);
     block(program.body());
@@ -79,17 +80,18 @@ final class ProgramSymbolicExecutor {
                 raw.diagram(),
                 value -> value instanceof EvaluationFault fault ? fault.dropOrThrow() : value),
             List.of(raw));
-    DecisionDiagram<Ruling> decisions =
-        new DecisionDiagramFactory<Ruling>(budget)
+    DecisionDiagram<ProgramPacketDecision> decisions =
+        new DecisionDiagramFactory<ProgramPacketDecision>(budget)
             .combine(
                 List.of(state.get(SymbolicExecutionState.CALLED).diagram(), result.diagram()),
                 values ->
-                    new Ruling(
+                    new ProgramPacketDecision(
                         ProgramLookupTable.partsOf(values.get(0)).stream()
                             .map(Middlebox.class::cast)
                             .toList(),
                         values.get(1)));
-    return new Meaning(program, result, decisions, List.copyOf(middleboxes), List.copyOf(verdicts));
+    return new ProgramAnalysis(
+        program, result, decisions, List.copyOf(middleboxes), List.copyOf(verdicts));
   }
 
   private void block(List<ProgramStatement> statements) {
@@ -169,8 +171,8 @@ final class ProgramSymbolicExecutor {
 
   private boolean runRound(
       ProgramSourcePosition loop, int round, ProgramDataflowTerm continues, IntConsumer body) {
-    if (round == Program.MAX_ROUNDS) {
-      throw Program.unbounded(loop);
+    if (round == ParsedPacketProgram.MAX_ROUNDS) {
+      throw ParsedPacketProgram.unbounded(loop);
     }
     state.branch(
         continues,
@@ -227,7 +229,7 @@ final class ProgramSymbolicExecutor {
       return term;
     }
     EvaluationFault unset = EvaluationFault.unset(variable.position(), variable.name());
-    DecisionDiagram<Value> checked =
+    DecisionDiagram<ProgramValue> checked =
         diagrams.map(
             term.diagram(), value -> value.equals(SymbolicExecutionState.UNSET) ? unset : value);
     return endAtFaults(state.derived(checked, List.of(term)));
@@ -240,7 +242,7 @@ final class ProgramSymbolicExecutor {
     budget.workingOn(position);
     SymbolicOperatorEvaluator evaluator =
         new SymbolicOperatorEvaluator(operator, position, state, diagrams, budget);
-    DecisionDiagram<Value> result =
+    DecisionDiagram<ProgramValue> result =
         diagrams.expand(
             operands.stream().map(ProgramDataflowTerm::diagram).toList(), evaluator::resultFor);
     ProgramDataflowTerm term = state.derived(result, operands);
@@ -249,11 +251,11 @@ final class ProgramSymbolicExecutor {
 
   /** Ends the run for the packets for which the term is a fault, and returns the term. */
   private ProgramDataflowTerm endAtFaults(ProgramDataflowTerm term) {
-    DecisionDiagram<Value> faulty =
+    DecisionDiagram<ProgramValue> faulty =
         diagrams.map(term.diagram(), value -> TruthValue.of(value instanceof EvaluationFault));
     ProgramDataflowTerm condition = state.derived(faulty, List.of(term));
     if (state.isLiveWhere(condition)) {
-      DecisionDiagram<Value> faults =
+      DecisionDiagram<ProgramValue> faults =
           diagrams.map(
               term.diagram(), value -> value instanceof EvaluationFault ? value : Constant.DROP);
       state.returnWhere(condition, state.derived(faults, List.of(term)));
@@ -265,7 +267,7 @@ final class ProgramSymbolicExecutor {
       ProgramSourcePosition position, ProgramDataflowTerm middlebox) {
     budget.workingOn(position);
     ProgramDataflowTerm called = state.get(SymbolicExecutionState.CALLED);
-    DecisionDiagram<Value> longer =
+    DecisionDiagram<ProgramValue> longer =
         diagrams.combine(
             List.of(called.diagram(), middlebox.diagram()),
             values -> withCall(values.get(0), values.get(1)));
@@ -273,7 +275,7 @@ final class ProgramSymbolicExecutor {
     state.set(
         SymbolicExecutionState.CALLED,
         state.select(state.get(SymbolicExecutionState.PENDING), after, called));
-    DecisionDiagram<Value> verdict =
+    DecisionDiagram<ProgramValue> verdict =
         diagrams.expand(
             List.of(middlebox.diagram()),
             values ->
@@ -283,15 +285,16 @@ final class ProgramSymbolicExecutor {
     return state.derived(verdict, List.of(middlebox));
   }
 
-  private static Value withCall(Value called, Value middlebox) {
-    List<Value> calls = new ArrayList<>(ProgramLookupTable.partsOf(called));
+  private static ProgramValue withCall(ProgramValue called, ProgramValue middlebox) {
+    List<ProgramValue> calls = new ArrayList<>(ProgramLookupTable.partsOf(called));
     if (middlebox instanceof Middlebox && !calls.contains(middlebox)) {
       calls.add(middlebox);
     }
     return new ProgramListValue(calls);
   }
 
-  private DecisionDiagram<Value> verdictOf(ProgramSourcePosition position, Middlebox middlebox) {
+  private DecisionDiagram<ProgramValue> verdictOf(
+      ProgramSourcePosition position, Middlebox middlebox) {
     if (!middleboxes.contains(middlebox)) {
       if (middleboxes.stream().anyMatch(known -> known.name().equals(middlebox.name()))) {
         throw position.error(middlebox.name() + " is declared both stateless and stateful");
@@ -302,7 +305,7 @@ final class ProgramSymbolicExecutor {
       middleboxes.add(middlebox);
     }
     return diagrams.branch(
-        Meaning.VERDICT_LEVEL + middleboxes.indexOf(middlebox),
+        ProgramAnalysis.VERDICT_LEVEL + middleboxes.indexOf(middlebox),
         LongStream.range(0, verdicts.size()).toArray(),
         verdicts.stream().map(word -> diagrams.leaf(new Text(word))).toList());
   }

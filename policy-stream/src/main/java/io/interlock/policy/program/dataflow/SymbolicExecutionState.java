@@ -5,10 +5,10 @@ import io.interlock.policy.program.diagram.DecisionDiagramFactory;
 import io.interlock.policy.program.language.CompilerWorkBudget;
 import io.interlock.policy.program.language.ProgramListValue;
 import io.interlock.policy.program.language.ProgramSourcePosition;
-import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.EvaluationFault;
-import io.interlock.policy.program.language.Value.TruthValue;
+import io.interlock.policy.program.language.ProgramValue;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.EvaluationFault;
+import io.interlock.policy.program.language.ProgramValue.TruthValue;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -42,19 +42,19 @@ final class SymbolicExecutionState {
 
   private static final int MAX_TERMS = 200_000;
 
-  private final Map<String, Value> constants;
-  private final DecisionDiagramFactory<Value> diagrams;
+  private final Map<String, ProgramValue> constants;
+  private final DecisionDiagramFactory<ProgramValue> diagrams;
   private final CompilerWorkBudget budget;
-  private final Map<DecisionDiagram<Value>, ProgramDataflowTerm> leaves = new HashMap<>();
+  private final Map<DecisionDiagram<ProgramValue>, ProgramDataflowTerm> leaves = new HashMap<>();
   private final Set<ProgramDataflowTerm> partlyUnset = new HashSet<>();
   private Map<String, ProgramDataflowTerm> variables = new LinkedHashMap<>();
-  private DecisionDiagram<Value> reached;
+  private DecisionDiagram<ProgramValue> reached;
   private ProgramDataflowTerm.ControlContext context = ProgramDataflowTerm.ControlContext.TOP;
   private int terms;
 
   SymbolicExecutionState(
-      Map<String, Value> constants,
-      DecisionDiagramFactory<Value> diagrams,
+      Map<String, ProgramValue> constants,
+      DecisionDiagramFactory<ProgramValue> diagrams,
       CompilerWorkBudget budget) {
     this.constants = constants;
     this.diagrams = diagrams;
@@ -88,7 +88,7 @@ final class SymbolicExecutionState {
     return partlyUnset.contains(term) || term.diagram().isAlways(UNSET);
   }
 
-  ProgramDataflowTerm constant(Value value) {
+  ProgramDataflowTerm constant(ProgramValue value) {
     return derived(diagrams.leaf(value), List.of());
   }
 
@@ -96,13 +96,14 @@ final class SymbolicExecutionState {
    * A term computed from others. If it turns out constant, or equal to an operand, the existing
    * term is returned.
    */
-  ProgramDataflowTerm derived(DecisionDiagram<Value> diagram, List<ProgramDataflowTerm> operands) {
+  ProgramDataflowTerm derived(
+      DecisionDiagram<ProgramValue> diagram, List<ProgramDataflowTerm> operands) {
     return term(diagram, operands, false);
   }
 
   ProgramDataflowTerm select(
       ProgramDataflowTerm condition, ProgramDataflowTerm ifTrue, ProgramDataflowTerm ifFalse) {
-    DecisionDiagram<Value> chosen =
+    DecisionDiagram<ProgramValue> chosen =
         diagrams.choose(condition.diagram(), TruthValue.TRUE, ifTrue.diagram(), ifFalse.diagram());
     ProgramDataflowTerm term = term(chosen, List.of(condition, ifTrue, ifFalse), true);
     if (mayBeUnset(ifTrue) || mayBeUnset(ifFalse)) {
@@ -112,7 +113,7 @@ final class SymbolicExecutionState {
   }
 
   /** True for the packets that reach this point of the program and have no result yet. */
-  DecisionDiagram<Value> livePackets() {
+  DecisionDiagram<ProgramValue> livePackets() {
     return where(reached, get(PENDING).diagram(), true);
   }
 
@@ -146,8 +147,8 @@ final class SymbolicExecutionState {
       (condition.diagram().isAlways(TruthValue.TRUE) ? ifTrue : ifFalse).run();
       return;
     }
-    DecisionDiagram<Value> live = livePackets();
-    DecisionDiagram<Value> passing = where(live, condition.diagram(), true);
+    DecisionDiagram<ProgramValue> live = livePackets();
+    DecisionDiagram<ProgramValue> passing = where(live, condition.diagram(), true);
     if (passing.equals(live) || passing.isAlways(TruthValue.FALSE)) {
       (passing.isAlways(TruthValue.FALSE) ? ifFalse : ifTrue).run();
       return;
@@ -170,9 +171,9 @@ final class SymbolicExecutionState {
   }
 
   private Map<String, ProgramDataflowTerm> runSide(
-      ProgramDataflowTerm condition, DecisionDiagram<Value> packets, Runnable block) {
+      ProgramDataflowTerm condition, DecisionDiagram<ProgramValue> packets, Runnable block) {
     Map<String, ProgramDataflowTerm> outerVariables = variables;
-    DecisionDiagram<Value> outerReached = reached;
+    DecisionDiagram<ProgramValue> outerReached = reached;
     ProgramDataflowTerm.ControlContext outerContext = context;
     budget.spend((long) CompilerWorkBudget.LOOKUP_STEPS * variables.size());
     Map<String, ProgramDataflowTerm> inner = new LinkedHashMap<>(variables);
@@ -195,15 +196,17 @@ final class SymbolicExecutionState {
     return term != null ? term : constant(constants.getOrDefault(variable, UNSET));
   }
 
-  private DecisionDiagram<Value> where(
-      DecisionDiagram<Value> packets, DecisionDiagram<Value> condition, boolean holds) {
-    DecisionDiagram<Value> none = diagrams.leaf(TruthValue.FALSE);
+  private DecisionDiagram<ProgramValue> where(
+      DecisionDiagram<ProgramValue> packets,
+      DecisionDiagram<ProgramValue> condition,
+      boolean holds) {
+    DecisionDiagram<ProgramValue> none = diagrams.leaf(TruthValue.FALSE);
     return diagrams.choose(
         condition, TruthValue.TRUE, holds ? packets : none, holds ? none : packets);
   }
 
   private ProgramDataflowTerm term(
-      DecisionDiagram<Value> diagram, List<ProgramDataflowTerm> operands, boolean selects) {
+      DecisionDiagram<ProgramValue> diagram, List<ProgramDataflowTerm> operands, boolean selects) {
     budget.spend(CompilerWorkBudget.LOOKUP_STEPS);
     if (diagram.isLeaf() && (operands.isEmpty() || !isTupleOfFields(diagram.value()))) {
       return leaves.computeIfAbsent(
@@ -223,7 +226,7 @@ final class SymbolicExecutionState {
     return new ProgramDataflowTerm(terms++, diagram, List.copyOf(operands), selects, context);
   }
 
-  private static boolean isTupleOfFields(Value value) {
+  private static boolean isTupleOfFields(ProgramValue value) {
     return value instanceof ProgramListValue && value.symbolicField() != null;
   }
 }

@@ -8,12 +8,12 @@ import io.interlock.policy.program.language.ProgramExpressionOperator;
 import io.interlock.policy.program.language.ProgramListValue;
 import io.interlock.policy.program.language.ProgramLookupTable;
 import io.interlock.policy.program.language.ProgramSourcePosition;
-import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.language.Value.EvaluationFault;
-import io.interlock.policy.program.language.Value.Prefix;
-import io.interlock.policy.program.language.Value.SymbolicField;
-import io.interlock.policy.program.language.Value.TruthValue;
-import io.interlock.policy.program.language.Value.WholeNumber;
+import io.interlock.policy.program.language.ProgramValue;
+import io.interlock.policy.program.language.ProgramValue.EvaluationFault;
+import io.interlock.policy.program.language.ProgramValue.Prefix;
+import io.interlock.policy.program.language.ProgramValue.SymbolicField;
+import io.interlock.policy.program.language.ProgramValue.TruthValue;
+import io.interlock.policy.program.language.ProgramValue.WholeNumber;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -46,9 +46,9 @@ final class SymbolicOperatorEvaluator {
   private final ProgramExpressionOperator operator;
   private final ProgramSourcePosition position;
   private final SymbolicExecutionState state;
-  private final DecisionDiagramFactory<Value> diagrams;
+  private final DecisionDiagramFactory<ProgramValue> diagrams;
   private final CompilerWorkBudget budget;
-  private final Map<PacketField, DecisionDiagram<Value>> reachable =
+  private final Map<PacketField, DecisionDiagram<ProgramValue>> reachable =
       new EnumMap<>(PacketField.class);
   private boolean faulted;
   private long valuesTried;
@@ -57,7 +57,7 @@ final class SymbolicOperatorEvaluator {
       ProgramExpressionOperator operator,
       ProgramSourcePosition position,
       SymbolicExecutionState state,
-      DecisionDiagramFactory<Value> diagrams,
+      DecisionDiagramFactory<ProgramValue> diagrams,
       CompilerWorkBudget budget) {
     this.operator = operator;
     this.position = position;
@@ -71,10 +71,10 @@ final class SymbolicOperatorEvaluator {
     return faulted;
   }
 
-  DecisionDiagram<Value> resultFor(List<Value> operands) {
+  DecisionDiagram<ProgramValue> resultFor(List<ProgramValue> operands) {
     PacketField field = fieldThatMatters(operands);
     if (field == null) {
-      Value result = operator.apply(operands, position, budget);
+      ProgramValue result = operator.apply(operands, position, budget);
       faulted |= result instanceof EvaluationFault && !operands.contains(result);
       return diagrams.leaf(result);
     }
@@ -86,7 +86,7 @@ final class SymbolicOperatorEvaluator {
    * A symbolic field whose value the result depends on, or null. A field that is only passed along
    * inside a tuple does not count.
    */
-  private @Nullable PacketField fieldThatMatters(List<Value> operands) {
+  private @Nullable PacketField fieldThatMatters(List<ProgramValue> operands) {
     boolean passesFirstAlong =
         switch (operator) {
           case INDEX, LENGTH, ITEMS, UNPACK -> operands.get(0) instanceof ProgramListValue;
@@ -96,7 +96,7 @@ final class SymbolicOperatorEvaluator {
         || operands.stream().anyMatch(EvaluationFault.class::isInstance)) {
       return null;
     }
-    for (Value operand : operands.subList(passesFirstAlong ? 1 : 0, operands.size())) {
+    for (ProgramValue operand : operands.subList(passesFirstAlong ? 1 : 0, operands.size())) {
       if (operand.symbolicField() != null) {
         return operand.symbolicField();
       }
@@ -108,8 +108,9 @@ final class SymbolicOperatorEvaluator {
    * The starts of the ranges for a comparison or lookup against a constant; empty for any other
    * operation.
    */
-  private Optional<long[]> rangeStarts(PacketField field, List<Value> operands) {
-    List<Value> open = operands.stream().filter(value -> value.symbolicField() != null).toList();
+  private Optional<long[]> rangeStarts(PacketField field, List<ProgramValue> operands) {
+    List<ProgramValue> open =
+        operands.stream().filter(value -> value.symbolicField() != null).toList();
     boolean compares =
         switch (operator) {
           case EQUAL, LESS, IN -> true;
@@ -121,8 +122,8 @@ final class SymbolicOperatorEvaluator {
     if (!compares || open.size() > 1) {
       return Optional.empty();
     }
-    Value probe = open.get(0);
-    Value constant = operands.get(operands.get(0).symbolicField() == null ? 0 : 1);
+    ProgramValue probe = open.get(0);
+    ProgramValue constant = operands.get(operands.get(0).symbolicField() == null ? 0 : 1);
     LongStream.Builder cuts = LongStream.builder().add(0);
     if (constant instanceof ProgramLookupTable table
         && operator != ProgramExpressionOperator.EQUAL) {
@@ -141,12 +142,12 @@ final class SymbolicOperatorEvaluator {
    * False if a table key cannot match the value looked up, judging by the parts that are already
    * concrete.
    */
-  private static boolean mayMatch(Value key, Value probe) {
-    List<Value> parts = ProgramLookupTable.partsOf(key);
-    List<Value> probed = ProgramLookupTable.partsOf(probe);
+  private static boolean mayMatch(ProgramValue key, ProgramValue probe) {
+    List<ProgramValue> parts = ProgramLookupTable.partsOf(key);
+    List<ProgramValue> probed = ProgramLookupTable.partsOf(probe);
     for (int place = 0; place < parts.size() && parts.size() == probed.size(); place++) {
-      Value part = parts.get(place);
-      Value wanted = probed.get(place);
+      ProgramValue part = parts.get(place);
+      ProgramValue wanted = probed.get(place);
       boolean agrees =
           (part instanceof Prefix prefix && wanted instanceof Prefix address)
               ? prefix.contains(address)
@@ -158,7 +159,7 @@ final class SymbolicOperatorEvaluator {
     return true;
   }
 
-  private void addBounds(Value constant, PacketField field, LongStream.Builder cuts) {
+  private void addBounds(ProgramValue constant, PacketField field, LongStream.Builder cuts) {
     budget.spend(1);
     if (constant instanceof Prefix prefix && field.isAddress()) {
       cuts.add(prefix.address()).add(prefix.end());
@@ -169,16 +170,17 @@ final class SymbolicOperatorEvaluator {
     }
   }
 
-  private DecisionDiagram<Value> byRanges(PacketField field, long[] starts, List<Value> operands) {
-    List<DecisionDiagram<Value>> results = new ArrayList<>();
+  private DecisionDiagram<ProgramValue> byRanges(
+      PacketField field, long[] starts, List<ProgramValue> operands) {
+    List<DecisionDiagram<ProgramValue>> results = new ArrayList<>();
     for (long start : starts) {
       results.add(resultFor(substitute(operands, field, start)));
     }
     return diagrams.branch(field.level(), starts, results);
   }
 
-  private DecisionDiagram<Value> byValues(PacketField field, List<Value> operands) {
-    List<Value> sample = operands;
+  private DecisionDiagram<ProgramValue> byValues(PacketField field, List<ProgramValue> operands) {
+    List<ProgramValue> sample = operands;
     for (PacketField each : PacketField.ALL) {
       sample = substitute(sample, each, 1);
     }
@@ -187,10 +189,11 @@ final class SymbolicOperatorEvaluator {
       faulted = true;
       return diagrams.leaf(fault);
     }
-    DecisionDiagram<Value> possible = reachable.computeIfAbsent(field, this::reachableValues);
+    DecisionDiagram<ProgramValue> possible =
+        reachable.computeIfAbsent(field, this::reachableValues);
     long[] ranges = possible.isLeaf() ? new long[] {0} : possible.starts();
     LongStream.Builder starts = LongStream.builder();
-    List<DecisionDiagram<Value>> results = new ArrayList<>();
+    List<DecisionDiagram<ProgramValue>> results = new ArrayList<>();
     for (int range = 0; range < ranges.length; range++) {
       long first = ranges[range];
       long end = range + 1 < ranges.length ? ranges[range + 1] : field.size();
@@ -215,18 +218,19 @@ final class SymbolicOperatorEvaluator {
    * A diagram over this field alone, which is true for the values that some packet reaching this
    * point has.
    */
-  private DecisionDiagram<Value> reachableValues(PacketField field) {
-    DecisionDiagram<Value> yes = diagrams.leaf(TruthValue.TRUE);
-    Map<DecisionDiagram<Value>, DecisionDiagram<Value>> projected = new HashMap<>();
-    DecisionDiagram<Value> live = state.livePackets();
-    for (DecisionDiagram<Value> node : live.nodes()) {
-      List<DecisionDiagram<Value>> below = node.children().stream().map(projected::get).toList();
-      DecisionDiagram<Value> projection = node.isAlways(TruthValue.FALSE) ? node : yes;
+  private DecisionDiagram<ProgramValue> reachableValues(PacketField field) {
+    DecisionDiagram<ProgramValue> yes = diagrams.leaf(TruthValue.TRUE);
+    Map<DecisionDiagram<ProgramValue>, DecisionDiagram<ProgramValue>> projected = new HashMap<>();
+    DecisionDiagram<ProgramValue> live = state.livePackets();
+    for (DecisionDiagram<ProgramValue> node : live.nodes()) {
+      List<DecisionDiagram<ProgramValue>> below =
+          node.children().stream().map(projected::get).toList();
+      DecisionDiagram<ProgramValue> projection = node.isAlways(TruthValue.FALSE) ? node : yes;
       if (node.level() == field.level()) {
         projection = diagrams.branch(node.level(), node.starts(), below);
       } else if (node.level() < field.level()) {
         projection = diagrams.leaf(TruthValue.FALSE);
-        for (DecisionDiagram<Value> part : below) {
+        for (DecisionDiagram<ProgramValue> part : below) {
           projection = diagrams.choose(part, TruthValue.TRUE, yes, projection);
         }
       }
@@ -236,11 +240,11 @@ final class SymbolicOperatorEvaluator {
   }
 
   /** The values with a symbolic field replaced by a concrete value, inside tuples too. */
-  private List<Value> substitute(List<Value> values, PacketField field, long bits) {
+  private List<ProgramValue> substitute(List<ProgramValue> values, PacketField field, long bits) {
     budget.spend(values.size());
-    List<Value> settled = new ArrayList<>(values);
+    List<ProgramValue> settled = new ArrayList<>(values);
     for (int place = 0; place < settled.size(); place++) {
-      Value value = settled.get(place);
+      ProgramValue value = settled.get(place);
       if (value instanceof SymbolicField header && header.field() == field) {
         settled.set(place, field.valueOf(bits));
       } else if (value instanceof ProgramListValue tuple && tuple.symbolicField() != null) {

@@ -1,7 +1,7 @@
 package io.interlock.policy.program.emulation;
 
-import io.interlock.policy.program.language.Headers;
-import io.interlock.policy.program.network.StateRules;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
+import io.interlock.policy.program.network.MiddleboxVerdictRules;
 import io.interlock.records.FiveTuple;
 import io.interlock.records.Verdict;
 import io.interlock.records.VerdictApplied;
@@ -33,14 +33,14 @@ public final class EmulatedMiddlebox<P> {
   }
 
   private final String name;
-  private final Function<Headers, String> judge;
+  private final Function<ProgramPacketHeaders, String> judge;
   private final Consumer<Verdict> publish;
   private final Consumer<P> release;
   private final Map<FiveTuple, Flow> flows = new HashMap<>();
 
   public EmulatedMiddlebox(
       String name,
-      Function<Headers, String> judge,
+      Function<ProgramPacketHeaders, String> judge,
       Consumer<Verdict> publish,
       Consumer<P> release) {
     this.name = name;
@@ -49,8 +49,8 @@ public final class EmulatedMiddlebox<P> {
     this.release = release;
   }
 
-  public synchronized void receive(P packet, Headers headers) {
-    FiveTuple key = StateRules.canonical(headers.flow());
+  public synchronized void receive(P packet, ProgramPacketHeaders headers) {
+    FiveTuple key = MiddleboxVerdictRules.canonical(headers.flow());
     Flow flow = flows.computeIfAbsent(key, unused -> new Flow());
     if (flow.held.size() < MAX_HELD_PER_FLOW) {
       flow.held.add(new Judged<>(packet, judge.apply(headers)));

@@ -1,8 +1,8 @@
 package io.interlock.policy.program.emulation;
 
-import io.interlock.policy.program.language.Headers;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.network.StateRules;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
+import io.interlock.policy.program.network.MiddleboxVerdictRules;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.EnumMap;
@@ -23,7 +23,7 @@ public final class EthernetFrameParser {
   private EthernetFrameParser() {}
 
   /** The fields, if the frame holds an IPv4 packet. */
-  public static Optional<Headers> headersOf(byte[] frame) {
+  public static Optional<ProgramPacketHeaders> headersOf(byte[] frame) {
     ByteBuffer bytes = ByteBuffer.wrap(frame);
     try {
       bytes.get(new byte[ADDRESS_BYTES]);
@@ -40,7 +40,7 @@ public final class EthernetFrameParser {
     }
   }
 
-  private static Optional<Headers> ipv4(ByteBuffer packet) {
+  private static Optional<ProgramPacketHeaders> ipv4(ByteBuffer packet) {
     if ((packet.get(0) & 0xF0) != 0x40) {
       return Optional.empty();
     }
@@ -50,11 +50,11 @@ public final class EthernetFrameParser {
     fields.put(PacketField.PROTO, protocol);
     fields.put(PacketField.SRC_IP, Integer.toUnsignedLong(packet.getInt(12)));
     fields.put(PacketField.DST_IP, Integer.toUnsignedLong(packet.getInt(16)));
-    if (StateRules.hasPorts(protocol) && (packet.getChar(6) & FRAGMENT_OFFSET) == 0) {
+    if (MiddleboxVerdictRules.hasPorts(protocol) && (packet.getChar(6) & FRAGMENT_OFFSET) == 0) {
       int payload = Integer.BYTES * (packet.get(0) & 0x0F);
       fields.put(PacketField.SRC_PORT, (long) packet.getChar(payload));
       fields.put(PacketField.DST_PORT, (long) packet.getChar(payload + Character.BYTES));
     }
-    return Optional.of(new Headers(fields));
+    return Optional.of(new ProgramPacketHeaders(fields));
   }
 }

@@ -1,8 +1,8 @@
 package io.interlock.policy.program.emulation;
 
-import io.interlock.policy.program.dataflow.Meaning;
-import io.interlock.policy.program.language.Program;
-import io.interlock.policy.program.network.Compilation;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
+import io.interlock.policy.program.language.ParsedPacketProgram;
+import io.interlock.policy.program.network.ProgramCompilationResult;
 import io.interlock.policy.program.network.ProgramCompiler;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PlacementGoal;
@@ -12,13 +12,15 @@ import io.interlock.schemas.network.Network;
 import java.util.List;
 
 /** A program that is compiled for a network outside any deployment. */
-public record OfflineCompiledProgram(Meaning meaning, Network network, Compilation compilation) {
+public record OfflineCompiledProgram(
+    ProgramAnalysis meaning, Network network, ProgramCompilationResult compilation) {
 
   public static OfflineCompiledProgram compile(PacketProgram request, Topology topology) {
     Network network = new Network(topology);
-    Meaning meaning = Meaning.of(Program.parse(request.getText().orElseThrow()));
-    ProgramCompiler compiler = new ProgramCompiler(meaning, network).requireKnownSwitches(request);
-    return new OfflineCompiledProgram(meaning, network, compiler.compile(request, List.of()));
+    ProgramAnalysis analysis =
+        ProgramAnalysis.of(ParsedPacketProgram.parse(request.getText().orElseThrow()));
+    ProgramCompiler compiler = new ProgramCompiler(analysis, network).requireKnownSwitches(request);
+    return new OfflineCompiledProgram(analysis, network, compiler.compile(request, List.of()));
   }
 
   /** Compiles with no more limits on room than the topology states. */

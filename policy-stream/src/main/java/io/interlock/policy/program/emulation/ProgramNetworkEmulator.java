@@ -1,14 +1,14 @@
 package io.interlock.policy.program.emulation;
 
-import io.interlock.dataplane.emulator.Journey;
-import io.interlock.dataplane.emulator.Packet;
-import io.interlock.dataplane.emulator.PacketWalk;
-import io.interlock.dataplane.emulator.SwitchTables;
-import io.interlock.policy.program.language.Headers;
+import io.interlock.dataplane.emulator.EmulatedSwitchTables;
+import io.interlock.dataplane.emulator.PacketHeaders;
+import io.interlock.dataplane.emulator.PacketTracer;
+import io.interlock.dataplane.emulator.TracedPath;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.language.Value.Middlebox;
-import io.interlock.policy.program.language.Value.Prefix;
-import io.interlock.policy.program.network.StateRules;
+import io.interlock.policy.program.language.ProgramPacketHeaders;
+import io.interlock.policy.program.language.ProgramValue.Middlebox;
+import io.interlock.policy.program.language.ProgramValue.Prefix;
+import io.interlock.policy.program.network.MiddleboxVerdictRules;
 import io.interlock.records.Field;
 import io.interlock.records.Switch;
 import io.interlock.records.Verdict;
@@ -40,24 +40,24 @@ public final class ProgramNetworkEmulator {
    * @param nodes the switches in order, up to the one where it ended
    * @param middleboxes those that it went through
    */
-  public record Trip(List<String> nodes, List<String> middleboxes, Journey.Fate fate) {
+  public record Trip(List<String> nodes, List<String> middleboxes, TracedPath.Fate fate) {
     /** The switches, if the packet was delivered. */
     public Optional<List<String>> path() {
-      return fate == Journey.Fate.DELIVERED ? Optional.of(nodes) : Optional.empty();
+      return fate == TracedPath.Fate.DELIVERED ? Optional.of(nodes) : Optional.empty();
     }
   }
 
   private final CompiledProgram program;
-  private final Map<String, SwitchTables> tables = new HashMap<>();
-  private final Map<String, EmulatedMiddlebox<Packet>> middleboxes = new HashMap<>();
-  private final Deque<Packet> released = new ArrayDeque<>();
-  private final PacketWalk walk;
+  private final Map<String, EmulatedSwitchTables> tables = new HashMap<>();
+  private final Map<String, EmulatedMiddlebox<PacketHeaders>> middleboxes = new HashMap<>();
+  private final Deque<PacketHeaders> released = new ArrayDeque<>();
+  private final PacketTracer walk;
 
   /** The judge is given a middlebox's name and a packet, and gives the verdict. */
   public ProgramNetworkEmulator(
-      OfflineCompiledProgram compiled, BiFunction<String, Headers, String> judge) {
+      OfflineCompiledProgram compiled, BiFunction<String, ProgramPacketHeaders, String> judge) {
     program = compiled.compiled();
-    walk = new PacketWalk(compiled.network(), this::tablesOf);
+    walk = new PacketTracer(compiled.network(), this::tablesOf);
     program.getEntries().forEach(this::write);
     for (Middlebox box : compiled.meaning().middleboxes()) {
       String name = box.name();
@@ -69,14 +69,14 @@ public final class ProgramNetworkEmulator {
   }
 
   /** Sends a packet from a switch's edge port. Its verdicts stay in the state tables. */
-  public Trip send(String ingress, Headers headers) {
+  public Trip send(String ingress, ProgramPacketHeaders headers) {
     List<String> nodes = new ArrayList<>(List.of(ingress));
     List<String> passed = new ArrayList<>();
-    Packet packet = packetOf(headers);
+    PacketHeaders packet = packetOf(headers);
     while (true) {
-      Journey journey = walk.send(nodes.get(nodes.size() - 1), packet).get(0);
+      TracedPath journey = walk.send(nodes.get(nodes.size() - 1), packet).get(0);
       nodes.addAll(journey.nodes().subList(1, journey.nodes().size()));
-      if (journey.fate() != Journey.Fate.DELIVERED || journey.packet().get(Field.TAG) == 0) {
+      if (journey.fate() != TracedPath.Fate.DELIVERED || journey.packet().get(Field.TAG) == 0) {
         return new Trip(nodes, passed, journey.fate());
       }
       passed.add(journey.lastSwitch());
@@ -88,7 +88,7 @@ public final class ProgramNetworkEmulator {
   /**
    * The switch with the longest prefix that holds the packet's source address, or else the first.
    */
-  public static String switchOfSource(Network network, Headers headers) {
+  public static String switchOfSource(Network network, ProgramPacketHeaders headers) {
     Prefix source = new Prefix(headers.get(PacketField.SRC_IP), Prefix.HOST);
     ToIntFunction<Switch> longestPrefix =
         node ->
@@ -102,8 +102,8 @@ public final class ProgramNetworkEmulator {
         .getId();
   }
 
-  public static Packet packetOf(Headers headers) {
-    Packet packet = Packet.BLANK;
+  public static PacketHeaders packetOf(ProgramPacketHeaders headers) {
+    PacketHeaders packet = PacketHeaders.BLANK;
     for (PacketField field : PacketField.ALL) {
       packet = packet.with(field.onSwitch(), headers.get(field));
     }
@@ -111,23 +111,23 @@ public final class ProgramNetworkEmulator {
   }
 
   private void install(Verdict verdict) {
-    StateRules.of(program, verdict).forEach(this::write);
+    MiddleboxVerdictRules.of(program, verdict).forEach(this::write);
     middlebox(verdict.getMiddlebox()).onApplied(new VerdictApplied(verdict));
   }
 
   private void write(WantedEntry entry) {
-    SwitchTables.Result result =
+    EmulatedSwitchTables.Result result =
         tablesOf(entry.getSwitchId()).apply(new Write(false, entry.entry()));
-    if (result instanceof SwitchTables.Refused refused) {
+    if (result instanceof EmulatedSwitchTables.Refused refused) {
       throw new IllegalStateException(refused.reason());
     }
   }
 
-  private EmulatedMiddlebox<Packet> middlebox(String name) {
+  private EmulatedMiddlebox<PacketHeaders> middlebox(String name) {
     return Objects.requireNonNull(middleboxes.get(name));
   }
 
-  private SwitchTables tablesOf(String switchId) {
-    return tables.computeIfAbsent(switchId, unused -> new SwitchTables());
+  private EmulatedSwitchTables tablesOf(String switchId) {
+    return tables.computeIfAbsent(switchId, unused -> new EmulatedSwitchTables());
   }
 }

@@ -1,6 +1,6 @@
 package io.interlock.policy.program.language;
 
-import io.interlock.policy.program.language.Value.EvaluationFault;
+import io.interlock.policy.program.language.ProgramValue.EvaluationFault;
 
 /**
  * An operator cannot work on its operands. {@link ProgramExpressionOperator#apply} turns it into a
@@ -33,7 +33,7 @@ final class InvalidOperandException extends RuntimeException {
         EvaluationFault.Reason.MISSING_KEY, "the table lacks the key");
   }
 
-  static InvalidOperandException expected(String wanted, Value found) {
+  static InvalidOperandException expected(String wanted, ProgramValue found) {
     return ofType("expected " + wanted + ", and found " + found.kind());
   }
 

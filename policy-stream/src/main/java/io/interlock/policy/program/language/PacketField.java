@@ -1,9 +1,9 @@
 package io.interlock.policy.program.language;
 
-import io.interlock.policy.program.language.Value.Prefix;
-import io.interlock.policy.program.language.Value.WholeNumber;
+import io.interlock.policy.program.language.ProgramValue.Prefix;
+import io.interlock.policy.program.language.ProgramValue.WholeNumber;
 import io.interlock.records.Field;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import java.util.List;
 import java.util.Optional;
 
@@ -49,7 +49,7 @@ public enum PacketField {
   }
 
   public int bits() {
-    return Long.bitCount(Matches.fullMask(onSwitch));
+    return Long.bitCount(FieldMatches.fullMask(onSwitch));
   }
 
   /** How many values it has. */
@@ -62,7 +62,7 @@ public enum PacketField {
   }
 
   /** What a program sees when the field holds these bits. */
-  public Value valueOf(long bits) {
+  public ProgramValue valueOf(long bits) {
     return isAddress() ? new Prefix(bits, Prefix.HOST) : new WholeNumber(bits);
   }
 

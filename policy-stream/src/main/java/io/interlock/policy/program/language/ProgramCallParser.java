@@ -1,7 +1,7 @@
 package io.interlock.policy.program.language;
 
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.WholeNumber;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.WholeNumber;
 import io.interlock.policy.program.syntax.PolicyParser;
 import java.util.ArrayList;
 import java.util.List;

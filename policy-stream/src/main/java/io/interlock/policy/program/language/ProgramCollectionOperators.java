@@ -1,7 +1,7 @@
 package io.interlock.policy.program.language;
 
-import io.interlock.policy.program.language.Value.Prefix;
-import io.interlock.policy.program.language.Value.WholeNumber;
+import io.interlock.policy.program.language.ProgramValue.Prefix;
+import io.interlock.policy.program.language.ProgramValue.WholeNumber;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,7 +14,7 @@ final class ProgramCollectionOperators {
 
   private ProgramCollectionOperators() {}
 
-  static Value bounded(Value container) {
+  static ProgramValue bounded(ProgramValue container) {
     if (container.weight() > MAX_WEIGHT) {
       throw tooMany();
     }
@@ -24,11 +24,11 @@ final class ProgramCollectionOperators {
     return container;
   }
 
-  static Value table(List<Value> keysAndValues) {
-    Map<Value, Value> entries = new LinkedHashMap<>();
+  static ProgramValue table(List<ProgramValue> keysAndValues) {
+    Map<ProgramValue, ProgramValue> entries = new LinkedHashMap<>();
     for (int place = 0; place < keysAndValues.size(); place += 2) {
-      Value value = keysAndValues.get(place + 1);
-      Value earlier = entries.put(keysAndValues.get(place), value);
+      ProgramValue value = keysAndValues.get(place + 1);
+      ProgramValue earlier = entries.put(keysAndValues.get(place), value);
       if (earlier != null && !earlier.equals(value)) {
         throw InvalidOperandException.ofValue(
             "the table has two values for the key " + keysAndValues.get(place));
@@ -37,7 +37,7 @@ final class ProgramCollectionOperators {
     return bounded(new ProgramLookupTable(entries, false));
   }
 
-  static Value range(List<Value> bounds) {
+  static ProgramValue range(List<ProgramValue> bounds) {
     long from = bounds.size() == 1 ? 0 : ProgramExpressionOperator.number(bounds.get(0));
     long until = ProgramExpressionOperator.number(bounds.get(bounds.size() == 1 ? 0 : 1));
     long step = bounds.size() == 3 ? ProgramExpressionOperator.number(bounds.get(2)) : 1;
@@ -54,7 +54,7 @@ final class ProgramCollectionOperators {
             .toList());
   }
 
-  static boolean contains(Value container, Value member) {
+  static boolean contains(ProgramValue container, ProgramValue member) {
     if (container instanceof Prefix prefix) {
       if (member instanceof Prefix address) {
         return prefix.contains(address);
@@ -66,7 +66,7 @@ final class ProgramCollectionOperators {
     return keys.find(member).isPresent();
   }
 
-  static Value index(Value container, Value key) {
+  static ProgramValue index(ProgramValue container, ProgramValue key) {
     if (container instanceof ProgramListValue list) {
       long place = ProgramExpressionOperator.number(key);
       int size = list.items().size();
@@ -79,14 +79,14 @@ final class ProgramCollectionOperators {
     return asTable(container).find(key).orElseThrow(InvalidOperandException::missingKey);
   }
 
-  static ProgramLookupTable asTable(Value container) {
+  static ProgramLookupTable asTable(ProgramValue container) {
     if (container instanceof ProgramLookupTable table && !table.isSet()) {
       return table;
     }
     throw InvalidOperandException.expected("a table", container);
   }
 
-  static ProgramListValue items(Value container) {
+  static ProgramListValue items(ProgramValue container) {
     if (container instanceof ProgramLookupTable table) {
       return table.keys();
     }
@@ -96,7 +96,7 @@ final class ProgramCollectionOperators {
     throw InvalidOperandException.expected("a list, a set or a table", container);
   }
 
-  static Value ofLength(Value value, long length) {
+  static ProgramValue ofLength(ProgramValue value, long length) {
     if (value instanceof ProgramListValue list && list.items().size() == length) {
       return list;
     }

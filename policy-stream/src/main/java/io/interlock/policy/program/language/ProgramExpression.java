@@ -5,7 +5,7 @@ import java.util.List;
 /** An expression, with {@code and}, {@code or} and the other shorthands spelled out. */
 public sealed interface ProgramExpression {
   /** A value that is written in the text. */
-  record Literal(Value value) implements ProgramExpression {}
+  record Literal(ProgramValue value) implements ProgramExpression {}
 
   /** A variable, or a constant from the top of the program. */
   record Variable(ProgramSourcePosition position, String name) implements ProgramExpression {}

@@ -1,15 +1,15 @@
 package io.interlock.policy.program.language;
 
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.EvaluationFault;
-import io.interlock.policy.program.language.Value.Forward;
-import io.interlock.policy.program.language.Value.Middlebox;
-import io.interlock.policy.program.language.Value.Prefix;
-import io.interlock.policy.program.language.Value.Route;
-import io.interlock.policy.program.language.Value.RouteStops;
-import io.interlock.policy.program.language.Value.Text;
-import io.interlock.policy.program.language.Value.TruthValue;
-import io.interlock.policy.program.language.Value.WholeNumber;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.EvaluationFault;
+import io.interlock.policy.program.language.ProgramValue.Forward;
+import io.interlock.policy.program.language.ProgramValue.Middlebox;
+import io.interlock.policy.program.language.ProgramValue.Prefix;
+import io.interlock.policy.program.language.ProgramValue.Route;
+import io.interlock.policy.program.language.ProgramValue.RouteStops;
+import io.interlock.policy.program.language.ProgramValue.Text;
+import io.interlock.policy.program.language.ProgramValue.TruthValue;
+import io.interlock.policy.program.language.ProgramValue.WholeNumber;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -59,10 +59,10 @@ public enum ProgramExpressionOperator {
   private static final long MAX_RATE_MBPS = 100_000_000;
 
   /** The result, or else a fault: the first among the operands, or a new one at this position. */
-  public Value apply(
-      List<Value> operands, ProgramSourcePosition position, CompilerWorkBudget budget) {
+  public ProgramValue apply(
+      List<ProgramValue> operands, ProgramSourcePosition position, CompilerWorkBudget budget) {
     long steps = CompilerWorkBudget.LOOKUP_STEPS;
-    for (Value operand : operands) {
+    for (ProgramValue operand : operands) {
       if (operand instanceof EvaluationFault) {
         return operand;
       }
@@ -70,7 +70,7 @@ public enum ProgramExpressionOperator {
     }
     budget.spend(steps);
     try {
-      Value result = resultOf(operands);
+      ProgramValue result = resultOf(operands);
       budget.spend(
           this == RANGE || this == PAIRS ? CompilerWorkBudget.LOOKUP_STEPS * result.weight() : 0);
       return result;
@@ -82,7 +82,7 @@ public enum ProgramExpressionOperator {
     }
   }
 
-  private long effortFor(Value operand) {
+  private long effortFor(ProgramValue operand) {
     return switch (this) {
       case EQUAL, SET, TABLE -> CompilerWorkBudget.LOOKUP_STEPS * operand.weight();
       case IN, INDEX, GET -> operand instanceof ProgramLookupTable table ? table.probes() : 1;
@@ -90,9 +90,9 @@ public enum ProgramExpressionOperator {
     };
   }
 
-  private Value resultOf(List<Value> operands) {
-    Value first = operands.isEmpty() ? Constant.NONE : operands.get(0);
-    Value last = operands.isEmpty() ? Constant.NONE : operands.get(operands.size() - 1);
+  private ProgramValue resultOf(List<ProgramValue> operands) {
+    ProgramValue first = operands.isEmpty() ? Constant.NONE : operands.get(0);
+    ProgramValue last = operands.isEmpty() ? Constant.NONE : operands.get(operands.size() - 1);
     return switch (this) {
       case ADD -> new WholeNumber(Math.addExact(number(first), number(last)));
       case SUBTRACT -> new WholeNumber(Math.subtractExact(number(first), number(last)));
@@ -126,23 +126,23 @@ public enum ProgramExpressionOperator {
     };
   }
 
-  static long number(Value value) {
+  static long number(ProgramValue value) {
     return as(WholeNumber.class, "a number", value).number();
   }
 
-  private static <T extends Value> T as(Class<T> type, String wanted, Value value) {
+  private static <T extends ProgramValue> T as(Class<T> type, String wanted, ProgramValue value) {
     if (!type.isInstance(value)) {
       throw InvalidOperandException.expected(wanted, value);
     }
     return type.cast(value);
   }
 
-  private static TruthValue condition(Value value) {
+  private static TruthValue condition(ProgramValue value) {
     return as(TruthValue.class, "a condition that is true or false", value);
   }
 
   /** An address equals any prefix that holds it. */
-  private static boolean equal(Value left, Value right) {
+  private static boolean equal(ProgramValue left, ProgramValue right) {
     if (left instanceof Prefix one && right instanceof Prefix other) {
       return one.length() == Prefix.HOST
           ? other.contains(one)
@@ -168,7 +168,7 @@ public enum ProgramExpressionOperator {
     return left.equals(right);
   }
 
-  private static boolean less(Value left, Value right) {
+  private static boolean less(ProgramValue left, ProgramValue right) {
     if (left instanceof Prefix one && right instanceof Prefix other) {
       return one.end() <= other.address();
     }
@@ -179,7 +179,7 @@ public enum ProgramExpressionOperator {
         "cannot put " + left.kind() + " and " + right.kind() + " in order");
   }
 
-  private static RouteStops joined(Value before, Value after) {
+  private static RouteStops joined(ProgramValue before, ProgramValue after) {
     List<String> switches = new ArrayList<>(stops(before));
     switches.addAll(stops(after));
     if (switches.size() > MAX_STOPS) {
@@ -188,20 +188,20 @@ public enum ProgramExpressionOperator {
     return new RouteStops(List.copyOf(switches));
   }
 
-  private static List<String> stops(Value value) {
+  private static List<String> stops(ProgramValue value) {
     return value instanceof RouteStops stops
         ? stops.switches()
         : List.of(as(Text.class, "the name of a switch", value).text());
   }
 
-  private static long rateMbps(Value value) {
+  private static long rateMbps(ProgramValue value) {
     if (number(value) < 0 || number(value) > MAX_RATE_MBPS) {
       throw InvalidOperandException.ofValue("a rate is from 0 to " + MAX_RATE_MBPS + " Mbit/s");
     }
     return number(value);
   }
 
-  private static Middlebox middlebox(Value name, Value property) {
+  private static Middlebox middlebox(ProgramValue name, ProgramValue property) {
     String state = as(Text.class, "\"stateless\" or \"stateful\"", property).text();
     if (!state.equals("stateless") && !state.equals("stateful")) {
       throw InvalidOperandException.ofValue(
@@ -210,14 +210,14 @@ public enum ProgramExpressionOperator {
     return new Middlebox(as(Text.class, "a name", name).text(), state.equals("stateful"));
   }
 
-  private static boolean isReturnable(Value value) {
+  private static boolean isReturnable(ProgramValue value) {
     return value instanceof Route
         || value instanceof Forward
         || value == Constant.DROP
         || value == Constant.NORMAL;
   }
 
-  private static Value returnable(Value value) {
+  private static ProgramValue returnable(ProgramValue value) {
     if (!isReturnable(value)) {
       throw InvalidOperandException.expected(
           "opt(...), any(...), DROP, NORMAL or Forward(...)", value);

@@ -3,10 +3,10 @@ package io.interlock.policy.program.language;
 import io.interlock.policy.program.language.ProgramExpression.Conditional;
 import io.interlock.policy.program.language.ProgramExpression.Literal;
 import io.interlock.policy.program.language.ProgramExpression.OperatorCall;
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.Prefix;
-import io.interlock.policy.program.language.Value.TruthValue;
-import io.interlock.policy.program.language.Value.WholeNumber;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.Prefix;
+import io.interlock.policy.program.language.ProgramValue.TruthValue;
+import io.interlock.policy.program.language.ProgramValue.WholeNumber;
 import io.interlock.policy.program.syntax.PolicyBaseVisitor;
 import io.interlock.policy.program.syntax.PolicyParser;
 import java.util.ArrayList;
@@ -22,7 +22,7 @@ final class ProgramExpressionParser extends PolicyBaseVisitor<ProgramExpression>
   /** One or more comparisons in a row, and their last operand. */
   private record ComparisonChain(ProgramExpression test, ProgramExpression last) {}
 
-  private static final Map<String, Value> RESERVED =
+  private static final Map<String, ProgramValue> RESERVED =
       Map.of(
           "True", TruthValue.TRUE,
           "False", TruthValue.FALSE,
@@ -223,7 +223,7 @@ final class ProgramExpressionParser extends PolicyBaseVisitor<ProgramExpression>
     if (use.arguments() != null) {
       return calls.function(token, use.arguments());
     }
-    Value reserved = RESERVED.get(name);
+    ProgramValue reserved = RESERVED.get(name);
     if (reserved != null) {
       return new Literal(reserved);
     }

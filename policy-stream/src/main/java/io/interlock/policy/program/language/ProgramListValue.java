@@ -5,21 +5,21 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A list or a tuple in a packet program. The language does not tell them apart. */
-public final class ProgramListValue implements Value {
-  private final List<Value> items;
+public final class ProgramListValue implements ProgramValue {
+  private final List<ProgramValue> items;
   private final int hash;
   private final long weight;
   private final int depth;
   private final @Nullable PacketField symbolicField;
   private @Nullable ProgramLookupTable asSet;
 
-  public ProgramListValue(List<? extends Value> items) {
+  public ProgramListValue(List<? extends ProgramValue> items) {
     this.items = List.copyOf(items);
     int mixed = 0;
     long total = 1;
     int deepest = 0;
     PacketField open = null;
-    for (Value item : items) {
+    for (ProgramValue item : items) {
       mixed = (mixed + item.hashCode()) * 0x9E3779B1;
       total += item.weight();
       deepest = Math.max(deepest, item.depth());
@@ -31,7 +31,7 @@ public final class ProgramListValue implements Value {
     symbolicField = open;
   }
 
-  public List<Value> items() {
+  public List<ProgramValue> items() {
     return items;
   }
 
@@ -75,6 +75,6 @@ public final class ProgramListValue implements Value {
 
   @Override
   public String toString() {
-    return items.stream().map(Value::toString).collect(Collectors.joining(", ", "(", ")"));
+    return items.stream().map(ProgramValue::toString).collect(Collectors.joining(", ", "(", ")"));
   }
 }

@@ -1,8 +1,8 @@
 package io.interlock.policy.program.language;
 
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.Prefix;
-import io.interlock.policy.program.language.Value.TruthValue;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.Prefix;
+import io.interlock.policy.program.language.ProgramValue.TruthValue;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -20,10 +20,10 @@ import java.util.stream.Collectors;
  * Addresses are looked up by longest prefix match. With tuples as keys, the prefix lengths of
  * earlier items take precedence.
  */
-public final class ProgramLookupTable implements Value {
+public final class ProgramLookupTable implements ProgramValue {
   private static final int NO_PREFIX = -1;
 
-  private final Map<Value, Value> entries;
+  private final Map<ProgramValue, ProgramValue> entries;
   private final boolean isSet;
   private final ProgramListValue keys;
   private final ProgramListValue values;
@@ -36,12 +36,12 @@ public final class ProgramLookupTable implements Value {
   private final SortedSet<int[]> prefixLengths =
       new TreeSet<>((one, other) -> Arrays.compare(other, one));
 
-  ProgramLookupTable(Map<Value, Value> entries, boolean isSet) {
+  ProgramLookupTable(Map<ProgramValue, ProgramValue> entries, boolean isSet) {
     this.entries = entries;
     this.isSet = isSet;
     keys = new ProgramListValue(List.copyOf(entries.keySet()));
     values = new ProgramListValue(List.copyOf(entries.values()));
-    for (Value key : keys.items()) {
+    for (ProgramValue key : keys.items()) {
       keyTypes.add(typeOf(key));
       prefixLengths.add(
           partsOf(key).stream()
@@ -50,14 +50,14 @@ public final class ProgramLookupTable implements Value {
     }
   }
 
-  static ProgramLookupTable setOf(List<Value> members) {
-    Map<Value, Value> entries = new LinkedHashMap<>();
+  static ProgramLookupTable setOf(List<ProgramValue> members) {
+    Map<ProgramValue, ProgramValue> entries = new LinkedHashMap<>();
     members.forEach(member -> entries.put(member, TruthValue.TRUE));
     return new ProgramLookupTable(entries, true);
   }
 
   /** A tuple's items, or else the key alone. */
-  public static List<Value> partsOf(Value key) {
+  public static List<ProgramValue> partsOf(ProgramValue key) {
     return key instanceof ProgramListValue tuple ? tuple.items() : List.of(key);
   }
 
@@ -74,21 +74,21 @@ public final class ProgramLookupTable implements Value {
   }
 
   ProgramListValue pairs() {
-    List<Value> pairs = new ArrayList<>();
+    List<ProgramValue> pairs = new ArrayList<>();
     entries.forEach((key, value) -> pairs.add(new ProgramListValue(List.of(key, value))));
     return new ProgramListValue(pairs);
   }
 
-  Optional<Value> find(Value key) {
+  Optional<ProgramValue> find(ProgramValue key) {
     if (!keyTypes.isEmpty() && key != Constant.NONE && !keyTypes.contains(typeOf(key))) {
       throw InvalidOperandException.ofType(
           "cannot look for " + typeOf(key) + " where each key is " + keyTypes.iterator().next());
     }
-    List<Value> parts = partsOf(key);
+    List<ProgramValue> parts = partsOf(key);
     for (int[] lengths : prefixLengths) {
       if (lengths.length == parts.size()) {
-        List<Value> shortened = shortened(parts, lengths);
-        Value found =
+        List<ProgramValue> shortened = shortened(parts, lengths);
+        ProgramValue found =
             entries.get(
                 key instanceof ProgramListValue
                     ? new ProgramListValue(shortened)
@@ -106,8 +106,8 @@ public final class ProgramLookupTable implements Value {
     return prefixLengths.size();
   }
 
-  private static List<Value> shortened(List<Value> parts, int[] lengths) {
-    List<Value> shortened = new ArrayList<>(parts);
+  private static List<ProgramValue> shortened(List<ProgramValue> parts, int[] lengths) {
+    List<ProgramValue> shortened = new ArrayList<>(parts);
     for (int place = 0; place < lengths.length; place++) {
       if (parts.get(place) instanceof Prefix prefix && lengths[place] != NO_PREFIX) {
         shortened.set(place, prefix.shortenedTo(Math.min(lengths[place], prefix.length())));
@@ -116,9 +116,9 @@ public final class ProgramLookupTable implements Value {
     return shortened;
   }
 
-  private static String typeOf(Value key) {
+  private static String typeOf(ProgramValue key) {
     return key instanceof ProgramListValue tuple
-        ? tuple.items().stream().map(Value::kind).collect(Collectors.joining(", ", "(", ")"))
+        ? tuple.items().stream().map(ProgramValue::kind).collect(Collectors.joining(", ", "(", ")"))
         : key.kind();
   }
 

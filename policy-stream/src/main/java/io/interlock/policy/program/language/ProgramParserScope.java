@@ -1,6 +1,6 @@
 package io.interlock.policy.program.language;
 
-import io.interlock.policy.program.language.Value.Text;
+import io.interlock.policy.program.language.ProgramValue.Text;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.SortedMap;

@@ -14,7 +14,7 @@ import org.antlr.v4.runtime.tree.TerminalNode;
 import org.antlr.v4.runtime.tree.Tree;
 import org.antlr.v4.runtime.tree.Trees;
 
-/** Turns a parse tree into a {@link Program}. */
+/** Turns a parse tree into a {@link ParsedPacketProgram}. */
 final class ProgramStatementParser {
   /**
    * A hidden variable for a tuple that is being unpacked, or a verdict that nothing uses. No
@@ -31,7 +31,7 @@ final class ProgramStatementParser {
     expressions = new ProgramExpressionParser(scope);
   }
 
-  static Program read(PolicyParser.ProgramContext tree) {
+  static ParsedPacketProgram read(PolicyParser.ProgramContext tree) {
     return new ProgramStatementParser(new ProgramParserScope(callsMiddlebox(tree))).program(tree);
   }
 
@@ -48,7 +48,7 @@ final class ProgramStatementParser {
     return false;
   }
 
-  private Program program(PolicyParser.ProgramContext tree) {
+  private ParsedPacketProgram program(PolicyParser.ProgramContext tree) {
     List<ProgramStatement> preamble = new ArrayList<>();
     for (PolicyParser.LineContext line : tree.line()) {
       for (PolicyParser.SimpleContext simple : line.simple()) {
@@ -59,7 +59,7 @@ final class ProgramStatementParser {
         }
       }
     }
-    Map<String, Value> constants = Interpreter.constants(preamble);
+    Map<String, ProgramValue> constants = ProgramInterpreter.constants(preamble);
     if (tree.function().isEmpty()) {
       throw new ProgramSourcePosition(1, 1).error("the program has no 'def onPacket(pkt):'");
     }
@@ -70,7 +70,7 @@ final class ProgramStatementParser {
       }
     }
     scope.enterFunction(tree.function(0).packet);
-    return new Program(constants, block(tree.function(0).block()), scope.strings());
+    return new ParsedPacketProgram(constants, block(tree.function(0).block()), scope.strings());
   }
 
   private List<ProgramStatement> block(PolicyParser.BlockContext block) {
@@ -147,7 +147,7 @@ final class ProgramStatementParser {
   /** A bare {@code return} drops the packet, as the end of the function does. */
   private ProgramExpression result(PolicyParser.ReturnStatementContext statement) {
     return statement.expr() == null
-        ? new ProgramExpression.Literal(Value.Constant.DROP)
+        ? new ProgramExpression.Literal(ProgramValue.Constant.DROP)
         : expressions.checked(ProgramExpressionOperator.RETURN_VALUE, statement.expr());
   }
 

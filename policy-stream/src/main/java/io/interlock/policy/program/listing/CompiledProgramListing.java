@@ -2,7 +2,7 @@ package io.interlock.policy.program.listing;
 
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.network.ProgramTables;
+import io.interlock.policy.program.network.ProgramTableLayout;
 import io.interlock.records.Action;
 import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
@@ -71,8 +71,9 @@ public final class CompiledProgramListing {
 
   private static SwitchUse useOf(String id, List<Rule> rules) {
     Map<String, Long> tables = new LinkedHashMap<>();
-    rules.forEach(rule -> tables.merge(ProgramTables.nameOf(rule.getTable()), 1L, Long::sum));
-    long tests = rules.stream().filter(rule -> ProgramTables.holdsTests(rule.getTable())).count();
+    rules.forEach(rule -> tables.merge(ProgramTableLayout.nameOf(rule.getTable()), 1L, Long::sum));
+    long tests =
+        rules.stream().filter(rule -> ProgramTableLayout.holdsTests(rule.getTable())).count();
     return new SwitchUse(id, rules.size(), tests, tables);
   }
 
@@ -83,7 +84,7 @@ public final class CompiledProgramListing {
             .collect(Collectors.joining(", "));
     return new ListedRule(
         id,
-        ProgramTables.nameOf(rule.getTable()),
+        ProgramTableLayout.nameOf(rule.getTable()),
         rule.getPriority(),
         rule.getMatch().stream()
             .map(CompiledProgramListing::text)
@@ -104,7 +105,7 @@ public final class CompiledProgramListing {
   private static String text(Action action) {
     return switch (action.getKind()) {
       case SET_FIELD -> "set " + text(action.getField().orElseThrow(), action.getValue());
-      case GOTO_TABLE -> "go to " + ProgramTables.nameOf((int) action.getValue());
+      case GOTO_TABLE -> "go to " + ProgramTableLayout.nameOf((int) action.getValue());
       case POP_TAG -> "pop_tag";
       default -> action.getKind().name().toLowerCase(Locale.ROOT) + " " + action.getValue();
     };

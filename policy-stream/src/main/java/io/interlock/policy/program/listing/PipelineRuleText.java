@@ -1,8 +1,8 @@
 package io.interlock.policy.program.listing;
 
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.language.Value.Prefix;
-import io.interlock.policy.program.pipeline.TableContents;
+import io.interlock.policy.program.language.ProgramValue.Prefix;
+import io.interlock.policy.program.pipeline.PipelineTableRules;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -10,7 +10,7 @@ import java.util.Set;
 
 /** One rule of a single switch's pipeline, in words. The components' names are JSON fields. */
 public record PipelineRuleText(int priority, List<String> match, List<String> actions) {
-  public static PipelineRuleText of(TableContents.Line line) {
+  public static PipelineRuleText of(PipelineTableRules.TableRule line) {
     List<String> match = new ArrayList<>();
     line.prefixes()
         .forEach(prefix -> match.add(prefixText(prefix.field(), prefix.bits(), prefix.length())));
@@ -18,14 +18,14 @@ public record PipelineRuleText(int priority, List<String> match, List<String> ac
     List<String> actions = new ArrayList<>();
     line.writes().forEach((register, code) -> actions.add("set " + register + "=" + code));
     line.next().ifPresent(next -> actions.add("go to " + next));
-    line.ending().ifPresent(ending -> actions.add(ending.toString()));
+    line.result().ifPresent(ending -> actions.add(ending.toString()));
     return new PipelineRuleText(line.priority(), match, actions);
   }
 
   /** The fields and registers that any rule of the table matches. */
-  public static Set<String> inputsOf(TableContents table) {
+  public static Set<String> inputsOf(PipelineTableRules table) {
     Set<String> inputs = new LinkedHashSet<>();
-    for (TableContents.Line line : table.rules()) {
+    for (PipelineTableRules.TableRule line : table.rules()) {
       line.prefixes().forEach(prefix -> inputs.add(prefix.field().toString()));
       inputs.addAll(line.reads().keySet());
     }

@@ -2,7 +2,7 @@ package io.interlock.policy.program.network;
 
 import io.interlock.policy.program.diagram.DecisionDiagram;
 import io.interlock.policy.program.diagram.DecisionDiagramFactory;
-import io.interlock.policy.program.diagram.PrefixCover;
+import io.interlock.policy.program.diagram.RangeToPrefixEncoder;
 import io.interlock.policy.program.language.CompilerWorkBudget;
 import io.interlock.policy.program.language.PacketField;
 import io.interlock.schemas.BadInputException;
@@ -54,9 +54,9 @@ final class HeaderMatchOrder {
     }
   }
 
-  static List<PrefixCover.Cover<DecisionDiagram<ProgramForwardingStep>>> prefixRulesOf(
-      DecisionDiagram<ProgramForwardingStep> test) {
-    return PrefixCover.of(LEVELS.get(test.level()), test.starts(), test.children());
+  static List<RangeToPrefixEncoder.PrefixRule<DecisionDiagram<ProgramForwardingStep>>>
+      prefixRulesOf(DecisionDiagram<ProgramForwardingStep> test) {
+    return RangeToPrefixEncoder.of(LEVELS.get(test.level()), test.starts(), test.children());
   }
 
   private static long rulesOf(DecisionDiagram<ProgramForwardingStep> graph) {

@@ -7,7 +7,7 @@ import com.google.ortools.sat.IntVar;
 import com.google.ortools.sat.LinearExpr;
 import com.google.ortools.sat.LinearExprBuilder;
 import io.interlock.policy.program.diagram.DecisionDiagram;
-import io.interlock.policy.program.diagram.PrefixCover;
+import io.interlock.policy.program.diagram.RangeToPrefixEncoder;
 import io.interlock.policy.program.language.CompilerWorkBudget;
 import io.interlock.records.PlacementGoal;
 import io.interlock.schemas.BadInputException;
@@ -40,14 +40,15 @@ final class HeaderMatchPlacement {
   /** One test, for packets from one ingress. */
   private static final class MovableMatch {
     private final int ingress;
-    private final List<PrefixCover.Cover<DecisionDiagram<ProgramForwardingStep>>> prefixRules;
+    private final List<RangeToPrefixEncoder.PrefixRule<DecisionDiagram<ProgramForwardingStep>>>
+        prefixRules;
     private final List<Integer> sharedLinks;
     private final List<MovableMatch> below;
     private int hops;
 
     MovableMatch(
         int ingress,
-        List<PrefixCover.Cover<DecisionDiagram<ProgramForwardingStep>>> prefixRules,
+        List<RangeToPrefixEncoder.PrefixRule<DecisionDiagram<ProgramForwardingStep>>> prefixRules,
         List<Integer> sharedLinks,
         List<MovableMatch> below) {
       this.ingress = ingress;
@@ -80,7 +81,7 @@ final class HeaderMatchPlacement {
           known.put(node, test);
           tests.add(test);
           rules += test.prefixRules.size();
-          ProgramTables.requireWithinRuleLimit(rules, budget);
+          ProgramTableLayout.requireWithinRuleLimit(rules, budget);
         }
       }
     }
@@ -195,7 +196,7 @@ final class HeaderMatchPlacement {
       cost.add(delay);
       test.below.forEach(later -> model.addLessOrEqual(delay, hops.get(later)));
     }
-    IntVar fullest = model.newIntVar(0, ProgramTables.MAX_RULES, "");
+    IntVar fullest = model.newIntVar(0, ProgramTableLayout.MAX_RULES, "");
     rules.forEach(
         (node, held) -> {
           model.addLessOrEqual(held, room[node]);

@@ -182,7 +182,7 @@ final class MaxThroughputPathSelector {
     loads.forEach((link, load) -> model.addLessOrEqual(load, spareCapacity[link]));
     // One unit of traffic outweighs every hop that could be saved.
     LinearExprBuilder goal = LinearExpr.newBuilder();
-    goal.addTerm(total, (long) ProgramTables.MAX_HOPS * picks.size());
+    goal.addTerm(total, (long) ProgramTableLayout.MAX_HOPS * picks.size());
     picks
         .values()
         .forEach(leg -> leg.forEach((path, picked) -> goal.addTerm(picked, -path.size())));

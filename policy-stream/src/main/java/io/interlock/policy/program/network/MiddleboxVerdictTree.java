@@ -1,9 +1,9 @@
 package io.interlock.policy.program.network;
 
-import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.Middlebox;
-import io.interlock.policy.program.language.Value.Route;
+import io.interlock.policy.program.language.ProgramValue;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.Middlebox;
+import io.interlock.policy.program.language.ProgramValue.Route;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -23,7 +23,7 @@ sealed interface MiddleboxVerdictTree {
   MiddleboxVerdictTree enteringAt(String switchId);
 
   /** A leaf: no more verdicts are needed. */
-  record ResultLeaf(Value result) implements MiddleboxVerdictTree {
+  record ResultLeaf(ProgramValue result) implements MiddleboxVerdictTree {
     @Override
     public List<Route> routes() {
       return result instanceof Route route ? List.of(route) : List.of();

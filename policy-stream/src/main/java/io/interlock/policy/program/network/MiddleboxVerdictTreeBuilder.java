@@ -1,11 +1,11 @@
 package io.interlock.policy.program.network;
 
-import io.interlock.policy.program.dataflow.Meaning;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
 import io.interlock.policy.program.diagram.DecisionDiagram;
 import io.interlock.policy.program.diagram.DecisionDiagramFactory;
 import io.interlock.policy.program.language.CompilerWorkBudget;
-import io.interlock.policy.program.language.Ruling;
-import io.interlock.policy.program.language.Value.Middlebox;
+import io.interlock.policy.program.language.ProgramPacketDecision;
+import io.interlock.policy.program.language.ProgramValue.Middlebox;
 import java.util.Arrays;
 import java.util.List;
 import java.util.NavigableSet;
@@ -20,41 +20,43 @@ import java.util.function.LongFunction;
  * middleboxes in the order that the program calls them.
  */
 final class MiddleboxVerdictTreeBuilder {
-  private final Meaning meaning;
+  private final ProgramAnalysis analysis;
   private final CompilerWorkBudget budget;
-  private final DecisionDiagramFactory<Ruling> diagrams;
+  private final DecisionDiagramFactory<ProgramPacketDecision> diagrams;
 
-  private MiddleboxVerdictTreeBuilder(Meaning meaning, CompilerWorkBudget budget) {
-    this.meaning = meaning;
+  private MiddleboxVerdictTreeBuilder(ProgramAnalysis analysis, CompilerWorkBudget budget) {
+    this.analysis = analysis;
     this.budget = budget;
     diagrams = new DecisionDiagramFactory<>(budget);
   }
 
   /** A decision graph that tests only header fields, and has such a tree at each leaf. */
-  static DecisionDiagram<MiddleboxVerdictTree> of(Meaning meaning, CompilerWorkBudget budget) {
-    MiddleboxVerdictTreeBuilder builder = new MiddleboxVerdictTreeBuilder(meaning, budget);
+  static DecisionDiagram<MiddleboxVerdictTree> of(
+      ProgramAnalysis analysis, CompilerWorkBudget budget) {
+    MiddleboxVerdictTreeBuilder builder = new MiddleboxVerdictTreeBuilder(analysis, budget);
     DecisionDiagramFactory<MiddleboxVerdictTree> graphs = new DecisionDiagramFactory<>(budget);
     return graphs.walk(
-        List.of(meaning.decisions()),
+        List.of(analysis.decisions()),
         parts ->
-            parts.get(0).level() < Meaning.VERDICT_LEVEL
+            parts.get(0).level() < ProgramAnalysis.VERDICT_LEVEL
                 ? null
                 : graphs.leaf(builder.treeOf(parts.get(0), 0)));
   }
 
-  private MiddleboxVerdictTree treeOf(DecisionDiagram<Ruling> verdictGraph, int depth) {
+  private MiddleboxVerdictTree treeOf(
+      DecisionDiagram<ProgramPacketDecision> verdictGraph, int depth) {
     // Until the next verdict is known, every outcome has called the same middleboxes.
-    Ruling sample = verdictGraph.valueAt(level -> 0);
+    ProgramPacketDecision sample = verdictGraph.valueAt(level -> 0);
     if (sample.middleboxes().size() == depth) {
-      return new MiddleboxVerdictTree.ResultLeaf(sample.ending());
+      return new MiddleboxVerdictTree.ResultLeaf(sample.result());
     }
-    if (depth == ProgramTables.STATE_TABLES) {
+    if (depth == ProgramTableLayout.STATE_TABLES) {
       throw budget.tooLarge("a packet can meet more than " + depth + " middleboxes");
     }
     Middlebox middlebox = sample.middleboxes().get(depth);
-    int level = Meaning.VERDICT_LEVEL + meaning.middleboxes().indexOf(middlebox);
+    int level = ProgramAnalysis.VERDICT_LEVEL + analysis.middleboxes().indexOf(middlebox);
     NavigableSet<Long> starts = new TreeSet<>(List.of(0L));
-    for (DecisionDiagram<Ruling> node : verdictGraph.nodes()) {
+    for (DecisionDiagram<ProgramPacketDecision> node : verdictGraph.nodes()) {
       if (node.level() == level) {
         Arrays.stream(node.starts()).forEach(starts::add);
       }
@@ -68,7 +70,7 @@ final class MiddleboxVerdictTreeBuilder {
       if (!next.equals(otherwise)) {
         int end = Objects.requireNonNull(starts.higher(start)).intValue();
         budget.spend(CompilerWorkBudget.LOOKUP_STEPS * (end - start));
-        meaning.verdicts().subList((int) start, end).forEach(word -> branches.put(word, next));
+        analysis.verdicts().subList((int) start, end).forEach(word -> branches.put(word, next));
       }
     }
     return new MiddleboxVerdictTree.VerdictNode(middlebox, depth, branches, otherwise);

@@ -1,15 +1,15 @@
 package io.interlock.policy.program.network;
 
-import io.interlock.policy.program.dataflow.Meaning;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
 import io.interlock.policy.program.diagram.DecisionDiagram;
 import io.interlock.policy.program.diagram.DecisionDiagramFactory;
 import io.interlock.policy.program.language.CompilerWorkBudget;
+import io.interlock.policy.program.language.ProgramPacketDecision;
 import io.interlock.policy.program.language.ProgramSourcePosition;
-import io.interlock.policy.program.language.Ruling;
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.Forward;
-import io.interlock.policy.program.language.Value.Middlebox;
-import io.interlock.policy.program.language.Value.Route;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.Forward;
+import io.interlock.policy.program.language.ProgramValue.Middlebox;
+import io.interlock.policy.program.language.ProgramValue.Route;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PlacementGoal;
@@ -47,7 +47,7 @@ import java.util.stream.IntStream;
 public final class ProgramCompiler {
   private static final int MAX_UNREACHABLE_LISTED = 100;
 
-  private final Meaning meaning;
+  private final ProgramAnalysis analysis;
   private final Network network;
   private final CompilerWorkBudget budget = new CompilerWorkBudget();
   private final ProgramPathFinder paths;
@@ -57,12 +57,12 @@ public final class ProgramCompiler {
   private final Map<DecisionDiagram<MiddleboxVerdictTree>, BitSet> sources = new HashMap<>();
 
   /** A route through a switch that the network lacks counts as one that has no path. */
-  public ProgramCompiler(Meaning meaning, Network network) {
-    this.meaning = meaning;
+  public ProgramCompiler(ProgramAnalysis analysis, Network network) {
+    this.analysis = analysis;
     this.network = network;
-    meaning.decisions().values().forEach(ProgramCompiler::requireRoutable);
+    analysis.decisions().values().forEach(ProgramCompiler::requireRoutable);
     paths = new ProgramPathFinder(network, budget);
-    graph = MiddleboxVerdictTreeBuilder.of(meaning, budget);
+    graph = MiddleboxVerdictTreeBuilder.of(analysis, budget);
     graph.nodes().forEach(node -> sources.put(node, sourcesOf(node)));
   }
 
@@ -71,11 +71,11 @@ public final class ProgramCompiler {
    * network lacks.
    */
   public ProgramCompiler requireKnownSwitches(PacketProgram settings) {
-    for (Ruling ruling : meaning.decisions().values()) {
-      ruling
+    for (ProgramPacketDecision decision : analysis.decisions().values()) {
+      decision
           .middleboxes()
           .forEach(middlebox -> requireSwitch(middlebox.name(), " to hold this middlebox"));
-      if (ruling.ending() instanceof Route route) {
+      if (decision.result() instanceof Route route) {
         route.stops().forEach(stop -> requireSwitch(stop, ""));
       }
     }
@@ -94,13 +94,13 @@ public final class ProgramCompiler {
    * @param settings gives each switch's limit on rules for tests, and the goal of placement
    * @param inUse the tags that earlier versions may have left on switches
    */
-  public Compilation compile(PacketProgram settings, List<Label> inUse) {
+  public ProgramCompilationResult compile(PacketProgram settings, List<Label> inUse) {
     ServiceChainPlanner chainPlanner = new ServiceChainPlanner(network, paths, Map.of(), budget);
     SortedMap<Integer, DecisionDiagram<ProgramForwardingStep>> graphs =
         graphsByIngress(chainPlanner);
     if (chainPlanner.demands().stream().anyMatch(demand -> !demand.route().shortest())) {
       Set<String> middleboxes =
-          meaning.middleboxes().stream().map(Middlebox::name).collect(Collectors.toSet());
+          analysis.middleboxes().stream().map(Middlebox::name).collect(Collectors.toSet());
       Map<ProgramRouteLeg, List<Integer>> chosen =
           MaxThroughputPathSelector.choose(network, paths, chainPlanner.demands(), middleboxes);
       chainPlanner = new ServiceChainPlanner(network, paths, chosen, budget);
@@ -116,7 +116,7 @@ public final class ProgramCompiler {
         .place(room, settings.getPlacement())
         .forEach(writer::addIngress);
     requireTransitRoom(writer.entries());
-    List<Compilation.RoutePath> routes = routePaths(chainPlanner);
+    List<ProgramCompilationResult.RoutePath> routes = routePaths(chainPlanner);
     CompiledProgram compiled =
         new CompiledProgram(
             writer.entries(),
@@ -125,23 +125,25 @@ public final class ProgramCompiler {
             writer.lookups(),
             flowTests(chainPlanner, writer),
             unreachable(chainPlanner));
-    return new Compilation(compiled, routes, writer.testCount());
+    return new ProgramCompilationResult(compiled, routes, writer.testCount());
   }
 
-  private static void requireRoutable(Ruling ruling) {
-    if (ruling.ending() instanceof Forward forward) {
+  private static void requireRoutable(ProgramPacketDecision decision) {
+    if (decision.result() instanceof Forward forward) {
       throw new BadInputException(
           forward + " is for one switch; in a network, return opt(...) or any(...)");
     }
-    if (ruling.ending() == Constant.NORMAL && !ruling.middleboxes().isEmpty()) {
+    if (decision.result() == Constant.NORMAL && !decision.middleboxes().isEmpty()) {
       throw new BadInputException(
-          "a packet that " + ruling.middleboxes().get(0).name() + " handles cannot end in NORMAL");
+          "a packet that "
+              + decision.middleboxes().get(0).name()
+              + " handles cannot end in NORMAL");
     }
   }
 
   private void requireSwitch(String name, String purpose) {
     if (lacks(name)) {
-      ProgramSourcePosition place = meaning.program().strings().get(name);
+      ProgramSourcePosition place = analysis.program().strings().get(name);
       throw place == null
           ? new BadInputException("a verdict can be any word, so it cannot name a switch")
           : place.error("the network has no switch \"" + name + "\"" + purpose);
@@ -223,8 +225,8 @@ public final class ProgramCompiler {
     }
   }
 
-  private List<Compilation.RoutePath> routePaths(ServiceChainPlanner chainPlanner) {
-    Set<Compilation.RoutePath> routes = new LinkedHashSet<>();
+  private List<ProgramCompilationResult.RoutePath> routePaths(ServiceChainPlanner chainPlanner) {
+    Set<ProgramCompilationResult.RoutePath> routes = new LinkedHashSet<>();
     for (ProgramRouteDemand demand : chainPlanner.demands()) {
       List<String> nodes = new ArrayList<>(List.of(demand.route().source()));
       for (ProgramRouteLeg leg : demand.legs()) {
@@ -233,14 +235,14 @@ public final class ProgramCompiler {
             .orElseThrow()
             .forEach(link -> nodes.add(network.link(link).getTo()));
       }
-      routes.add(new Compilation.RoutePath(demand.route(), nodes));
+      routes.add(new ProgramCompilationResult.RoutePath(demand.route(), nodes));
     }
     return List.copyOf(routes);
   }
 
-  private List<LinkLoad> loadsOf(List<Compilation.RoutePath> routes) {
+  private List<LinkLoad> loadsOf(List<ProgramCompilationResult.RoutePath> routes) {
     long[] rateMbps = new long[network.linkCount()];
-    for (Compilation.RoutePath path : routes) {
+    for (ProgramCompilationResult.RoutePath path : routes) {
       for (int link : network.linksOf(path.nodes())) {
         rateMbps[link] += path.route().rateMbps();
       }
@@ -272,7 +274,7 @@ public final class ProgramCompiler {
           }
           return lookups.leaf(List.copyOf(found));
         };
-    return StateRules.flowTests(lookups.walk(List.of(graph), find));
+    return MiddleboxVerdictRules.flowTests(lookups.walk(List.of(graph), find));
   }
 
   private List<String> unreachable(ServiceChainPlanner chainPlanner) {

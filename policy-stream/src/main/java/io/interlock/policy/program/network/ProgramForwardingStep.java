@@ -1,6 +1,6 @@
 package io.interlock.policy.program.network;
 
-import io.interlock.policy.program.diagram.PrefixCover;
+import io.interlock.policy.program.diagram.RangeToPrefixEncoder;
 import java.util.List;
 import java.util.SortedMap;
 
@@ -42,9 +42,10 @@ sealed interface ProgramForwardingStep {
    */
   final class HeaderMatch implements ProgramForwardingStep {
     private final int level;
-    private final List<PrefixCover.Cover<ProgramForwardingStep>> prefixRules;
+    private final List<RangeToPrefixEncoder.PrefixRule<ProgramForwardingStep>> prefixRules;
 
-    HeaderMatch(int level, List<PrefixCover.Cover<ProgramForwardingStep>> prefixRules) {
+    HeaderMatch(
+        int level, List<RangeToPrefixEncoder.PrefixRule<ProgramForwardingStep>> prefixRules) {
       this.level = level;
       this.prefixRules = prefixRules;
     }
@@ -53,7 +54,7 @@ sealed interface ProgramForwardingStep {
       return level;
     }
 
-    List<PrefixCover.Cover<ProgramForwardingStep>> prefixRules() {
+    List<RangeToPrefixEncoder.PrefixRule<ProgramForwardingStep>> prefixRules() {
       return prefixRules;
     }
   }

@@ -1,6 +1,6 @@
 package io.interlock.policy.program.network;
 
-import io.interlock.policy.program.language.Value.Route;
+import io.interlock.policy.program.language.ProgramValue.Route;
 import java.util.List;
 
 /** A route, with the legs that its packets take once every stateless verdict is known. */

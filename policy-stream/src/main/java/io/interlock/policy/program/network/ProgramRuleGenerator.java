@@ -1,6 +1,6 @@
 package io.interlock.policy.program.network;
 
-import io.interlock.policy.program.diagram.PrefixCover;
+import io.interlock.policy.program.diagram.RangeToPrefixEncoder;
 import io.interlock.policy.program.language.CompilerWorkBudget;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
@@ -11,7 +11,7 @@ import io.interlock.records.WantedEntry;
 import io.interlock.records.program.StateLookup;
 import io.interlock.records.program.VerdictBranch;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.table.Matches;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -70,7 +70,8 @@ final class ProgramRuleGenerator {
    */
   static List<FieldMatch> matchFor(List<FieldMatch> tests, int inPort, List<Action> actions) {
     return outputsToInPort(inPort, actions)
-        ? Stream.concat(Stream.of(Matches.exact(Field.IN_PORT, inPort)), tests.stream()).toList()
+        ? Stream.concat(Stream.of(FieldMatches.exact(Field.IN_PORT, inPort)), tests.stream())
+            .toList()
         : tests;
   }
 
@@ -79,10 +80,10 @@ final class ProgramRuleGenerator {
    * afterwards.
    */
   void addIngress(int ingress, ProgramForwardingStep first) {
-    List<FieldMatch> match = List.of(atEdge(ingress), Matches.exact(Field.TAG, 0));
+    List<FieldMatch> match = List.of(atEdge(ingress), FieldMatches.exact(Field.TAG, 0));
     Rule rule =
         new Rule(TableLayout.PROGRAM, 1, match, actions(fromEdge(ingress, first), false), 0);
-    entries.add(new WantedEntry(idOf(ingress), rule, ProgramTables.ENTRY_PHASE));
+    entries.add(new WantedEntry(idOf(ingress), rule, ProgramTableLayout.ENTRY_PHASE));
   }
 
   List<WantedEntry> entries() {
@@ -168,7 +169,7 @@ final class ProgramRuleGenerator {
     long content = hashActions(place, onArrival).add(onReturn).finish();
     int tag = tags.tagFor(idOf(node), content);
     if (written.add(new HashOnSwitch(node, content))) {
-      FieldMatch match = Matches.exact(Field.TAG, tag);
+      FieldMatch match = FieldMatches.exact(Field.TAG, tag);
       if (place.inPort() != edgePort(node)) {
         add(place, TableLayout.TRANSIT, TRANSIT_PRIORITY, List.of(match), onArrival);
       }
@@ -196,7 +197,7 @@ final class ProgramRuleGenerator {
   }
 
   private long write(StepAtSwitch place, ProgramForwardingStep.HeaderMatch test) {
-    List<PrefixCover.Cover<List<Action>>> prefixRules =
+    List<RangeToPrefixEncoder.PrefixRule<List<Action>>> prefixRules =
         test.prefixRules().stream()
             .map(prefixRule -> prefixRule.map(next -> actions(place.then(next), false)))
             .toList();
@@ -208,8 +209,8 @@ final class ProgramRuleGenerator {
     long hash = hasher.add(tableOf(test)).finish();
     if (written.add(new HashOnSwitch(place.node(), hash))) {
       tests++;
-      FieldMatch here = Matches.exact(Field.METADATA, hash);
-      for (PrefixCover.Cover<List<Action>> prefixRule : prefixRules) {
+      FieldMatch here = FieldMatches.exact(Field.METADATA, hash);
+      for (RangeToPrefixEncoder.PrefixRule<List<Action>> prefixRule : prefixRules) {
         List<FieldMatch> match =
             prefixRule.length() == 0 ? List.of(here) : List.of(here, prefixRule.match());
         add(place, tableOf(test), prefixRule.length() + 1, match, prefixRule.outcome());
@@ -232,7 +233,7 @@ final class ProgramRuleGenerator {
     hashActions(place, otherwise);
     long hash = hashActions(place, unknown).add(lookup.middlebox()).add(table).finish();
     if (written.add(new HashOnSwitch(place.node(), hash))) {
-      add(place, table, 1, List.of(Matches.exact(Field.METADATA, hash)), unknown);
+      add(place, table, 1, List.of(FieldMatches.exact(Field.METADATA, hash)), unknown);
       lookupNumbers.put(new HashOnSwitch(place.node(), hash), lookups.size());
       lookups.add(
           new StateLookup(
@@ -260,8 +261,9 @@ final class ProgramRuleGenerator {
 
   private static int tableOf(ProgramForwardingStep step) {
     return step instanceof ProgramForwardingStep.HeaderMatch test
-        ? ProgramTables.FIRST_FIELD_TABLE + test.level()
-        : ProgramTables.FIRST_STATE_TABLE + ((ProgramForwardingStep.VerdictLookup) step).depth();
+        ? ProgramTableLayout.FIRST_FIELD_TABLE + test.level()
+        : ProgramTableLayout.FIRST_STATE_TABLE
+            + ((ProgramForwardingStep.VerdictLookup) step).depth();
   }
 
   private void add(
@@ -272,8 +274,8 @@ final class ProgramRuleGenerator {
   }
 
   private void add(int node, Rule rule) {
-    entries.add(new WantedEntry(idOf(node), rule, ProgramTables.BODY_PHASE));
-    ProgramTables.requireWithinRuleLimit(entries.size(), budget);
+    entries.add(new WantedEntry(idOf(node), rule, ProgramTableLayout.BODY_PHASE));
+    ProgramTableLayout.requireWithinRuleLimit(entries.size(), budget);
   }
 
   private StepAtSwitch across(ProgramForwardingStep.Hop hop) {
@@ -286,7 +288,7 @@ final class ProgramRuleGenerator {
   }
 
   private FieldMatch atEdge(int node) {
-    return Matches.exact(Field.IN_PORT, edgePort(node));
+    return FieldMatches.exact(Field.IN_PORT, edgePort(node));
   }
 
   private int edgePort(int node) {

@@ -1,9 +1,9 @@
 package io.interlock.policy.program.network;
 
 import io.interlock.policy.program.language.CompilerWorkBudget;
-import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.Route;
+import io.interlock.policy.program.language.ProgramValue;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.Route;
 import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -99,7 +99,7 @@ final class ServiceChainPlanner {
       }
       return lookup(node, progress.at(), progress.nextStop(), legs, visit(node, progress, null));
     }
-    Value result = ((MiddleboxVerdictTree.ResultLeaf) progress.verdictTree()).result();
+    ProgramValue result = ((MiddleboxVerdictTree.ResultLeaf) progress.verdictTree()).result();
     if (!(result instanceof Route route)) {
       return result == Constant.NORMAL
           ? ProgramForwardingStep.End.NORMAL
@@ -184,8 +184,9 @@ final class ServiceChainPlanner {
       links.addAll(path.get());
       at = leg.to();
     }
-    if (links.size() > ProgramTables.MAX_HOPS) {
-      throw budget.tooLarge(routes.get(0) + " has more than " + ProgramTables.MAX_HOPS + " hops");
+    if (links.size() > ProgramTableLayout.MAX_HOPS) {
+      throw budget.tooLarge(
+          routes.get(0) + " has more than " + ProgramTableLayout.MAX_HOPS + " hops");
     }
     ProgramForwardingStep then = continuation.after(before == null ? null : legs);
     return then == ProgramForwardingStep.End.DROP ? then : ProgramForwardingStep.along(links, then);

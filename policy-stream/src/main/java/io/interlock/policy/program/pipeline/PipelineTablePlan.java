@@ -1,8 +1,8 @@
 package io.interlock.policy.program.pipeline;
 
-import io.interlock.policy.program.diagram.PrefixCover;
+import io.interlock.policy.program.diagram.RangeToPrefixEncoder;
 import io.interlock.policy.program.language.CompilerWorkBudget;
-import io.interlock.policy.program.language.Value;
+import io.interlock.policy.program.language.ProgramValue;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -31,14 +31,15 @@ record PipelineTablePlan(
    * What the table does for one branch: it writes registers and goes to the next table or, if there
    * is none, applies the program's result.
    */
-  record TableExit(Branch branch, List<Register> writes, Optional<String> next) {}
+  record TableExit(ProgramBranchDataflow branch, List<Register> writes, Optional<String> next) {}
 
   /** Generates the rules of the tables, which must be in an order that packets can traverse. */
-  static List<TableContents> generateRules(Dataflow dataflow, List<PipelineTablePlan> plans) {
-    Map<Register, Map<List<Value>, Integer>> codes = new HashMap<>();
-    List<TableContents> tables = new ArrayList<>();
+  static List<PipelineTableRules> generateRules(
+      ProgramDataflowGraph dataflow, List<PipelineTablePlan> plans) {
+    Map<Register, Map<List<ProgramValue>, Integer>> codes = new HashMap<>();
+    List<PipelineTableRules> tables = new ArrayList<>();
     for (PipelineTablePlan plan : plans) {
-      List<TableContents.Line> rules = new ArrayList<>();
+      List<PipelineTableRules.TableRule> rules = new ArrayList<>();
       for (TableExit exit : plan.exits) {
         List<ProgramDataflowVariable> columns = new ArrayList<>(plan.fields);
         plan.reads.forEach(register -> columns.addAll(register.variables));
@@ -46,13 +47,13 @@ record PipelineTablePlan(
         if (exit.next.isEmpty()) {
           columns.add(dataflow.result());
         }
-        for (List<Value> row : exit.branch.combinations(columns)) {
+        for (List<ProgramValue> row : exit.branch.combinations(columns)) {
           dataflow.budget().spend(20L * CompilerWorkBudget.LOOKUP_STEPS);
           rules.add(plan.rule(exit, row.iterator(), codes));
         }
       }
-      rules.sort(Comparator.comparingInt(TableContents.Line::priority).reversed());
-      tables.add(new TableContents(plan.name, rules));
+      rules.sort(Comparator.comparingInt(PipelineTableRules.TableRule::priority).reversed());
+      tables.add(new PipelineTableRules(plan.name, rules));
     }
     return tables;
   }
@@ -61,13 +62,15 @@ record PipelineTablePlan(
    * Builds one rule. Every combination of prefixes has a rule, so the sum of the prefix lengths
    * serves as the priority.
    */
-  private TableContents.Line rule(
-      TableExit exit, Iterator<Value> row, Map<Register, Map<List<Value>, Integer>> codes) {
-    List<PrefixCover.Cover<Integer>> prefixes = new ArrayList<>();
+  private PipelineTableRules.TableRule rule(
+      TableExit exit,
+      Iterator<ProgramValue> row,
+      Map<Register, Map<List<ProgramValue>, Integer>> codes) {
+    List<RangeToPrefixEncoder.PrefixRule<Integer>> prefixes = new ArrayList<>();
     fields.forEach(field -> prefixes.add(field.prefixOf(row.next())));
     prefixes.removeIf(prefix -> prefix.length() == 0);
-    return new TableContents.Line(
-        1 + prefixes.stream().mapToInt(PrefixCover.Cover::length).sum(),
+    return new PipelineTableRules.TableRule(
+        1 + prefixes.stream().mapToInt(RangeToPrefixEncoder.PrefixRule::length).sum(),
         prefixes,
         encode(reads, row, codes),
         encode(exit.writes, row, codes),
@@ -77,13 +80,14 @@ record PipelineTablePlan(
 
   private static SortedMap<String, Integer> encode(
       List<Register> registers,
-      Iterator<Value> row,
-      Map<Register, Map<List<Value>, Integer>> codes) {
+      Iterator<ProgramValue> row,
+      Map<Register, Map<List<ProgramValue>, Integer>> codes) {
     SortedMap<String, Integer> encoded = new TreeMap<>();
     for (Register register : registers) {
-      List<Value> held = new ArrayList<>();
+      List<ProgramValue> held = new ArrayList<>();
       register.variables.forEach(variable -> held.add(row.next()));
-      Map<List<Value>, Integer> known = codes.computeIfAbsent(register, none -> new HashMap<>());
+      Map<List<ProgramValue>, Integer> known =
+          codes.computeIfAbsent(register, none -> new HashMap<>());
       known.putIfAbsent(held, known.size());
       encoded.put(register.name, known.get(held));
     }

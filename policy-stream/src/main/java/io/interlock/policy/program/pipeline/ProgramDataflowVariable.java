@@ -2,10 +2,10 @@ package io.interlock.policy.program.pipeline;
 
 import io.interlock.policy.program.dataflow.ProgramDataflowTerm;
 import io.interlock.policy.program.diagram.DecisionDiagram;
-import io.interlock.policy.program.diagram.PrefixCover;
+import io.interlock.policy.program.diagram.RangeToPrefixEncoder;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.language.Value;
-import io.interlock.policy.program.language.Value.WholeNumber;
+import io.interlock.policy.program.language.ProgramValue;
+import io.interlock.policy.program.language.ProgramValue.WholeNumber;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -15,14 +15,16 @@ import org.jspecify.annotations.Nullable;
  */
 final class ProgramDataflowVariable {
   private final String name;
-  private final DecisionDiagram<Value> values;
+  private final DecisionDiagram<ProgramValue> values;
   private final List<ProgramDataflowVariable> operands;
   private final @Nullable ProgramDataflowTerm term;
-  private final List<PrefixCover.Cover<Integer>> prefixes;
+  private final List<RangeToPrefixEncoder.PrefixRule<Integer>> prefixes;
 
   /** A header field. Its value is the index, in the list, of the longest prefix that matches. */
   ProgramDataflowVariable(
-      PacketField field, DecisionDiagram<Value> values, List<PrefixCover.Cover<Integer>> prefixes) {
+      PacketField field,
+      DecisionDiagram<ProgramValue> values,
+      List<RangeToPrefixEncoder.PrefixRule<Integer>> prefixes) {
     this.name = field.toString();
     this.values = values;
     this.operands = List.of();
@@ -43,7 +45,7 @@ final class ProgramDataflowVariable {
     return name;
   }
 
-  DecisionDiagram<Value> values() {
+  DecisionDiagram<ProgramValue> values() {
     return values;
   }
 
@@ -64,7 +66,7 @@ final class ProgramDataflowVariable {
   }
 
   /** The prefix that a value of a field stands for. */
-  PrefixCover.Cover<Integer> prefixOf(Value value) {
+  RangeToPrefixEncoder.PrefixRule<Integer> prefixOf(ProgramValue value) {
     return prefixes.get((int) ((WholeNumber) value).number());
   }
 }

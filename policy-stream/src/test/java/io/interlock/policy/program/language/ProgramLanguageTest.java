@@ -3,9 +3,9 @@ package io.interlock.policy.program.language;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.interlock.policy.program.dataflow.Meaning;
-import io.interlock.policy.program.language.Value.Constant;
-import io.interlock.policy.program.language.Value.Middlebox;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
+import io.interlock.policy.program.language.ProgramValue.Constant;
+import io.interlock.policy.program.language.ProgramValue.Middlebox;
 import io.interlock.schemas.BadInputException;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -19,8 +19,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** What programs mean, and how their mistakes are reported. */
 class ProgramLanguageTest {
-  private static final Headers PACKET =
-      Headers.parse("srcIP=10.0.1.77,dstIP=10.0.4.9,proto=tcp,srcPort=9,dstPort=22,dscp=10");
+  private static final ProgramPacketHeaders PACKET =
+      ProgramPacketHeaders.parse(
+          "srcIP=10.0.1.77,dstIP=10.0.4.9,proto=tcp,srcPort=9,dstPort=22,dscp=10");
 
   /** Bodies are written with "|" for a line end and ">" for each level of indentation. */
   private static String program(String body) {
@@ -56,11 +57,13 @@ class ProgramLanguageTest {
           if pkt.srcIP in 10.0.1.76/30 and pkt.srcIP != pkt.dstIP: return NORMAL gives NORMAL
           """)
   void theInterpreterAndTheDecisionGraphGiveTheStatedMeaning(String body, String ending) {
-    Program program = Program.parse(program(body));
-    assertThat(Interpreter.run(program, PACKET, box -> "").ending()).hasToString(ending);
-    Ruling compiled =
-        Meaning.of(program).decisions().valueAt(level -> PACKET.get(PacketField.ALL.get(level)));
-    assertThat(compiled.ending()).hasToString(ending);
+    ParsedPacketProgram program = ParsedPacketProgram.parse(program(body));
+    assertThat(ProgramInterpreter.run(program, PACKET, box -> "").result()).hasToString(ending);
+    ProgramPacketDecision compiled =
+        ProgramAnalysis.of(program)
+            .decisions()
+            .valueAt(level -> PACKET.get(PacketField.ALL.get(level)));
+    assertThat(compiled.result()).hasToString(ending);
   }
 
   @ParameterizedTest
@@ -98,14 +101,14 @@ class ProgramLanguageTest {
           if pkt.srcIP == pkt.dstIP: return DROP => line 2, column 18: this needs a rule for each value of srcIP
           """)
   void aMistakeIsReportedWithItsLineColumnAndCause(String body, String message) {
-    assertThatThrownBy(() -> Meaning.of(Program.parse(program(body))))
+    assertThatThrownBy(() -> ProgramAnalysis.of(ParsedPacketProgram.parse(program(body))))
         .isInstanceOf(BadInputException.class)
         .hasMessageStartingWith(message);
   }
 
   static Stream<Arguments> hugePrograms() {
     return Stream.of(
-        Arguments.of("#".repeat(Program.MAX_CHARACTERS), "too large"),
+        Arguments.of("#".repeat(ParsedPacketProgram.MAX_CHARACTERS), "too large"),
         Arguments.of("x = " + "(".repeat(50_000) + "1" + ")".repeat(50_000), "nested too deeply"),
         Arguments.of("x = " + "not ".repeat(50_000) + "True", "nested too deeply"),
         Arguments.of("x = 1" + " + 1".repeat(50_000), "levels deep"),
@@ -121,7 +124,7 @@ class ProgramLanguageTest {
   @ParameterizedTest(name = "{index}: {1}")
   @MethodSource("hugePrograms")
   void aProgramPastALimitIsRefused(String body, String cause) {
-    assertThatThrownBy(() -> Meaning.of(Program.parse(program(body))))
+    assertThatThrownBy(() -> ProgramAnalysis.of(ParsedPacketProgram.parse(program(body))))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining(cause);
   }
@@ -135,7 +138,7 @@ class ProgramLanguageTest {
     String chain =
         "|return NORMAL if pkt.dscp == 0" + " or pkt.dscp == 1".repeat(240) + " else DROP";
     assertThat(
-            Meaning.of(Program.parse(program("if False: pass" + arms + chain)))
+            ProgramAnalysis.of(ParsedPacketProgram.parse(program("if False: pass" + arms + chain)))
                 .decisions()
                 .values())
         .hasSize(491);
@@ -144,14 +147,14 @@ class ProgramLanguageTest {
   @Test
   void chainsOfComparisonsWithinChainsAreReadOnce() {
     String nested = "True == (".repeat(50) + "True" + ") == True".repeat(50);
-    assertThat(Program.parse(program("x = " + nested)).body()).hasSize(1);
+    assertThat(ParsedPacketProgram.parse(program("x = " + nested)).body()).hasSize(1);
   }
 
   @Test
   void docstringsMayStandAboveAndInsideTheFunction() {
     String text =
         "\"\"\"A \"note\" (#1\n  on two lines.\"\"\"\n" + program("'''Why.'''|return NORMAL");
-    assertThat(Interpreter.run(Program.parse(text), PACKET, box -> "").ending())
+    assertThat(ProgramInterpreter.run(ParsedPacketProgram.parse(text), PACKET, box -> "").result())
         .isEqualTo(Constant.NORMAL);
   }
 
@@ -159,21 +162,21 @@ class ProgramLanguageTest {
   void tabsLineEndsCommentsAndBracketsMayBeLaidOutFreely() {
     String text =
         "\n# é\r\nports = {\r\n  22, # ssh\r\n}\r\n\r\ndef onPacket(p):\r\n\tif p.dstPort \\\r\n in ports:\r\n# aside\r\n\t\treturn NORMAL  ";
-    assertThat(Interpreter.run(Program.parse(text), PACKET, box -> "").ending())
+    assertThat(ProgramInterpreter.run(ParsedPacketProgram.parse(text), PACKET, box -> "").result())
         .isEqualTo(Constant.NORMAL);
   }
 
   @Test
   void middleboxesAreRecordedInTheOrderOfTheirFirstCalls() {
-    Program program =
-        Program.parse(
+    ParsedPacketProgram program =
+        ParsedPacketProgram.parse(
             "a = middlebox('a', 'stateless'); b = middlebox('b', 'stateful')\n"
                 + program(
                     "b.handle(pkt)|if b.handle(pkt) == BAD or a.handle(pkt) == BAD: return DROP|return opt(x -> y)"));
-    assertThat(Interpreter.run(program, PACKET, box -> "OK").middleboxes())
+    assertThat(ProgramInterpreter.run(program, PACKET, box -> "OK").middleboxes())
         .extracting(Middlebox::name)
         .containsExactly("b", "a");
-    assertThat(Interpreter.run(program, PACKET, box -> "BAD"))
-        .isEqualTo(new Ruling(List.of(new Middlebox("b", true)), Constant.DROP));
+    assertThat(ProgramInterpreter.run(program, PACKET, box -> "BAD"))
+        .isEqualTo(new ProgramPacketDecision(List.of(new Middlebox("b", true)), Constant.DROP));
   }
 }

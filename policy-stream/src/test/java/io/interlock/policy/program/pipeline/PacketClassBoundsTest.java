@@ -2,10 +2,10 @@ package io.interlock.policy.program.pipeline;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.policy.program.dataflow.Meaning;
+import io.interlock.policy.program.dataflow.ProgramAnalysis;
 import io.interlock.policy.program.language.PacketField;
-import io.interlock.policy.program.language.Program;
-import io.interlock.policy.program.language.Value.Prefix;
+import io.interlock.policy.program.language.ParsedPacketProgram;
+import io.interlock.policy.program.language.ProgramValue.Prefix;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -29,16 +29,17 @@ class PacketClassBoundsTest {
         .collect(Collectors.joining(", ", name + " = {", "}\n"));
   }
 
-  private static Branch whole(String text) {
-    return new Dataflow(Meaning.of(Program.parse(text))).whole();
+  private static ProgramBranchDataflow whole(String text) {
+    return new ProgramDataflowGraph(ProgramAnalysis.of(ParsedPacketProgram.parse(text))).whole();
   }
 
   /** The branches that the conditions on these fields alone divide a branch into. */
-  private static List<Branch> splitBy(Branch branch, List<PacketField> fields) {
+  private static List<ProgramBranchDataflow> splitBy(
+      ProgramBranchDataflow branch, List<PacketField> fields) {
     return branch.split(branch.conditionsAmong(branch.derivable(branch.variablesOf(fields))));
   }
 
-  private static List<Double> published(Branch branch, long domain) {
+  private static List<Double> published(ProgramBranchDataflow branch, long domain) {
     return Stream.of(SOURCE, DESTINATION)
         .map(field -> branch.publishedClassBound(field, any -> domain))
         .toList();
@@ -47,7 +48,7 @@ class PacketClassBoundsTest {
   @ParameterizedTest
   @CsvSource({"10, 100, 2", "10, 100, 30", "10, 100, 5000", "12, 100, 30", "10, 200, 30"})
   void simpleRouteNeedsAClassForEachSwitch(int bits, int switches, int routes) {
-    Branch program =
+    ProgramBranchDataflow program =
         whole(
             table("hosts", bits, switches)
                 + """
@@ -66,7 +67,7 @@ class PacketClassBoundsTest {
         IntStream.range(1, conditions)
             .mapToObj(value -> "(%s.0.0.0/10, %s.0.0.0/10): %s".formatted(value, value, value))
             .collect(Collectors.joining(", "));
-    Branch program =
+    ProgramBranchDataflow program =
         whole(
             table("hosts", 10, 100)
                 + """
@@ -81,7 +82,7 @@ class PacketClassBoundsTest {
   /** The thesis's bound stays at 1,024 here, and it gives 100 as the true number. */
   @Test
   void aConditionThatNeverChangesCostsNothing() {
-    Branch program =
+    ProgramBranchDataflow program =
         whole(
             table("hosts", 10, 100)
                 + """
@@ -94,7 +95,7 @@ class PacketClassBoundsTest {
 
   @Test
   void secureRouteIsLooseAsAWholeAndTightForEachBranch() {
-    Branch program =
+    ProgramBranchDataflow program =
         whole(
             table("forwarding", 10, 100)
                 + """
@@ -114,7 +115,7 @@ class PacketClassBoundsTest {
 
   @Test
   void onPktNeedsWholeAddressesApartButTwoClassesOfSenders() {
-    Branch program =
+    ProgramBranchDataflow program =
         whole(
             table("hosts", 10, 100)
                 + """

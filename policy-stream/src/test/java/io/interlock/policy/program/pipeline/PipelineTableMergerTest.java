@@ -12,21 +12,22 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class PipelineTableMergerTest {
-  private static SoftwarePipeline.StatementBlock statement(int output, int... inputs) {
+  private static TablePerStatementPipeline.StatementBlock statement(int output, int... inputs) {
     BitSet read = new BitSet();
     Arrays.stream(inputs).forEach(read::set);
-    return new SoftwarePipeline.StatementBlock(read, BitSet.valueOf(new long[] {1L << output}), 0);
+    return new TablePerStatementPipeline.StatementBlock(
+        read, BitSet.valueOf(new long[] {1L << output}), 0);
   }
 
   /** Section 3.3.1: a policy from the source, a switch from the destination, a route from both. */
   @ParameterizedTest
   @CsvSource({"1, 1000000, 1", "2, 31000, 2", "3, 2900, 3", "9, 2900, 3"})
   void simpleRouteIsMergedIntoTheCheapestTables(int most, double rules, int tables) {
-    SoftwarePipeline simpleRoute =
-        new SoftwarePipeline(
+    TablePerStatementPipeline simpleRoute =
+        new TablePerStatementPipeline(
             List.of(1000, 1000, 30, 30, 900),
             List.of(statement(2, 0), statement(3, 1), statement(4, 2, 3)));
-    TableMerger.Design design = TableMerger.merge(simpleRoute, most);
+    PipelineTableMerger.TableDesign design = PipelineTableMerger.merge(simpleRoute, most);
     assertThat(design.rules()).isEqualTo(rules);
     assertThat(design.tables()).hasSize(tables);
   }
@@ -34,25 +35,29 @@ class PipelineTableMergerTest {
   @Test
   void noAssignmentOfStatementsToTablesHasFewerRules() {
     for (int seed = 0; seed < 20; seed++) {
-      SoftwarePipeline loop = RandomLoops.draw(new Random(seed * 7919L), 8, 1);
-      assertThat(TableMerger.merge(loop, 3).rules()).isEqualTo(cheapestOfAll(loop, new int[8], 0));
+      TablePerStatementPipeline loop =
+          RandomProgramLoopGenerator.draw(new Random(seed * 7919L), 8, 1);
+      assertThat(PipelineTableMerger.merge(loop, 3).rules())
+          .isEqualTo(cheapestOfAll(loop, new int[8], 0));
     }
   }
 
   @Test
   void searchingTheFirstRoundsLosesNothing() {
     for (int seed = 0; seed < 20; seed++) {
-      SoftwarePipeline loop = RandomLoops.draw(new Random(seed * 7919L), 10, 12);
-      TableMerger.Design unrolled = TableMerger.merge(loop, 4);
+      TablePerStatementPipeline loop =
+          RandomProgramLoopGenerator.draw(new Random(seed * 7919L), 10, 12);
+      PipelineTableMerger.TableDesign unrolled = PipelineTableMerger.merge(loop, 4);
       assertThat(unrolled.exhaustive()).isTrue();
       assertThat(loop.firstRounds(4).statements()).hasSize(41);
-      assertThat(TableMerger.merge(loop.firstRounds(4), 4).rules()).isEqualTo(unrolled.rules());
+      assertThat(PipelineTableMerger.merge(loop.firstRounds(4), 4).rules())
+          .isEqualTo(unrolled.rules());
     }
   }
 
   /** Tries every table, of three, for every statement from this one on. */
-  private static double cheapestOfAll(SoftwarePipeline loop, int[] tables, int next) {
-    List<SoftwarePipeline.StatementBlock> statements = loop.statements();
+  private static double cheapestOfAll(TablePerStatementPipeline loop, int[] tables, int next) {
+    List<TablePerStatementPipeline.StatementBlock> statements = loop.statements();
     if (next == tables.length) {
       double rules = 0;
       for (int table : Arrays.stream(tables).distinct().toArray()) {

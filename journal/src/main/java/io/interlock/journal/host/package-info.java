@@ -1,8 +1,0 @@
-/**
- * Feeds a journal's messages to a decider. It has no Kafka, and serves the pipeline and replay
- * alike.
- */
-@NullMarked
-package io.interlock.journal.host;
-
-import org.jspecify.annotations.NullMarked;

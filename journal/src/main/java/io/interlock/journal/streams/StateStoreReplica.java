@@ -1,0 +1,76 @@
+package io.interlock.journal.streams;
+
+import io.interlock.journal.runner.DeciderRunner;
+import io.interlock.schemas.wire.Codec;
+import io.interlock.schemas.wire.Reassembler;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.apache.avro.Schema;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A read-only copy of a stage's state store, built from its changelog. The rows stay encoded until
+ * they are asked for. Thread-safe.
+ */
+public final class StateStoreReplica {
+  private final Map<Integer, Map<String, byte @Nullable []>> uncommitted = new HashMap<>();
+  private final Map<String, SortedMap<String, byte[]>> networks = new HashMap<>();
+  private final Map<String, Long> revisions = new HashMap<>();
+
+  /** Adds a changelog message. Readers see it only after {@link #commit} for its partition. */
+  public synchronized void add(ConsumerRecord<String, byte[]> message) {
+    uncommitted
+        .computeIfAbsent(message.partition(), unused -> new HashMap<>())
+        .put(message.key(), message.value());
+  }
+
+  /**
+   * Makes the partition's added messages visible. Call it only between two of the partition's
+   * transactions, where its rows are consistent.
+   */
+  public synchronized void commit(int partition) {
+    Map<String, byte @Nullable []> changes = uncommitted.remove(partition);
+    if (changes != null) {
+      changes.forEach(
+          (key, value) -> {
+            String network = ChangeloggedStateStore.networkOf(key);
+            networks
+                .computeIfAbsent(network, unused -> new TreeMap<>())
+                .compute(key, (k, old) -> value);
+            revisions.merge(network, 1L, Long::sum);
+          });
+    }
+  }
+
+  /** Grows whenever the network's rows change. */
+  public synchronized long revision(String network) {
+    return revisions.getOrDefault(network, 0L);
+  }
+
+  /** What the network's decider would be restored from. */
+  public SortedMap<String, SpecificRecord> rows(String network) {
+    SortedMap<String, SpecificRecord> rows = new TreeMap<>();
+    Map<String, Reassembler> unfinished = new HashMap<>();
+    encoded(network)
+        .forEach((key, value) -> ChangeloggedStateStore.join(key, value, unfinished, rows));
+    return DeciderRunner.withoutRuntimeRows(rows);
+  }
+
+  /** The network's first row of a type that is never large enough to be cut into chunks. */
+  public Optional<SpecificRecord> find(String network, Schema type) {
+    return encoded(network).values().stream()
+        .filter(value -> Codec.holds(value, type))
+        .findFirst()
+        .map(Codec::decode);
+  }
+
+  private synchronized SortedMap<String, byte[]> encoded(String network) {
+    return new TreeMap<>(networks.getOrDefault(network, Collections.emptySortedMap()));
+  }
+}

@@ -1,5 +1,0 @@
-/** The interface between the policy stage and the handler for each kind of policy. */
-@NullMarked
-package io.interlock.policy.part;
-
-import org.jspecify.annotations.NullMarked;

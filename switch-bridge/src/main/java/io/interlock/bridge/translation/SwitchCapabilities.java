@@ -1,8 +1,0 @@
-package io.interlock.bridge.translation;
-
-/**
- * What a switch said of itself at connect.
- *
- * @param maxMeter the highest meter id that it takes
- */
-public record SwitchCapabilities(OpenFlowTableMap tableMap, long maxMeter) {}

@@ -1,5 +1,0 @@
-/** The dependency graph of a plan: which steps may start, and which should start first. */
-@NullMarked
-package io.interlock.update.graph;
-
-import org.jspecify.annotations.NullMarked;

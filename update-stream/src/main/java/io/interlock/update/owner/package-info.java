@@ -1,8 +1,0 @@
-/**
- * The contract for turning a target into a plan of steps, and the snapshot and builder that
- * planners work with.
- */
-@NullMarked
-package io.interlock.update.owner;
-
-import org.jspecify.annotations.NullMarked;
