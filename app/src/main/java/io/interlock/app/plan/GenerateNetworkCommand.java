@@ -34,7 +34,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "generate",
     description = {
-      "Make a synthetic network and gravity-model traffic, or traffic for a given --topology.",
+      "Makes a synthetic network and gravity-model traffic, or traffic for a given --topology.",
       "With --json the output is itself a topology and a demands file."
     },
     footer = {

@@ -24,7 +24,7 @@ import picocli.CommandLine.Mixin;
 @Command(
     name = "inspect",
     description = {
-      "Show what is read from a topology and a demands file, in any supported format.",
+      "Shows what is read from a topology and a demands file, in any supported format.",
       "With --json the output is itself a topology and a demands file."
     },
     footer = "%nExample:%n  interlock inspect --topology Geant2012.graphml --default-capacity 10G")

@@ -33,7 +33,7 @@ import picocli.CommandLine.Option;
 /** Runs the planner once, or once for each link that could fail. */
 @Command(
     name = "plan",
-    description = "Decide where traffic should go, without touching a switch.",
+    description = "Decides where traffic should go, without touching a switch.",
     footer = {
       "%nExamples:",
       "  interlock plan --topology net.json --demands now.csv --json > routes.json",

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -58,7 +59,7 @@ class AccessListChurnTest {
         long value = Long.parseLong(columns[column]);
         packet = packet.with(TRACE_COLUMNS.get(column), value, value);
       }
-      assertThat(table.stream().filter(packet::overlaps).findFirst().map(file.lines()::get))
+      assertThat(table.stream().filter(matching(packet)).findFirst().map(file.lines()::get))
           .as(line)
           .contains(Integer.parseInt(columns[columns.length - 1]));
     }
@@ -69,5 +70,13 @@ class AccessListChurnTest {
     String folder = System.getProperty("interlock.data", "");
     assumeTrue(!folder.isEmpty(), "needs -Dinterlock.data");
     return Path.of(folder, "classbench/song", name);
+  }
+
+  private static Predicate<FiveTupleRanges> matching(FiveTupleRanges packet) {
+    return rule ->
+        FiveTupleRanges.FIELDS.stream()
+            .allMatch(
+                field ->
+                    rule.low(field) <= packet.low(field) && packet.low(field) <= rule.high(field));
   }
 }

@@ -78,15 +78,6 @@ public final class FiveTupleRanges {
     return -bounds[2 * FIELDS.indexOf(field) + 1];
   }
 
-  public boolean overlaps(FiveTupleRanges other) {
-    for (int bound = 0; bound < BOUNDS; bound++) {
-      if (other.bounds[bound] > overlapLimit(bound)) {
-        return false;
-      }
-    }
-    return true;
-  }
-
   long bound(int bound) {
     return bounds[bound];
   }
