@@ -106,7 +106,7 @@ final class LabFolder {
       if (Files.exists(process.resolve("autogroup"))) {
         Files.writeString(process.resolve("autogroup"), DAEMON_NICENESS);
       }
-      new LabProcessRunner(path).run(renice);
+      new LabSystemCommandRunner(path).run(renice);
     } catch (IOException | LabException e) {
       LOG.info("{} keeps its usual priority: {}", daemon, e.toString());
     }
@@ -122,7 +122,7 @@ final class LabFolder {
               .filter(namespace -> Files.exists(namespaceFile(namespace)))
               .map(namespace -> "netns delete " + namespace + "\n")
               .collect(Collectors.joining());
-      new LabProcessRunner(path).run(List.of("ip", "-batch", "-"), batch);
+      new LabSystemCommandRunner(path).run(List.of("ip", "-batch", "-"), batch);
     }
     try (Stream<Path> all = Files.walk(path)) {
       for (Path file : all.sorted(Comparator.reverseOrder()).toList()) {

@@ -27,9 +27,9 @@ public final class LabHost {
 
   private final String namespace;
   private final IpPrefix prefix;
-  private final LabProcessRunner runner;
+  private final LabSystemCommandRunner runner;
 
-  LabHost(String namespace, IpPrefix prefix, LabProcessRunner runner) {
+  LabHost(String namespace, IpPrefix prefix, LabSystemCommandRunner runner) {
     this.namespace = namespace;
     this.prefix = prefix;
     this.runner = runner;
@@ -62,7 +62,7 @@ public final class LabHost {
   /** Runs a program on the host, and returns what it printed. */
   public String run(String program, String... arguments) {
     List<String> words = new ArrayList<>(List.of("ip", "netns", "exec", namespace));
-    words.add(LabProcessRunner.pathOf(program));
+    words.add(LabSystemCommandRunner.pathOf(program));
     words.addAll(List.of(arguments));
     return runner.run(words);
   }

@@ -33,12 +33,12 @@ public final class OpenVSwitchLab implements AutoCloseable {
 
   private final LabFolder folder;
   private final LabWiringPlan plan;
-  private final LabProcessRunner runner;
+  private final LabSystemCommandRunner runner;
 
   private OpenVSwitchLab(LabFolder folder, LabWiringPlan plan) {
     this.folder = folder;
     this.plan = plan;
-    runner = new LabProcessRunner(folder.path());
+    runner = new LabSystemCommandRunner(folder.path());
   }
 
   public static boolean isRoot() {
@@ -47,12 +47,13 @@ public final class OpenVSwitchLab implements AutoCloseable {
 
   /** What keeps such a lab from being made on this machine, and what to do about it. */
   public static Optional<String> missingRequirement(boolean withHosts) {
-    if (OPEN_VSWITCH.stream().anyMatch(program -> LabProcessRunner.find(program).isEmpty())) {
+    if (OPEN_VSWITCH.stream().anyMatch(program -> LabSystemCommandRunner.find(program).isEmpty())) {
       return Optional.of(
           "Open vSwitch is missing; on Debian or Ubuntu, apt-get install openvswitch-switch");
     }
     if (withHosts
-        && Stream.of("ip", "ethtool").anyMatch(name -> LabProcessRunner.find(name).isEmpty())) {
+        && Stream.of("ip", "ethtool")
+            .anyMatch(name -> LabSystemCommandRunner.find(name).isEmpty())) {
       return Optional.of("hosts need ip and ethtool; apt-get install iproute2 ethtool");
     }
     return withHosts && !isRoot() ? Optional.of("hosts need root") : Optional.empty();
@@ -206,7 +207,7 @@ public final class OpenVSwitchLab implements AutoCloseable {
               "netns",
               "exec",
               plan.switchNamespace(),
-              LabProcessRunner.pathOf("ovs-vswitchd"));
+              LabSystemCommandRunner.pathOf("ovs-vswitchd"));
     }
     run("ovsdb-tool", "create");
     runner.run(concat(List.of("ovsdb-server", "--remote=punix:db.sock"), daemon("ovsdb-server")));

@@ -1,6 +1,6 @@
 package io.interlock.app.measure;
 
-import io.interlock.app.pipeline.KafkaTestbed;
+import io.interlock.app.pipeline.TemporaryKafkaDeployment;
 import io.interlock.bench.broker.BenchmarkBroker;
 import io.interlock.bridge.SwitchBridge;
 import io.interlock.journal.client.KafkaCluster;
@@ -13,7 +13,7 @@ import org.apache.avro.specific.SpecificRecord;
 
 /** Gives benchmarks a Kafka broker that is embedded in this process. */
 final class EmbeddedBenchmarkBroker implements BenchmarkBroker {
-  private final KafkaTestbed testbed = new KafkaTestbed();
+  private final TemporaryKafkaDeployment testbed = new TemporaryKafkaDeployment();
 
   @Override
   public KafkaCluster cluster() {

@@ -57,7 +57,7 @@ final class ControllerPipeline implements AutoCloseable {
       folder = closeLater(options.cluster.openFolder());
       // Made first, since it opens its table store while the broker starts.
       SwitchBridge bridge =
-          options.runs(PipelineComponent.BRIDGE) ? bridges.apply(folder.path()) : null;
+          options.runs(RunnableStageName.BRIDGE) ? bridges.apply(folder.path()) : null;
       if (bridge != null) {
         components.add(bridge);
       }
@@ -65,7 +65,7 @@ final class ControllerPipeline implements AutoCloseable {
       KafkaCluster cluster = connection.cluster();
       ControllerInstance instance = joinDeployment(options, connection, folder);
       publisher = closeLater(new KafkaRecordPublisher(cluster.producer()));
-      if (options.runs(PipelineComponent.UPDATE)) {
+      if (options.runs(RunnableStageName.UPDATE)) {
         String network = options.cluster.network();
         options
             .modeChange()
@@ -78,7 +78,7 @@ final class ControllerPipeline implements AutoCloseable {
         healthChecks.put(plan.stage().name(), stage::isRunning);
         watchForFailure(plan.stage().name(), stage.failure(), cluster);
       }
-      if (options.runs(PipelineComponent.INGEST)) {
+      if (options.runs(RunnableStageName.INGEST)) {
         CollectorRelayThreads relays =
             new CollectorRelayThreads(cluster, instance.id(), options.cluster.network());
         components.add(relays);
@@ -150,7 +150,7 @@ final class ControllerPipeline implements AutoCloseable {
         Optional.of(
                 new RunningComponents.ConsoleSettings(
                     PipelineStages.TE, PipelineStages.UPDATE, !options.switches.areReal()))
-            .filter(unused -> options.runs(PipelineComponent.CONSOLE));
+            .filter(unused -> options.runs(RunnableStageName.CONSOLE));
     // The console reports the lag of every stage, since a dead stage cannot report its own.
     List<PipelineStage> stages =
         console.isPresent()

@@ -76,9 +76,9 @@ public final class ControllerRun {
                     ? "no --data-dir to keep anything in"
                     : "data in " + pipeline.folder().path()));
     String served =
-        options.runs(PipelineComponent.CONSOLE) ? "Console at " : "Health and metrics under ";
+        options.runs(RunnableStageName.CONSOLE) ? "Console at " : "Health and metrics under ";
     pipeline.url().ifPresent(url -> output.progress(served + url));
-    if (options.switches.areReal() && options.runs(PipelineComponent.BRIDGE)) {
+    if (options.switches.areReal() && options.runs(RunnableStageName.BRIDGE)) {
       output.progress(options.switches.whereSwitchesConnect());
     }
     watcher

@@ -60,7 +60,7 @@ public final class ControllerRunOptions {
       split = ",",
       description =
           "Run only these of ingest, te, policy, update, bridge, checker and console in this process.")
-  private @Nullable List<PipelineComponent> components;
+  private @Nullable List<RunnableStageName> components;
 
   @Option(
       names = "--standbys",
@@ -104,7 +104,7 @@ public final class ControllerRunOptions {
     return Optional.ofNullable(mode).map(ModeChange::new);
   }
 
-  boolean runs(PipelineComponent component) {
+  boolean runs(RunnableStageName component) {
     return components == null || components.contains(component);
   }
 
@@ -121,17 +121,17 @@ public final class ControllerRunOptions {
     }
     PlanningSettings planningSettings = planning.settings();
     List<PipelineStageConfig> plans = new ArrayList<>();
-    if (runs(PipelineComponent.INGEST)) {
+    if (runs(RunnableStageName.INGEST)) {
       plans.add(ingestPlan().stagePlan());
     }
-    if (runs(PipelineComponent.TE)) {
+    if (runs(RunnableStageName.TE)) {
       plans.add(new PipelineStageConfig(PipelineStages.TE, List.of(), List.of(planningSettings)));
     }
-    if (runs(PipelineComponent.POLICY)) {
+    if (runs(RunnableStageName.POLICY)) {
       StageInputTopic events = new StageInputTopic(Topic.POLICY, PolicyStage.EVENT_TYPES);
       plans.add(new PipelineStageConfig(PipelineStages.POLICY, List.of(events), List.of()));
     }
-    if (runs(PipelineComponent.UPDATE)) {
+    if (runs(RunnableStageName.UPDATE)) {
       UpdateSettings settings =
           updating.settings(planningSettings.getQuantum(), switches.areReal());
       plans.add(
@@ -141,7 +141,7 @@ public final class ControllerRunOptions {
               List.of(settings),
               List.copyOf(modeChange().stream().toList())));
     }
-    if (runs(PipelineComponent.CHECKER)) {
+    if (runs(RunnableStageName.CHECKER)) {
       plans.add(new PipelineStageConfig(PipelineStages.CHECKER, List.of(), List.of()));
     }
     return plans;

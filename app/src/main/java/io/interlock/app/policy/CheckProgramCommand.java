@@ -64,7 +64,7 @@ final class CheckProgramCommand implements Callable<Integer> {
       return ExitCode.OK;
     }
     FixedSwitchPipeline pipeline =
-        files.read(pipelineFile, output, (text, notices) -> FixedPipelineReader.read(text));
+        files.read(pipelineFile, output, (text, notices) -> SwitchPipelineFileReader.read(text));
     ProgramDataflowGraph dataflow = new ProgramDataflowGraph(analysis);
     List<FieldLoad> loads = loadsOf(dataflow.whole());
     PipelineFitCheck.FitResult fit = PipelineFitCheck.of(dataflow, pipeline);

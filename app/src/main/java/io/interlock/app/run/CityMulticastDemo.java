@@ -1,7 +1,7 @@
 package io.interlock.app.run;
 
 import io.interlock.app.pipeline.TrafficScenario;
-import io.interlock.bench.multicast.CityGrid;
+import io.interlock.bench.multicast.SimulatedStreetGrid;
 import io.interlock.bench.multicast.SubscribingVehicle;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
@@ -17,7 +17,7 @@ public final class CityMulticastDemo {
   private static final int SCENES = 8;
   private static final long SCENE_MS = 10_000;
 
-  private final CityGrid city = new CityGrid(SIDE);
+  private final SimulatedStreetGrid city = new SimulatedStreetGrid(SIDE);
   private final List<SubscribingVehicle> vehicles =
       new SubscribingVehicle.FleetSettings(city, 2, 2).vehicles(VEHICLES, 1);
 

@@ -6,8 +6,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.interlock.app.CommandResult;
 import io.interlock.app.FourSwitchNetwork;
 import io.interlock.app.KafkaTopicObserver;
-import io.interlock.app.pipeline.KafkaTestbed;
 import io.interlock.app.pipeline.PipelineStages;
+import io.interlock.app.pipeline.TemporaryKafkaDeployment;
 import io.interlock.bridge.SwitchBridge;
 import io.interlock.ingest.model.LinkBundles;
 import io.interlock.journal.streams.RunningPipelineStage;
@@ -71,11 +71,11 @@ class KafkaFaultsIT {
   private static final Tables EMPTY = new Tables(List.of(), List.of(), List.of());
   private static final Map<String, String> USUAL = Map.of();
 
-  private static KafkaTestbed kafka;
+  private static TemporaryKafkaDeployment kafka;
 
   @BeforeAll
   static void start() {
-    kafka = new KafkaTestbed();
+    kafka = new TemporaryKafkaDeployment();
   }
 
   @AfterAll

@@ -34,8 +34,8 @@ public record ControlLoopBenchmark(int steps, int operations, int changes, int w
   record Result(
       LoopFigures plain,
       LoopFigures exactlyOnce,
-      ReplaySpeedBenchmark.Figures floodReplay,
-      ReplaySpeedBenchmark.Figures routingReplay,
+      JournalReplayBenchmark.Figures floodReplay,
+      JournalReplayBenchmark.Figures routingReplay,
       List<LiveUpdateBenchmark.Change> changes) {}
 
   public BenchmarkReport run(BenchmarkBroker broker, Consumer<String> progress) {
@@ -56,7 +56,7 @@ public record ControlLoopBenchmark(int steps, int operations, int changes, int w
         roundTrips.throughPlainClients(operations, false);
         roundTrips.throughScheduler(steps, true);
         roundTrips.throughScheduler(operations, false);
-        ReplaySpeedBenchmark.run(broker, roundTrips.lastNetwork());
+        JournalReplayBenchmark.run(broker, roundTrips.lastNetwork());
       }
       progress.accept("Measuring.");
       LoopFigures plain =
@@ -67,15 +67,16 @@ public record ControlLoopBenchmark(int steps, int operations, int changes, int w
           new LoopFigures(
               roundTrips.throughScheduler(steps, true),
               roundTrips.throughScheduler(operations, false));
-      ReplaySpeedBenchmark.Figures flood =
-          ReplaySpeedBenchmark.run(broker, roundTrips.lastNetwork());
+      JournalReplayBenchmark.Figures flood =
+          JournalReplayBenchmark.run(broker, roundTrips.lastNetwork());
       try (SwitchBridge unusedBridge = broker.startBridge()) {
         for (int round = 1; round <= warmUps; round++) {
           LiveUpdateBenchmark.run(broker, "warm-up-" + round, changes);
-          ReplaySpeedBenchmark.run(broker, "warm-up-" + round);
+          JournalReplayBenchmark.run(broker, "warm-up-" + round);
         }
         List<LiveUpdateBenchmark.Change> live = LiveUpdateBenchmark.run(broker, "wan", changes);
-        return new Result(plain, exactlyOnce, flood, ReplaySpeedBenchmark.run(broker, "wan"), live);
+        return new Result(
+            plain, exactlyOnce, flood, JournalReplayBenchmark.run(broker, "wan"), live);
       }
     }
   }
@@ -113,7 +114,7 @@ public record ControlLoopBenchmark(int steps, int operations, int changes, int w
         List.of("operations", "live ms", "of which planning", "virtual ms", "ratio"), updates);
   }
 
-  private static List<?> row(String name, ReplaySpeedBenchmark.Figures replay) {
+  private static List<?> row(String name, JournalReplayBenchmark.Figures replay) {
     return List.of(
         name,
         replay.records(),

@@ -45,7 +45,7 @@ public record MulticastBenchmark(int subscribers, int side, int blocks, long see
       double savedInTransit) {}
 
   public BenchmarkReport run(Consumer<String> progress) {
-    CityGrid city = new CityGrid(side);
+    SimulatedStreetGrid city = new SimulatedStreetGrid(side);
     List<Saving> savings = new ArrayList<>();
     for (int vehicles : List.of(FEW_SUBSCRIBERS, subscribers)) {
       CAMERAS.forEach(cameras -> savings.add(saving(city, vehicles, cameras)));
@@ -61,7 +61,7 @@ public record MulticastBenchmark(int subscribers, int side, int blocks, long see
         Map.of("rules", savings, "handovers", drives), out -> describe(savings, drives, out));
   }
 
-  private Saving saving(CityGrid city, int vehicles, int cameras) {
+  private Saving saving(SimulatedStreetGrid city, int vehicles, int cameras) {
     OfflineMulticastCompiler compiler = new OfflineMulticastCompiler(city.topology());
     new SubscribingVehicle.FleetSettings(city, cameras, 0)
         .vehicles(vehicles, seed).stream()

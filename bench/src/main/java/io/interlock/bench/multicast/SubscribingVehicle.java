@@ -1,6 +1,6 @@
 package io.interlock.bench.multicast;
 
-import io.interlock.bench.multicast.CityGrid.Crossing;
+import io.interlock.bench.multicast.SimulatedStreetGrid.Crossing;
 import io.interlock.policy.multicast.MulticastShortestPaths;
 import io.interlock.policy.multicast.SubscriberRoutePredictor;
 import io.interlock.records.MoveSubscriber;
@@ -22,8 +22,8 @@ import org.apache.avro.specific.SpecificRecord;
 public final class SubscribingVehicle {
   /** What all vehicles of a run share. With a lookahead of 0, nothing is predicted. */
   public record FleetSettings(
-      CityGrid city, SubscriberRoutePredictor prediction, int cameras, int lookahead) {
-    public FleetSettings(CityGrid city, int cameras, int lookahead) {
+      SimulatedStreetGrid city, SubscriberRoutePredictor prediction, int cameras, int lookahead) {
+    public FleetSettings(SimulatedStreetGrid city, int cameras, int lookahead) {
       this(
           city,
           new SubscriberRoutePredictor(new MulticastShortestPaths(new Network(city.topology()))),

@@ -28,7 +28,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class MovingSubscribersTest {
   private static final List<String> SOURCES = List.of("A1", "A2", "C4", "F6");
 
-  private final CityGrid city = new CityGrid(6);
+  private final SimulatedStreetGrid city = new SimulatedStreetGrid(6);
   private final Map<String, Subscribe> subscribers = new HashMap<>();
   private final Map<String, Set<String>> before = new HashMap<>();
   private final Map<String, Set<String>> after = new HashMap<>();

@@ -39,7 +39,10 @@ public record DrainPreview(
     TrafficTotals before,
     NetworkLoadMap after) {
 
-  /** Throws a {@link CommandRefusedException} if the planner would refuse even a forced drain. */
+  /**
+   * Throws a {@link OperatorCommandRefusedException} if the planner would refuse even a forced
+   * drain.
+   */
   public static DrainPreview of(Drain drain, MonitoredNetwork network, PipelineStage planner) {
     SortedMap<String, SpecificRecord> rows = network.plannerRows();
     Decision decision = decide(drain, false, planner, rows);
@@ -47,7 +50,7 @@ public record DrainPreview(
     if (refusal.isPresent()) {
       decision = decide(drain, true, planner, rows);
       if (refusalOf(decision).isPresent()) {
-        throw new CommandRefusedException(refusal.get());
+        throw new OperatorCommandRefusedException(refusal.get());
       }
     }
     NetworkTrafficLoad before = network.installed();

@@ -35,12 +35,13 @@ public final class OperatorCommands {
    * Submits a command, and returns a description of what was done.
    *
    * @param action one that a {@link Control} can hold
-   * @throws CommandRefusedException if nothing was done
+   * @throws OperatorCommandRefusedException if nothing was done
    * @throws CommandFailedException if no answer came in time
    */
   public String submit(String network, String by, Object action) {
     if (!emulated && (action instanceof LinkEvent || action instanceof Slowdown)) {
-      throw new CommandRefusedException("faults can be injected only into emulated switches");
+      throw new OperatorCommandRefusedException(
+          "faults can be injected only into emulated switches");
     }
     Control control = new Control(UUID.randomUUID().toString(), by, action);
     CompletableFuture<ControlResult> answer = monitor.resultOf(control);
@@ -52,7 +53,7 @@ public final class OperatorCommands {
               .orTimeout(RESULT_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
               .join();
       if (result.getRefusal().isPresent()) {
-        throw new CommandRefusedException(result.getRefusal().get());
+        throw new OperatorCommandRefusedException(result.getRefusal().get());
       }
       return EventLogEntry.describe(action);
     } catch (CompletionException e) {

@@ -1,6 +1,6 @@
 package io.interlock.console.http;
 
-import io.interlock.console.api.CommandRefusedException;
+import io.interlock.console.api.OperatorCommandRefusedException;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.CommandFailedException;
 import io.javalin.http.Context;
@@ -28,7 +28,7 @@ final class HttpErrorResponses {
       status = known.getStatus();
     } else if (error instanceof BadInputException) {
       status = HttpStatus.BAD_REQUEST.getCode();
-    } else if (error instanceof CommandRefusedException) {
+    } else if (error instanceof OperatorCommandRefusedException) {
       status = HttpStatus.CONFLICT.getCode();
     } else if (error instanceof CommandFailedException || error instanceof KafkaException) {
       status = HttpStatus.SERVICE_UNAVAILABLE.getCode();

@@ -54,7 +54,7 @@ final class DataplaneChecker implements Decider {
   private final NavigableMap<Long, PlannedTrafficModel> models = new TreeMap<>();
   private NetworkView view = new NetworkView(0L, new Topology(List.of(), List.of()));
   private PacketTracer tracer;
-  private FallbackLoopFinder fallbackLoops;
+  private FallbackRouteLoopFinder fallbackLoops;
   private Tally tally;
 
   DataplaneChecker(SortedMap<String, SpecificRecord> rows, int keptConditions) {
@@ -63,7 +63,7 @@ final class DataplaneChecker implements Decider {
     view = (NetworkView) rows.getOrDefault(VIEW_ROW, view);
     tally = (Tally) rows.getOrDefault(TALLY_ROW, ViolationCollector.NO_HARM);
     tracer = tables.tracerOn(view);
-    fallbackLoops = new FallbackLoopFinder(tracer);
+    fallbackLoops = new FallbackRouteLoopFinder(tracer);
     for (KeptConditions kept : ofType(KeptConditions.class, rows)) {
       TracedTraffic traffic = new TracedTraffic(kept.getConditions().getFlows(), tracer);
       TracedTraffic believed = asBelieved(kept.getConditions(), traffic);
@@ -166,7 +166,7 @@ final class DataplaneChecker implements Decider {
       return;
     }
     tracer = tables.tracerOn(newer);
-    fallbackLoops = new FallbackLoopFinder(tracer);
+    fallbackLoops = new FallbackRouteLoopFinder(tracer);
     view = newer;
     decision.put(VIEW_ROW, view);
     ViolationCollector findings = new ViolationCollector();

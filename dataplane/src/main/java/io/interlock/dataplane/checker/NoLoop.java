@@ -22,7 +22,7 @@ final class NoLoop {
     }
   }
 
-  /** Compares the loops that {@link FallbackLoopFinder} found before and after a write. */
+  /** Compares the loops that {@link FallbackRouteLoopFinder} found before and after a write. */
   static void checkFallback(
       SortedMap<Long, String> before, SortedMap<Long, String> after, ViolationCollector findings) {
     after.forEach(

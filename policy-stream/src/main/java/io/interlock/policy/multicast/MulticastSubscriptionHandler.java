@@ -60,12 +60,12 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
   private final SortedMap<String, Subscriber> subscribers = new TreeMap<>();
   private final Map<String, Integer> addressNumbers = new LinkedHashMap<>();
   private final MulticastRulePublisher publisher;
-  private final UnconfirmedSubscribers unconfirmed;
+  private final SubscribersAwaitingRules unconfirmed;
   private @Nullable MulticastShortestPaths paths;
 
   private MulticastSubscriptionHandler(SortedMap<String, SpecificRecord> rows) {
     publisher = new MulticastRulePublisher(rows);
-    unconfirmed = new UnconfirmedSubscribers(rows);
+    unconfirmed = new SubscribersAwaitingRules(rows);
     for (SpecificRecord row : rows.values()) {
       if (row instanceof Subscriber subscriber) {
         subscribers.put(subscriber.getId(), subscriber);

@@ -130,7 +130,7 @@ public final class UpdatePlanBuilder {
         growth += (write.getDelete() ? 0 : 1) - (plannedEntry(node, identity) == null ? 0 : 1);
       }
       LastWrite last = recordWrite(node, identity, step, write);
-      if (last != null && last.step().number != step.number) {
+      if (last != null) {
         step.follow(last.step());
       }
     }

@@ -42,10 +42,10 @@ public final class UpdateStepBuilder {
     this.action = action;
   }
 
-  /** Makes this step wait for one that was added before it, if there is one. */
+  /** Makes this step wait for one that was added before it. Null and itself are ignored. */
   public void follow(@Nullable UpdateStepBuilder earlier) {
-    if (earlier != null) {
-      if (earlier.number >= number) {
+    if (earlier != null && earlier.number != number) {
+      if (earlier.number > number) {
         throw new IllegalArgumentException("step " + number + " cannot follow " + earlier.number);
       }
       after.add(earlier.number);

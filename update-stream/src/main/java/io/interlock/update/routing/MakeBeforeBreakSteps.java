@@ -249,9 +249,7 @@ final class MakeBeforeBreakSteps {
         List<Rule> rules = new ArrayList<>(narrower.expected.rules());
         rules.addAll(narrower.rules(false));
         for (Rule rule : rules) {
-          UpdateStepBuilder ruleWriter =
-              builder.lastWriter(narrower.ingress, TableEntries.identity(rule));
-          step.follow(step.equals(ruleWriter) ? null : ruleWriter);
+          step.follow(builder.lastWriter(narrower.ingress, TableEntries.identity(rule)));
         }
       }
     }

@@ -8,11 +8,11 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Reads the JSON description of a fixed pipeline. */
-final class FixedPipelineReader {
+final class SwitchPipelineFileReader {
   private static final List<String> KEYS =
       List.of("name", "match", "reads", "maxRules", "registerBits", "next", "output");
 
-  private FixedPipelineReader() {}
+  private SwitchPipelineFileReader() {}
 
   static FixedSwitchPipeline read(String text) {
     List<FixedSwitchPipeline.TableSpec> tables = new ArrayList<>();
@@ -28,7 +28,7 @@ final class FixedPipelineReader {
     }
     return new FixedSwitchPipeline.TableSpec(
         table.get("name").required().text(),
-        table.get("match").elements().stream().map(FixedPipelineReader::fieldOf).toList(),
+        table.get("match").elements().stream().map(SwitchPipelineFileReader::fieldOf).toList(),
         table.get("reads").elements().stream().map(LocatedJsonValue::text).toList(),
         table.get("maxRules").required().wholeNumber(),
         table.get("registerBits").map(LocatedJsonValue::integer).orElse(0),

@@ -1,7 +1,7 @@
 package io.interlock.app.pipeline;
 
 /** What {@code --stage} can name. The names of deciders are those of their stages. */
-enum PipelineComponent {
+enum RunnableStageName {
   INGEST,
   TE,
   POLICY,

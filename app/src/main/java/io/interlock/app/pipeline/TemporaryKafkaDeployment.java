@@ -22,13 +22,13 @@ import org.apache.kafka.clients.admin.Admin;
 /**
  * A throw-away broker with Interlock's topics, on which a benchmark or test starts what it needs.
  */
-public final class KafkaTestbed implements AutoCloseable {
+public final class TemporaryKafkaDeployment implements AutoCloseable {
   private final DataFolder folder = DataFolder.temporary();
   private final KafkaClusterConnection connection =
       KafkaClusterConnection.embedded(folder, 0, Map.of());
   private final KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster().producer());
 
-  public KafkaTestbed() {
+  public TemporaryKafkaDeployment() {
     try (Admin admin = cluster().admin()) {
       new KafkaTopicAdmin(
               admin,

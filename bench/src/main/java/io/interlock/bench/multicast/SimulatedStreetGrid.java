@@ -11,7 +11,7 @@ import java.util.Random;
 import java.util.stream.IntStream;
 
 /** A square grid of streets, with an access point and a camera at every crossing. */
-public final class CityGrid {
+public final class SimulatedStreetGrid {
   private static final double BLOCK_DEGREES = 0.002;
 
   /** Rows are lettered from the south, and columns numbered from the west. */
@@ -29,7 +29,7 @@ public final class CityGrid {
   private final Topology topology;
   private final List<Crossing> crossings;
 
-  public CityGrid(int side) {
+  public SimulatedStreetGrid(int side) {
     crossings =
         IntStream.range(0, side * side).mapToObj(n -> new Crossing(n / side, n % side)).toList();
     List<Switch> switches = new ArrayList<>();

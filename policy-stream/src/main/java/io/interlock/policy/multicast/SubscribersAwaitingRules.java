@@ -11,12 +11,12 @@ import org.apache.avro.specific.SpecificRecord;
 /**
  * The subscribers that have joined or moved, and whose rules no completed update has installed yet.
  */
-final class UnconfirmedSubscribers {
+final class SubscribersAwaitingRules {
   private static final String ROW = "newcomer/";
 
   private final SortedMap<String, Long> firstTargets = new TreeMap<>();
 
-  UnconfirmedSubscribers(SortedMap<String, SpecificRecord> rows) {
+  SubscribersAwaitingRules(SortedMap<String, SpecificRecord> rows) {
     for (SpecificRecord row : rows.values()) {
       if (row instanceof Newcomer newcomer) {
         firstTargets.put(newcomer.getId(), newcomer.getTarget());

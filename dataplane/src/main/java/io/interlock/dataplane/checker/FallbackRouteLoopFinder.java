@@ -16,11 +16,11 @@ import java.util.TreeMap;
  * route now, since the route must be free of loops when a failure needs it. A loop that a write
  * creates passes through the written switch, so tracing from there is enough.
  */
-final class FallbackLoopFinder {
+final class FallbackRouteLoopFinder {
   private final PacketTracer tracer;
   private final ProbePackets probes;
 
-  FallbackLoopFinder(PacketTracer tracer) {
+  FallbackRouteLoopFinder(PacketTracer tracer) {
     this.tracer = tracer;
     probes = new ProbePackets(tracer.network());
   }

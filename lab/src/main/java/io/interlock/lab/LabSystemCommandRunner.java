@@ -12,7 +12,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Runs the programs that a lab is made with, never through a shell. */
-final class LabProcessRunner {
+final class LabSystemCommandRunner {
   private static final long TIMEOUT_SECONDS = 120;
 
   /** Daemons and network tools are often not on an ordinary user's path. */
@@ -21,7 +21,7 @@ final class LabProcessRunner {
   private final Path folder;
 
   /** Open vSwitch keeps all its files in the folder, apart from any other on the machine. */
-  LabProcessRunner(Path folder) {
+  LabSystemCommandRunner(Path folder) {
     this.folder = folder;
   }
 

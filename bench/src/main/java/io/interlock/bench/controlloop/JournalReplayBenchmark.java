@@ -10,12 +10,12 @@ import io.interlock.journal.runner.DeciderRunner;
 import io.interlock.update.UpdateSchedulerStage;
 
 /** Replays a network's update journal from the broker, timed from its first record. */
-final class ReplaySpeedBenchmark implements JournalReplay.Observer {
+final class JournalReplayBenchmark implements JournalReplay.Observer {
   record Figures(long records, double perSecond, double verifiedPerSecond) {}
 
   private long beganNanos;
 
-  private ReplaySpeedBenchmark() {}
+  private JournalReplayBenchmark() {}
 
   static Figures run(BenchmarkBroker broker, String network) {
     try (JournalRecording recording = new KafkaJournalRecording(broker.cluster())) {
@@ -24,7 +24,7 @@ final class ReplaySpeedBenchmark implements JournalReplay.Observer {
               .filter(recorded -> recorded.network().equals(network))
               .findFirst()
               .orElseThrow();
-      ReplaySpeedBenchmark timer = new ReplaySpeedBenchmark();
+      JournalReplayBenchmark timer = new JournalReplayBenchmark();
       long records = JournalReplay.of(history, JournalRange.ALL, false, timer).records();
       double seconds = timer.seconds();
       JournalReplay verified = JournalReplay.of(history, JournalRange.ALL, true, timer);
