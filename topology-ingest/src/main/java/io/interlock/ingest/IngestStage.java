@@ -28,7 +28,7 @@ import org.apache.avro.specific.SpecificRecord;
  */
 public final class IngestStage {
   public static final PipelineStage STAGE =
-      new PipelineStage("ingest", Topic.INGEST_JOURNAL, IngestDecider::new);
+      new PipelineStage("ingest", Topic.INGEST_JOURNAL, TopologyAndDemandDecider::new);
 
   /** The records that belong on {@link Topic#LINK_STATE}. */
   public static final List<Class<? extends SpecificRecord>> LINK_STATE_TYPES =

@@ -4,7 +4,7 @@ import io.interlock.app.cluster.DataFolder;
 import io.interlock.app.cluster.KafkaClusterConnection;
 import io.interlock.bridge.SwitchBridge;
 import io.interlock.console.http.ConsoleWebServer;
-import io.interlock.console.http.RunningComponents;
+import io.interlock.console.http.StartedPipelineStages;
 import io.interlock.ingest.relay.CollectorRelayThreads;
 import io.interlock.journal.client.KafkaCluster;
 import io.interlock.journal.client.KafkaFutures;
@@ -146,9 +146,9 @@ final class ControllerPipeline implements AutoCloseable {
 
   private void serve(
       ConsoleWebServer server, ControllerRunOptions options, List<PipelineStageConfig> plans) {
-    Optional<RunningComponents.ConsoleSettings> console =
+    Optional<StartedPipelineStages.ConsoleSettings> console =
         Optional.of(
-                new RunningComponents.ConsoleSettings(
+                new StartedPipelineStages.ConsoleSettings(
                     PipelineStages.TE, PipelineStages.UPDATE, !options.switches.areReal()))
             .filter(unused -> options.runs(RunnableStageName.CONSOLE));
     // The console reports the lag of every stage, since a dead stage cannot report its own.
@@ -158,7 +158,7 @@ final class ControllerPipeline implements AutoCloseable {
             : plans.stream().map(PipelineStageConfig::stage).toList();
     opened.push(server::detach);
     server.attach(
-        new RunningComponents(connection.cluster(), publisher, healthChecks, stages, console));
+        new StartedPipelineStages(connection.cluster(), publisher, healthChecks, stages, console));
     folder.writeText(ConsoleWebServer.ADDRESS_FILE, server.address().toString());
     opened.push(() -> folder.writeText(ConsoleWebServer.ADDRESS_FILE, ""));
   }

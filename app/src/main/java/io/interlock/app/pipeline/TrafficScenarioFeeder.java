@@ -64,7 +64,7 @@ final class TrafficScenarioFeeder {
   }
 
   boolean play(TrafficScenario scenario, Duration pace) {
-    ScenarioProgress progress = null;
+    TrafficFeedBookmark progress = null;
     Instant due = Instant.now();
     for (int number = 1; scenario.steps().hasNext(); number++) {
       TrafficScenario.ScenarioStep step = scenario.steps().next();
@@ -88,7 +88,7 @@ final class TrafficScenarioFeeder {
       if (!watcher.await("applying interval " + number, () -> isSettled() && hasEnded(timeMs))) {
         return false;
       }
-      new ScenarioProgress(progress.fingerprint(), progress.shiftMs(), timeMs)
+      new TrafficFeedBookmark(progress.fingerprint(), progress.shiftMs(), timeMs)
           .save(pipeline.folder(), network);
     }
     return watcher.await("applying the last change", this::isSettled);
@@ -109,20 +109,20 @@ final class TrafficScenarioFeeder {
    * differs from this folder's last one is shifted to begin after the last interval. Its intervals
    * would otherwise be dropped as repeats.
    */
-  private ScenarioProgress loadProgress(TrafficScenario scenario, long firstTimeMs) {
-    Optional<ScenarioProgress> kept = ScenarioProgress.read(pipeline.folder(), network);
+  private TrafficFeedBookmark loadProgress(TrafficScenario scenario, long firstTimeMs) {
+    Optional<TrafficFeedBookmark> kept = TrafficFeedBookmark.read(pipeline.folder(), network);
     if (kept.isPresent() && kept.get().fingerprint().equals(scenario.fingerprint())) {
       return kept.get();
     }
     long appliedMs =
         Math.max(
-            kept.map(ScenarioProgress::appliedMs).orElse(Long.MIN_VALUE),
+            kept.map(TrafficFeedBookmark::appliedMs).orElse(Long.MIN_VALUE),
             watcher
                 .lastRoutingUpdate()
                 .map(UpdateReport::getIntervalTimeMs)
                 .orElse(Long.MIN_VALUE));
     long shiftMs = firstTimeMs > appliedMs ? 0 : appliedMs + GAP.toMillis() - firstTimeMs;
-    ScenarioProgress fresh = new ScenarioProgress(scenario.fingerprint(), shiftMs, appliedMs);
+    TrafficFeedBookmark fresh = new TrafficFeedBookmark(scenario.fingerprint(), shiftMs, appliedMs);
     fresh.save(pipeline.folder(), network);
     return fresh;
   }

@@ -3,12 +3,12 @@ package io.interlock.app.replay;
 import io.interlock.app.cli.UpdateSchedulerOptions;
 import io.interlock.app.pipeline.PipelineStages;
 import io.interlock.console.replay.AlgorithmWhatIfQuery;
+import io.interlock.console.replay.DeciderStateDumpQuery;
 import io.interlock.console.replay.JournalListingQuery;
 import io.interlock.console.replay.JournalRecordFilter;
 import io.interlock.console.replay.OperationCauseQuery;
 import io.interlock.console.replay.ReplayQuery;
 import io.interlock.console.replay.SchedulerWhatIfQuery;
-import io.interlock.console.replay.StateDumpQuery;
 import io.interlock.console.replay.SwitchOperationId;
 import io.interlock.records.SchedulerKind;
 import io.interlock.schemas.BadInputException;
@@ -65,7 +65,7 @@ final class ReplayQueryOptions {
       asked.add(new JournalListingQuery(filter, limit));
     }
     if (state) {
-      asked.add(new StateDumpQuery(filter));
+      asked.add(new DeciderStateDumpQuery(filter));
     }
     if (why != null) {
       asked.add(new OperationCauseQuery(SwitchOperationId.parse(why)));

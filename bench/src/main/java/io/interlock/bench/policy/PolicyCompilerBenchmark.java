@@ -26,7 +26,7 @@ public final class PolicyCompilerBenchmark {
 
   private record Result(
       List<TableMergingBenchmark.Result> loops,
-      List<RulePlacementBenchmark.Result> placement,
+      List<ProgramRulePlacementBenchmark.Result> placement,
       List<MiddleboxBypassBenchmark.Result> dandelion) {}
 
   private PolicyCompilerBenchmark() {}
@@ -41,7 +41,7 @@ public final class PolicyCompilerBenchmark {
     Result result =
         new Result(
             TableMergingBenchmark.run(seeds),
-            RulePlacementBenchmark.run(),
+            ProgramRulePlacementBenchmark.run(),
             MiddleboxBypassBenchmark.run(seeds));
     if (plot != null) {
       SvgChart.lines(
@@ -98,11 +98,11 @@ public final class PolicyCompilerBenchmark {
   }
 
   private static void printPlacement(
-      List<RulePlacementBenchmark.Result> results, ReportPrinter out) {
+      List<ProgramRulePlacementBenchmark.Result> results, ReportPrinter out) {
     out.line("");
     out.line("Placement. In the thesis, time grows with the paths and not with the switches.");
     List<List<?>> rows = new ArrayList<>();
-    for (RulePlacementBenchmark.Result row : results) {
+    for (ProgramRulePlacementBenchmark.Result row : results) {
       rows.add(
           List.of(
               row.switches(),

@@ -60,7 +60,7 @@ public final class ConsoleWebServer implements AutoCloseable {
   }
 
   /** Starts answering from these components. Call {@link #detach} before their broker stops. */
-  public void attach(RunningComponents running) {
+  public void attach(StartedPipelineStages running) {
     backend = new WebServerBackend(running);
     server.join();
   }

@@ -27,7 +27,7 @@ final class WebServerBackend implements AutoCloseable {
   private final Map<String, BooleanSupplier> components;
   private final Optional<ConsoleServices> console;
 
-  WebServerBackend(RunningComponents running) {
+  WebServerBackend(StartedPipelineStages running) {
     healthAndMetrics = new HealthAndMetrics(running.cluster(), running.stages());
     components = new LinkedHashMap<>(running.components());
     console = running.console().map(wanted -> open(wanted, running));
@@ -35,7 +35,7 @@ final class WebServerBackend implements AutoCloseable {
   }
 
   private ConsoleServices open(
-      RunningComponents.ConsoleSettings wanted, RunningComponents running) {
+      StartedPipelineStages.ConsoleSettings wanted, StartedPipelineStages running) {
     DeploymentMonitor monitor =
         new DeploymentMonitor(
             running.cluster(),

@@ -1,6 +1,6 @@
 package io.interlock.ingest.linkstate;
 
-import io.interlock.ingest.model.AddressAssigner;
+import io.interlock.ingest.model.DefaultPrefixAndPortAssigner;
 import io.interlock.ingest.model.InventoryBuilder;
 import io.interlock.ingest.model.LinkBundles;
 import io.interlock.ingest.model.SwitchNameResolver;
@@ -265,7 +265,8 @@ public final class LinkStateTracker {
 
   private void publish(DeclaredAndIgpTopology source, Decision decision) {
     Topology topology =
-        AddressAssigner.assignMissing(source.topology(damper), lastView().getTopology());
+        DefaultPrefixAndPortAssigner.assignMissing(
+            source.topology(damper), lastView().getTopology());
     TopologySizeLimit.requireFits(topology, source.aliases());
     emit(topology, source.aliases(), decision);
   }

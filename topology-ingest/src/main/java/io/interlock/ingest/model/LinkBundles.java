@@ -31,7 +31,7 @@ public final class LinkBundles {
     List<Link> members =
         splitDirections(inventory.getCircuits()).stream().map(Circuit::getLink).toList();
     Topology merged = new Topology(inventory.getSwitches(), merge(members));
-    return AddressAssigner.assignMissing(merged, new Topology(List.of(), List.of()));
+    return DefaultPrefixAndPortAssigner.assignMissing(merged, new Topology(List.of(), List.of()));
   }
 
   /** Each direction of each circuit, as a circuit of its own. */

@@ -3,8 +3,8 @@ package io.interlock.update.ordering;
 import io.interlock.records.PathRate;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.update.forwarding.FlowPlacement;
-import io.interlock.update.forwarding.FlowPlacer;
 import io.interlock.update.forwarding.LinkLoadVector;
+import io.interlock.update.forwarding.TunnelAndWeightBuilder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -35,11 +35,11 @@ final class DeadlockRateLimiter {
   private record Option(int rank, TrafficShift shift, boolean vacates) {}
 
   private final GreedyMovePass pass;
-  private final FlowPlacer placer;
+  private final TunnelAndWeightBuilder placer;
   private final BitSet limited = new BitSet();
   private final BitSet vacated = new BitSet();
 
-  DeadlockRateLimiter(GreedyMovePass pass, FlowPlacer placer) {
+  DeadlockRateLimiter(GreedyMovePass pass, TunnelAndWeightBuilder placer) {
     this.pass = pass;
     this.placer = placer;
   }

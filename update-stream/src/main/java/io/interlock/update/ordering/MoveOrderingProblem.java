@@ -1,7 +1,7 @@
 package io.interlock.update.ordering;
 
 import io.interlock.records.UpdateSettings;
-import io.interlock.update.forwarding.FlowPlacer;
+import io.interlock.update.forwarding.TunnelAndWeightBuilder;
 import java.util.List;
 
 /**
@@ -11,7 +11,10 @@ import java.util.List;
  * @param start the use of links and tables before any move
  */
 public record MoveOrderingProblem(
-    List<FlowMove> moves, LinkAndTableUsage start, FlowPlacer placer, UpdateSettings settings) {
+    List<FlowMove> moves,
+    LinkAndTableUsage start,
+    TunnelAndWeightBuilder placer,
+    UpdateSettings settings) {
 
   /** Whether one greedy pass, with no search, moves every flow whole. */
   public boolean isEasy() {

@@ -3,7 +3,7 @@ package io.interlock.update.ordering;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FlowPlacement;
-import io.interlock.update.forwarding.FlowPlacer;
+import io.interlock.update.forwarding.TunnelAndWeightBuilder;
 import io.interlock.update.planning.LinkAndTableResources;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -29,11 +29,11 @@ final class PartialMoveFinder {
   /** A path grows by more than this share of the flow, or not at all. */
   private static final double MIN_GROWTH_SHARE = 1e-4;
 
-  private final FlowPlacer placer;
+  private final TunnelAndWeightBuilder placer;
   private final Network network;
   private final double quantum;
 
-  PartialMoveFinder(FlowPlacer placer, double quantum) {
+  PartialMoveFinder(TunnelAndWeightBuilder placer, double quantum) {
     this.placer = placer;
     this.network = placer.network();
     this.quantum = quantum;

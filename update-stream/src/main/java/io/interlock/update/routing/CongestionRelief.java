@@ -4,9 +4,9 @@ import io.interlock.records.PathRate;
 import io.interlock.records.Switch;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.update.forwarding.FlowPlacer;
 import io.interlock.update.forwarding.LinkLoadVector;
 import io.interlock.update.forwarding.Tunnel;
+import io.interlock.update.forwarding.TunnelAndWeightBuilder;
 import io.interlock.update.ordering.FlowMove;
 import io.interlock.update.ordering.LinkAndTableUsage;
 import io.interlock.update.ordering.TrafficShift;
@@ -34,7 +34,7 @@ final class CongestionRelief {
    */
   private static final double MIN_RELIEF_SHARE = 0.01;
 
-  private final FlowPlacer placer;
+  private final TunnelAndWeightBuilder placer;
   private final Network network;
   private final List<FlowDiff> diffs;
 
@@ -43,7 +43,7 @@ final class CongestionRelief {
 
   private final long[] excess;
 
-  CongestionRelief(FlowPlacer placer, List<FlowDiff> diffs) {
+  CongestionRelief(TunnelAndWeightBuilder placer, List<FlowDiff> diffs) {
     this.placer = placer;
     this.network = placer.network();
     this.diffs = diffs;

@@ -5,9 +5,9 @@ import io.interlock.records.PathRate;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FlowPlacement;
-import io.interlock.update.forwarding.FlowPlacer;
 import io.interlock.update.forwarding.LinkLoadVector;
 import io.interlock.update.forwarding.Tunnel;
+import io.interlock.update.forwarding.TunnelAndWeightBuilder;
 import io.interlock.update.forwarding.TunnelRegistry;
 import io.interlock.update.planning.PlanningSnapshot;
 import java.util.ArrayList;
@@ -36,7 +36,10 @@ record FlowDiff(
     Optional<String> obstacle) {
 
   static FlowDiff of(
-      IngressFlowState flow, PlanningSnapshot snapshot, TunnelRegistry tunnels, FlowPlacer placer) {
+      IngressFlowState flow,
+      PlanningSnapshot snapshot,
+      TunnelRegistry tunnels,
+      TunnelAndWeightBuilder placer) {
     IngressFlowState.TrafficEffect expected = flow.effect(flow.expected, tunnels);
     IngressFlowState.TrafficEffect acknowledged =
         flow.acknowledged.equals(flow.expected)

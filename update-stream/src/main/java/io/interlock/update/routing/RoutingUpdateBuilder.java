@@ -10,7 +10,7 @@ import io.interlock.records.update.RoutingMemo;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FallbackRoutePlanner;
 import io.interlock.update.forwarding.FlowPlacement;
-import io.interlock.update.forwarding.FlowPlacer;
+import io.interlock.update.forwarding.TunnelAndWeightBuilder;
 import io.interlock.update.forwarding.TunnelRegistry;
 import io.interlock.update.ordering.FlowMove;
 import io.interlock.update.ordering.FlowMoveSchedule;
@@ -37,7 +37,7 @@ final class RoutingUpdateBuilder {
   private final PlanningSnapshot snapshot;
   private final Network network;
   private final TunnelRegistry tunnels;
-  private final FlowPlacer placer;
+  private final TunnelAndWeightBuilder placer;
   private final UpdateOrdering ordering;
   private final List<IngressFlowState> flows;
 
@@ -46,7 +46,7 @@ final class RoutingUpdateBuilder {
     this.network = snapshot.network();
     RoutingMemo memo = snapshot.memo(RoutingMemo.class).orElse(EMPTY_MEMO);
     tunnels = new TunnelRegistry(snapshot, memo.getTags());
-    placer = new FlowPlacer(snapshot, tunnels);
+    placer = new TunnelAndWeightBuilder(snapshot, tunnels);
     ordering = UpdateOrdering.of(snapshot.settings().getScheduler());
     flows = InstalledFlowMatcher.match(snapshot, memo.getFlows(), target.getFlows());
   }

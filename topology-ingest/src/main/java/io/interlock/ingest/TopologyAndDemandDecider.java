@@ -33,7 +33,7 @@ import org.apache.avro.specific.SpecificRecord;
  * Decides the ingest stage's journal: passes each entry to the link-state or demand code, and
  * rejects bad input as a dead letter.
  */
-final class IngestDecider implements Decider {
+final class TopologyAndDemandDecider implements Decider {
   private static final IngestSettings DEFAULTS = IngestSettings.newBuilder().build();
 
   private final SingleStoredRow<IngestSettings> settings;
@@ -42,7 +42,7 @@ final class IngestDecider implements Decider {
   private final TrafficMatrixAssembler matrixAssembler;
   private final DemandEstimator estimator;
 
-  IngestDecider(SortedMap<String, SpecificRecord> stored) {
+  TopologyAndDemandDecider(SortedMap<String, SpecificRecord> stored) {
     settings = new SingleStoredRow<>("settings", IngestSettings.class, stored);
     earlyEvents = new EarlyEventBuffer(stored);
     linkState = new LinkStateTracker(stored, this::settings);

@@ -19,7 +19,7 @@ import java.util.function.BiConsumer;
  * come first. Next come those that an earlier view assigned, so that installed rules stay correct.
  * The rest are the lowest values still free.
  */
-public final class AddressAssigner {
+public final class DefaultPrefixAndPortAssigner {
   /** Where assigned /24 prefixes come from: 10.0.0.0/8, and then the reserved 240.0.0.0/8. */
   private static final List<IpPrefix> POOLS =
       List.of(IpPrefix.ipv4(10L << 24, 8), IpPrefix.ipv4(240L << 24, 8));
@@ -41,11 +41,11 @@ public final class AddressAssigner {
   private long lastDpid;
   private int lastPrefix;
 
-  private AddressAssigner() {}
+  private DefaultPrefixAndPortAssigner() {}
 
   /** Completes a checked topology whose links are directed and merged. */
   public static Topology assignMissing(Topology given, Topology earlier) {
-    AddressAssigner assigner = new AddressAssigner();
+    DefaultPrefixAndPortAssigner assigner = new DefaultPrefixAndPortAssigner();
     assigner.reserve(given);
     assigner.keepEarlier(earlier, given);
     return new Topology(
@@ -69,7 +69,7 @@ public final class AddressAssigner {
   private void keepEarlier(Topology earlier, Topology given) {
     Set<String> needPrefix = new HashSet<>();
     given.getSwitches().stream()
-        .filter(AddressAssigner::lacksIpv4)
+        .filter(DefaultPrefixAndPortAssigner::lacksIpv4)
         .forEach(n -> needPrefix.add(n.getId()));
     for (Switch node : earlier.getSwitches()) {
       node.getDpid().filter(takenDpids::add).ifPresent(dpid -> dpids.put(node.getId(), dpid));

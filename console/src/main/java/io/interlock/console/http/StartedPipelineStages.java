@@ -15,7 +15,7 @@ import java.util.function.BooleanSupplier;
  * @param stages the stages whose lag the metrics report
  * @param console present if this process serves the console and the API
  */
-public record RunningComponents(
+public record StartedPipelineStages(
     KafkaCluster cluster,
     KafkaRecordPublisher publisher,
     Map<String, BooleanSupplier> components,

@@ -12,11 +12,11 @@ import java.util.Map;
  * Finds the tunnels and weights that put a flow on given paths, using the {@link PathEncoding} that
  * the settings name.
  */
-public final class FlowPlacer {
+public final class TunnelAndWeightBuilder {
   private final Network network;
   private final PathEncoding encoding;
 
-  public FlowPlacer(PlanningSnapshot snapshot, TunnelRegistry tunnels) {
+  public TunnelAndWeightBuilder(PlanningSnapshot snapshot, TunnelRegistry tunnels) {
     network = snapshot.network();
     BucketWeightRounding weights = new BucketWeightRounding(snapshot.settings().getQuantum());
     encoding = PathEncoding.of(snapshot.settings().getForwarding(), network, tunnels, weights);

@@ -15,11 +15,11 @@ import java.util.SortedMap;
 import org.apache.avro.specific.SpecificRecord;
 
 /** Each decider's rows at the end of the span, and what the scheduler's steps were waiting for. */
-public final class StateDumpQuery implements ReplayQuery {
+public final class DeciderStateDumpQuery implements ReplayQuery {
   private final JournalRecordFilter filter;
   private final ArrayNode states = JsonNodeFactory.instance.arrayNode();
 
-  public StateDumpQuery(JournalRecordFilter filter) {
+  public DeciderStateDumpQuery(JournalRecordFilter filter) {
     this.filter = filter;
   }
 

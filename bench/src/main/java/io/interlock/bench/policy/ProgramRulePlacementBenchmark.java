@@ -19,7 +19,7 @@ import java.util.stream.Collectors;
  * decision trees in which each level picks the next waypoint, so a test can be made on several
  * switches.
  */
-final class RulePlacementBenchmark {
+final class ProgramRulePlacementBenchmark {
   private static final List<PacketField> LEVELS =
       List.of(PacketField.PROTO, PacketField.SRC_PORT, PacketField.DST_PORT, PacketField.DSCP);
 
@@ -33,7 +33,7 @@ final class RulePlacementBenchmark {
       double earlyMs,
       double balancedMs) {}
 
-  private RulePlacementBenchmark() {}
+  private ProgramRulePlacementBenchmark() {}
 
   static List<Result> run() {
     measure(25, 2); // Loads the solver.

@@ -10,14 +10,15 @@ import java.util.Optional;
  * @param shiftMs what is added to the scenario's times
  * @param appliedMs the time of the last interval known to be applied
  */
-record ScenarioProgress(String fingerprint, long shiftMs, long appliedMs) {
-  static Optional<ScenarioProgress> read(DataFolder folder, String network) {
+record TrafficFeedBookmark(String fingerprint, long shiftMs, long appliedMs) {
+  static Optional<TrafficFeedBookmark> read(DataFolder folder, String network) {
     return DataFolder.readText(folder.path(), name(network))
         .map(text -> text.split(" ", -1))
         .filter(words -> words.length == 3)
         .map(
             words ->
-                new ScenarioProgress(words[0], Long.parseLong(words[1]), Long.parseLong(words[2])));
+                new TrafficFeedBookmark(
+                    words[0], Long.parseLong(words[1]), Long.parseLong(words[2])));
   }
 
   void save(DataFolder folder, String network) {
