@@ -58,7 +58,7 @@ public final class DataplaneTestNetwork {
       links.add(new Link(one, other, 10.0, 1.0, null, true, up, toward(other), toward(one)));
       links.add(new Link(other, one, 10.0, 1.0, null, true, up, toward(one), toward(other)));
     }
-    return new NetworkView(version, new Topology(switches, links));
+    return new NetworkView(version, new Topology(switches, links), List.of());
   }
 
   /** The next version of a view, with one switch changed. */
@@ -67,7 +67,7 @@ public final class DataplaneTestNetwork {
     switches.replaceAll(
         node -> node.getId().equals(id) ? edit.apply(Switch.newBuilder(node)).build() : node);
     return new NetworkView(
-        view.getVersion() + 1, new Topology(switches, view.getTopology().getLinks()));
+        view.getVersion() + 1, new Topology(switches, view.getTopology().getLinks()), List.of());
   }
 
   private static int number(String id) {

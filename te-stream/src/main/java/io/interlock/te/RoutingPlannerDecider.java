@@ -182,7 +182,9 @@ final class RoutingPlannerDecider implements Decider {
               solution.getIntervalTimeMs(),
               solution.getView(),
               cause,
-              solution.getFlows()));
+              solution.getFlows(),
+              List.of(),
+              List.of()));
       HostRateAllocations.toRecords(plans, solution.getIntervalTimeMs(), solution.getAllocations())
           .forEach(part -> decision.emit(Topic.ALLOCATIONS, part));
       setCurrent(solution.getFlows(), decision);

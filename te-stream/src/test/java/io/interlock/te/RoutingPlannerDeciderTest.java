@@ -52,7 +52,7 @@ class RoutingPlannerDeciderTest {
 
   @BeforeEach
   void learnTheNetwork() {
-    assertThat(send(new NetworkView(1L, TRIANGLE)).backgroundTasks()).isEmpty();
+    assertThat(send(new NetworkView(1L, TRIANGLE, List.of())).backgroundTasks()).isEmpty();
   }
 
   @Test
@@ -96,7 +96,7 @@ class RoutingPlannerDeciderTest {
   void letsASolveFinishWhenALinkComesBack() {
     send(withoutDirectLink(2));
     Decision running = send(interval(1, 5));
-    assertThat(send(new NetworkView(3L, TRIANGLE)).backgroundTasks()).isEmpty();
+    assertThat(send(new NetworkView(3L, TRIANGLE, List.of())).backgroundTasks()).isEmpty();
 
     Decision next = send(solve(running));
 
@@ -320,6 +320,6 @@ class RoutingPlannerDeciderTest {
                         .setUp(link.getFrom().equals("C") || link.getTo().equals("C"))
                         .build())
             .toList();
-    return new NetworkView(version, new Topology(TRIANGLE.getSwitches(), links));
+    return new NetworkView(version, new Topology(TRIANGLE.getSwitches(), links), List.of());
   }
 }

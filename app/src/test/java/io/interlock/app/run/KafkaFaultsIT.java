@@ -226,7 +226,8 @@ class KafkaFaultsIT {
       try (RunningPipelineStage unused = kafka.start(PipelineStages.TE, USUAL, ospf)) {
         kafka.send(
             "matrix",
-            new NetworkView(2L, view(new Topology(switches, star.subList(1, 199))).getTopology()),
+            new NetworkView(
+                2L, view(new Topology(switches, star.subList(1, 199))).getTopology(), List.of()),
             Topic.TE_JOURNAL);
 
         RoutingTarget restored =
@@ -287,7 +288,8 @@ class KafkaFaultsIT {
   }
 
   private static NetworkView view(Topology topology) {
-    return new NetworkView(1L, LinkBundles.topologyOf(LinkBundles.inventoryOf(topology)));
+    return new NetworkView(
+        1L, LinkBundles.topologyOf(LinkBundles.inventoryOf(topology)), List.of());
   }
 
   private static RoutingTarget target(long plan, String via) {

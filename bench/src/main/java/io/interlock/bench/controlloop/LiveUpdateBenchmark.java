@@ -59,7 +59,8 @@ final class LiveUpdateBenchmark {
     try (KafkaTopicFollower reports =
         new KafkaTopicFollower(broker.cluster(), List.of(Topic.REPORTS))) {
       reports.skipHistory();
-      broker.send(network, new NetworkView(1L, topology), Topic.NETWORKS, Topic.UPDATE_JOURNAL);
+      broker.send(
+          network, new NetworkView(1L, topology, List.of()), Topic.NETWORKS, Topic.UPDATE_JOURNAL);
       apply(broker, network, reports, 1, routings.get(0));
       for (int change = 1; change <= changes; change++) {
         UpdateRehearsal rehearsal =
@@ -107,7 +108,9 @@ final class LiveUpdateBenchmark {
       long plan,
       List<FlowRoute> flows) {
     broker.send(
-        network, new RoutingTarget(plan, plan, plan, 1L, "bench", flows), Topic.UPDATE_JOURNAL);
+        network,
+        new RoutingTarget(plan, plan, plan, 1L, "bench", flows, List.of(), List.of()),
+        Topic.UPDATE_JOURNAL);
     return awaitCompleted(reports, network);
   }
 

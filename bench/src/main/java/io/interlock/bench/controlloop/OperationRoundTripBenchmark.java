@@ -65,7 +65,7 @@ final class OperationRoundTripBenchmark {
             .toList();
     Topology topology =
         LinkBundles.topologyOf(LinkBundles.inventoryOf(new Topology(switches, List.of())));
-    broker.send(network, new NetworkView(1L, topology), Topic.UPDATE_JOURNAL);
+    broker.send(network, new NetworkView(1L, topology, List.of()), Topic.UPDATE_JOURNAL);
     Tables empty = new Tables(List.of(), List.of(), List.of());
     for (Switch node : switches) {
       broker.send(

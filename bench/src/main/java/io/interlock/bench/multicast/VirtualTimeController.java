@@ -54,7 +54,7 @@ final class VirtualTimeController {
     tables = new EmulatedMulticastTables(topology);
     busyUntilMs = new long[network.switchCount()];
     decide(scheduler, UpdateSettings.newBuilder().setFallback(false).setReconcileMs(0).build());
-    announce(new NetworkView(1L, topology));
+    announce(new NetworkView(1L, topology, List.of()));
     Tables empty = new Tables(List.of(), List.of(), List.of());
     topology
         .getSwitches()

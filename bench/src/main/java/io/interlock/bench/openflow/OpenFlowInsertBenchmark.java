@@ -93,7 +93,7 @@ public final class OpenFlowInsertBenchmark {
             };
         SessionDispatcher dispatcher = new SessionDispatcher(outlet);
         SwitchFleet fleet = driver.start(new DriverContext(loop, store, outlet, dispatcher));
-        loop.execute(() -> fleet.follow(NETWORK, new NetworkView(1L, topology)));
+        loop.execute(() -> fleet.follow(NETWORK, new NetworkView(1L, topology, List.of())));
         lab.reconnectSwitches();
         rates =
             compare(lab, stop, command -> loop.execute(() -> dispatcher.command(NETWORK, command)));

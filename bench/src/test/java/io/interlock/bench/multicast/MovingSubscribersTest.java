@@ -61,7 +61,7 @@ class MovingSubscribersTest {
       controller.run();
       if (round % 5 == 0) {
         topology = withOtherLatencies(random);
-        controller.announce(new NetworkView(1L + round, topology));
+        controller.announce(new NetworkView(1L + round, topology, List.of()));
         controller.run();
       }
 

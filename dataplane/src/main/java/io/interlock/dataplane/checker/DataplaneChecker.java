@@ -52,7 +52,7 @@ final class DataplaneChecker implements Decider {
   private final int keptConditions;
   private final ShadowSwitchTables tables;
   private final NavigableMap<Long, PlannedTrafficModel> models = new TreeMap<>();
-  private NetworkView view = new NetworkView(0L, new Topology(List.of(), List.of()));
+  private NetworkView view = new NetworkView(0L, new Topology(List.of(), List.of()), List.of());
   private PacketTracer tracer;
   private FallbackRouteLoopFinder fallbackLoops;
   private Tally tally;

@@ -267,10 +267,10 @@ class DataplaneCheckerTest {
   @Test
   void aRebootComesFromOutside() {
     var held = new Tables(List.of(transit(1, output("D"))), List.of(), List.of());
-    feed(new TableSnapshot("B", held));
+    feed(new TableSnapshot("B", held, 0L, 0L));
     assertThat(harm).isEmpty();
 
-    feed(new TableSnapshot("B", new Tables(List.of(), List.of(), List.of())));
+    feed(new TableSnapshot("B", new Tables(List.of(), List.of(), List.of()), 0L, 0L));
     assertThat(harm).singleElement().asString().contains("switch B restarted");
     assertThat(inspect().getFlows().get(0).getPaths()).isEmpty();
     assertThat(violations).isEmpty();
@@ -305,7 +305,7 @@ class DataplaneCheckerTest {
   }
 
   private void plan(OfferedFlow... flows) {
-    feed(new Conditions(++conditions, view, List.of(flows)));
+    feed(new Conditions(++conditions, view, List.of(flows), 0L, List.of()));
   }
 
   private void write(String switchId, Write... writes) {

@@ -110,7 +110,8 @@ class AccessListTest {
         List.of(
             Switch.newBuilder().setId("A").build(),
             Switch.newBuilder().setId("B").setAccessCapacity(5).build());
-    decider.decide(new JournalEntry(0, 0, new NetworkView(1L, new Topology(switches, List.of()))));
+    decider.decide(
+        new JournalEntry(0, 0, new NetworkView(1L, new Topology(switches, List.of()), List.of())));
 
     Decision fits = apply(decider, "deny tcp to any port 1024-32767");
     Decision tooLarge = apply(decider, "deny tcp to any port 1024-65535");

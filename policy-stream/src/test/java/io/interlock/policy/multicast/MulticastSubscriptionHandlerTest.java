@@ -305,7 +305,7 @@ class MulticastSubscriptionHandlerTest {
       links.add(link(street.charAt(0), street.charAt(1)));
       links.add(link(street.charAt(1), street.charAt(0)));
     }
-    return new NetworkView(version, new Topology(switches, links));
+    return new NetworkView(version, new Topology(switches, links), List.of());
   }
 
   private static Link link(char from, char to) {

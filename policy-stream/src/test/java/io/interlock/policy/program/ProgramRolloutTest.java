@@ -298,7 +298,7 @@ class ProgramRolloutTest {
   private void loseData() {
     stage = new PolicyStageHarness();
     view(topology);
-    tables.forEach((id, found) -> stage.settle(new TableSnapshot(id, found.snapshot())));
+    tables.forEach((id, found) -> stage.settle(new TableSnapshot(id, found.snapshot(), 0L, 0L)));
   }
 
   private void install() {
@@ -308,7 +308,7 @@ class ProgramRolloutTest {
 
   private void view(Topology newer) {
     topology = newer;
-    stage.settle(new NetworkView(++views, newer));
+    stage.settle(new NetworkView(++views, newer, List.of()));
   }
 
   private Topology without(String one, String other) {

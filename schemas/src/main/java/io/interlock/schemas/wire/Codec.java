@@ -1,5 +1,7 @@
 package io.interlock.schemas.wire;
 
+import io.interlock.records.NetworkView;
+import io.interlock.records.RoutingTarget;
 import io.interlock.schemas.BadInputException;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -7,8 +9,10 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaNormalization;
 import org.apache.avro.io.BinaryDecoder;
@@ -34,6 +38,14 @@ public final class Codec {
 
   private record Writer(long fingerprint, SpecificDatumWriter<SpecificRecord> body) {}
 
+  /**
+   * How many fields were released of the public records that have since gained lists. While those
+   * lists are empty the record is written as it was released, so that older programs can read it.
+   */
+  private static final Map<String, Integer> RELEASED_FIELDS =
+      Map.of(NetworkView.class.getName(), 2, RoutingTarget.class.getName(), 6);
+
+  private static final Map<String, Writer> RELEASED_WRITERS = new HashMap<>();
   private static final Map<String, Writer> WRITERS = new HashMap<>();
   private static final Map<Long, SpecificDatumReader<SpecificRecord>> READERS =
       new ConcurrentHashMap<>();
@@ -48,13 +60,24 @@ public final class Codec {
           schema.getFullName(),
           new Writer(fingerprint, new SpecificDatumWriter<>(schema, generatedCoders)));
       READERS.put(fingerprint, new SpecificDatumReader<>(schema));
+      Integer released = RELEASED_FIELDS.get(schema.getFullName());
+      if (released != null) {
+        Schema older = firstFields(schema, released);
+        long olderFingerprint = SchemaNormalization.parsingFingerprint64(older);
+        RELEASED_WRITERS.put(
+            schema.getFullName(),
+            new Writer(olderFingerprint, new SpecificDatumWriter<>(older, new SpecificData())));
+        READERS.put(olderFingerprint, new SpecificDatumReader<>(older, schema));
+      }
     }
   }
 
   private Codec() {}
 
   public static byte[] encode(SpecificRecord record) {
-    Writer writer = WRITERS.get(record.getSchema().getFullName());
+    Writer writer =
+        (fitsReleasedSchema(record) ? RELEASED_WRITERS : WRITERS)
+            .get(record.getSchema().getFullName());
     if (writer == null) {
       throw new IllegalArgumentException(record.getClass() + " is missing from RecordTypes");
     }
@@ -68,6 +91,22 @@ public final class Codec {
       throw new UncheckedIOException(e);
     }
     return out.toByteArray();
+  }
+
+  private static boolean fitsReleasedSchema(SpecificRecord record) {
+    Integer released = RELEASED_FIELDS.get(record.getSchema().getFullName());
+    return released != null
+        && IntStream.range(released, record.getSchema().getFields().size())
+            .allMatch(field -> List.of().equals(record.get(field)));
+  }
+
+  private static Schema firstFields(Schema schema, int count) {
+    List<Schema.Field> fields =
+        schema.getFields().stream()
+            .limit(count)
+            .map(field -> new Schema.Field(field, field.schema()))
+            .toList();
+    return Schema.createRecord(schema.getName(), null, schema.getNamespace(), false, fields);
   }
 
   private static byte[] header(long fingerprint) {

@@ -24,12 +24,16 @@ public enum Topic {
   POLICY_JOURNAL("policy-journal", Kind.JOURNAL),
   /** Views, targets, acknowledgements, switch events and timeouts. */
   UPDATE_JOURNAL("update-journal", Kind.JOURNAL),
-  /** The writes of emulated switches, and the conditions that they are judged by. */
+  /** The writes that switches made, and the targets that they are judged by. */
   CHECKER_JOURNAL("checker-journal", Kind.JOURNAL),
   /** The newest view of each network. */
   NETWORKS("networks", Kind.LATEST),
   /** Each network's switches with their prefixes and aliases, for the collector adapters. */
   SITES("sites", Kind.LATEST),
+  /** Each network's newest mode, which tells bridges whether they may write to its switches. */
+  MODES("modes", Kind.LATEST),
+  /** The measured traffic of real switches' ports. */
+  PORT_STATISTICS("port-statistics", Kind.OUTPUT),
   /** The rates of each plan, for enforcers on hosts. */
   ALLOCATIONS("allocations", Kind.OUTPUT),
   /** Operations and table reads, for bridges. */

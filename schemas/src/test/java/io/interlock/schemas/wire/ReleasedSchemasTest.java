@@ -2,9 +2,15 @@ package io.interlock.schemas.wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.interlock.records.Drain;
 import io.interlock.records.LinkEvent;
+import io.interlock.records.NetworkView;
+import io.interlock.records.RoutingTarget;
+import io.interlock.records.Topology;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -18,6 +24,7 @@ import org.apache.avro.generic.GenericDatumWriter;
 import org.apache.avro.generic.GenericRecordBuilder;
 import org.apache.avro.io.DecoderFactory;
 import org.apache.avro.io.EncoderFactory;
+import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.Test;
 
 class ReleasedSchemasTest {
@@ -58,6 +65,29 @@ class ReleasedSchemasTest {
                   .as(released.getFullName())
                   .isEmpty();
             });
+  }
+
+  @Test
+  void aPublicRecordThatUsesNoNewFieldIsWrittenAsVersionOneWroteIt() {
+    NetworkView plain = new NetworkView(1L, new Topology(List.of(), List.of()), List.of());
+    NetworkView drained =
+        NetworkView.newBuilder(plain).setDrains(List.of(new Drain("A", null, true, false))).build();
+    RoutingTarget target =
+        new RoutingTarget(1L, 1L, 0L, 1L, "test", List.of(), List.of(), List.of());
+
+    assertThat(writtenFields(plain)).containsExactly("version", "topology");
+    assertThat(writtenFields(target)).endsWith("cause", "flows");
+    assertThat(writtenFields(drained)).contains("drains");
+    assertThat(List.of(plain, drained, target))
+        .allSatisfy(record -> assertThat(Codec.decode(Codec.encode(record))).isEqualTo(record));
+  }
+
+  private static List<String> writtenFields(SpecificRecord record) {
+    long fingerprint =
+        ByteBuffer.wrap(Codec.encode(record)).order(ByteOrder.LITTLE_ENDIAN).getLong(2);
+    return ReleasedSchemas.bundled().get(fingerprint).getFields().stream()
+        .map(Schema.Field::name)
+        .toList();
   }
 
   @Test

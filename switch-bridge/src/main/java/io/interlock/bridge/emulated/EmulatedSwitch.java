@@ -80,7 +80,7 @@ final class EmulatedSwitch implements DeviceSession {
   }
 
   CompletableFuture<Void> publishSnapshot() {
-    return publishToChecker(new TableSnapshot(name.id(), tables.snapshot()));
+    return publishToChecker(new TableSnapshot(name.id(), tables.snapshot(), 0L, 0L));
   }
 
   void announce(Listener listener) {

@@ -121,7 +121,7 @@ class SwitchAdmissionTest {
             TICK);
     try (BridgeTestHarness bridge = OpenFlowTestSetup.bridge(folder, settings)) {
       List<Switch> known = diamond(1).getTopology().getSwitches().subList(0, 2);
-      bridge.follow(new NetworkView(2L, new Topology(known, List.of())));
+      bridge.follow(new NetworkView(2L, new Topology(known, List.of()), List.of()));
       try (OpenVSwitchLab lab = OpenFlowTestSetup.lab(folder, address, false)) {
         bridge.newest(
             RouterEvent.class, found -> found.getDpid().equals(Optional.of("0000000000000004")));

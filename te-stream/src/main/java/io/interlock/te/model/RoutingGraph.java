@@ -1,6 +1,5 @@
 package io.interlock.te.model;
 
-import io.interlock.records.Link;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.schemas.network.UsableLinks;
@@ -12,9 +11,6 @@ import java.util.List;
  * returns are shared, and are only to be read.
  */
 public final class RoutingGraph {
-  /** Added to every link's cost, so that of two equally long paths the one with fewer hops wins. */
-  private static final double HOP_COST = 1e-9;
-
   private final Network network;
   private final double[] capacitiesMbps;
   private final double[] latencies;
@@ -41,11 +37,8 @@ public final class RoutingGraph {
     usable = new UsableLinks(network, link -> capacitiesMbps[link] > 0, node -> transit[node]);
     latencies = new double[network.linkCount()];
     igpWeights = new double[network.linkCount()];
-    for (int number = 0; number < latencies.length; number++) {
-      Link link = network.link(number);
-      latencies[number] = link.getLatencyMs() + HOP_COST;
-      igpWeights[number] = Math.max(HOP_COST, link.getIgpWeight().orElse(latencies[number]));
-    }
+    Arrays.setAll(latencies, network::latencyCost);
+    Arrays.setAll(igpWeights, network::igpCost);
     names = new String[network.switchCount()];
     Arrays.setAll(names, node -> network.node(node).getId());
   }

@@ -260,7 +260,7 @@ public final class LinkStateTracker {
   }
 
   private NetworkView lastView() {
-    return view.get().orElse(new NetworkView(0L, new Topology(List.of(), List.of())));
+    return view.get().orElse(new NetworkView(0L, new Topology(List.of(), List.of()), List.of()));
   }
 
   private void publish(DeclaredAndIgpTopology source, Decision decision) {
@@ -281,7 +281,7 @@ public final class LinkStateTracker {
       decision.emit(Topic.SITES, directory);
     }
     if (!topology.equals(lastView().getTopology())) {
-      NetworkView next = new NetworkView(lastView().getVersion() + 1, topology);
+      NetworkView next = new NetworkView(lastView().getVersion() + 1, topology, List.of());
       view.set(next, decision);
       VIEW_TOPICS.forEach(topic -> decision.emit(topic, next));
     }

@@ -24,7 +24,7 @@ final class TopologySizeLimit {
   static void requireFits(Topology topology, List<Alias> aliases) {
     int bytes =
         Math.max(
-            Codec.encode(new NetworkView(Long.MAX_VALUE, topology)).length,
+            Codec.encode(new NetworkView(Long.MAX_VALUE, topology, List.of())).length,
             Codec.encode(new Inventory(topology.getSwitches(), List.of(), aliases)).length);
     if (bytes > Chunks.MAX_WHOLE_BYTES) {
       throw new BadInputException(

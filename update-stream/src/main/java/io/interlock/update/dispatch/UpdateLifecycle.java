@@ -93,7 +93,7 @@ final class UpdateLifecycle {
       owner.setTarget(new TableTarget(owner.name, 0L, "a program was found", List.of(), List.of()));
     }
     Tables tables = new Tables(rules, List.of(), List.of());
-    context.decision().emit(Topic.POLICY_JOURNAL, new TableSnapshot(switchId, tables));
+    context.decision().emit(Topic.POLICY_JOURNAL, new TableSnapshot(switchId, tables, 0L, 0L));
   }
 
   void startUpdate(SpecificRecord target, JournalEntryContext context) {

@@ -98,7 +98,7 @@ public final class UpdateRehearsal {
           new SwitchConnected(
               node.getId(), 1L, new Tables(List.of(), List.of(), List.of()), false));
     }
-    feed(new NetworkView(1L, scenario.before()));
+    feed(new NetworkView(1L, scenario.before(), List.of()));
     submitTarget(1, scenario.source(), "the source routing");
     UpdateReport placed = runUntil(Double.POSITIVE_INFINITY);
     if (placed == null || placed.getOutcome() != Outcome.COMPLETED) {
@@ -131,7 +131,7 @@ public final class UpdateRehearsal {
     workedMs.clear();
     conditions.clear();
     feed(settings);
-    feed(new NetworkView(2L, scenario.after()));
+    feed(new NetworkView(2L, scenario.after(), List.of()));
     submitTarget(2, scenario.target(), "the target routing");
   }
 
@@ -156,7 +156,7 @@ public final class UpdateRehearsal {
   }
 
   private void submitTarget(long number, List<FlowRoute> routes, String what) {
-    feed(new RoutingTarget(number, number, 0L, number, "rehearsal", routes));
+    feed(new RoutingTarget(number, number, 0L, number, "rehearsal", routes, List.of(), List.of()));
     if (runPlanner() instanceof TargetRefused refused) {
       throw new BadInputException(what + " does not fit: " + refused.getReason());
     }

@@ -35,7 +35,7 @@ public final class UpdateSafetyCheck {
           start.computeIfAbsent(operation.getSwitchId(), unused -> new EmulatedSwitchTables());
       operation.getWrites().forEach(tables::apply);
     }
-    start.forEach((id, tables) -> feed(new TableSnapshot(id, tables.snapshot())));
+    start.forEach((id, tables) -> feed(new TableSnapshot(id, tables.snapshot(), 0L, 0L)));
     transcript.conditions().forEach(this::feed);
     for (RehearsalTranscript.Event event : transcript.events()) {
       Operation operation = event.operation();

@@ -185,7 +185,9 @@ final class RoutingUpdateBuilder {
         .lastConditions()
         .filter(last -> last.getView().getVersion() == snapshot.view().getVersion())
         .filter(last -> last.getFlows().equals(offered))
-        .orElseGet(() -> new Conditions(snapshot.nextConditions(), snapshot.view(), offered));
+        .orElseGet(
+            () ->
+                new Conditions(snapshot.nextConditions(), snapshot.view(), offered, 0L, List.of()));
   }
 
   private double utilization(List<FlowDiff> diffs) {

@@ -25,7 +25,7 @@ import java.util.Optional;
  */
 public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> {
   private static final RoutingTarget NO_FLOWS =
-      new RoutingTarget(0L, 0L, 0L, 0L, "start", List.of());
+      new RoutingTarget(0L, 0L, 0L, 0L, "start", List.of(), List.of(), List.of());
 
   @Override
   public Class<RoutingTarget> targetType() {

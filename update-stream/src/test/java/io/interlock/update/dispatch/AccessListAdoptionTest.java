@@ -79,7 +79,7 @@ class AccessListAdoptionTest {
     send(UpdateSettings.newBuilder().setDrainMs(0).setFallback(false).build());
     send(new SwitchConnected("A", 1L, new Tables(List.of(held), List.of(), List.of()), false));
     Switch only = Switch.newBuilder().setId("A").setEdgePort(EDGE_PORT).build();
-    send(new NetworkView(1L, new Topology(List.of(only), List.of())));
+    send(new NetworkView(1L, new Topology(List.of(only), List.of()), List.of()));
   }
 
   private void apply(FieldMatch... denied) {

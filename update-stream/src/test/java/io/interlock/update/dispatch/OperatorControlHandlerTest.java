@@ -62,7 +62,7 @@ class OperatorControlHandlerTest {
         }
       }
     }
-    send(new NetworkView(1L, new Topology(switches, links)));
+    send(new NetworkView(1L, new Topology(switches, links), List.of()));
     answerAll();
     outputs.clear();
     answered = 0;

@@ -51,7 +51,7 @@ class TunnelRegistryTest {
             "routing",
             0,
             UpdateSettings.newBuilder().build(),
-            new NetworkView(1L, empty),
+            new NetworkView(1L, empty, List.of()),
             new Network(empty),
             List.of(),
             Map.of(),

@@ -109,7 +109,7 @@ class InheritedPolicyRulesTest {
   private void start() {
     harness.tellChecker(harness.view());
     harness.switches.forEach(
-        (id, held) -> harness.tellChecker(new TableSnapshot(id, held.tables.snapshot())));
+        (id, held) -> harness.tellChecker(new TableSnapshot(id, held.tables.snapshot(), 0L, 0L)));
     harness.start(UpdateSettings.newBuilder().setFallback(false).build());
   }
 

@@ -67,7 +67,7 @@ final class SchedulerHarness {
 
   /** Nothing is announced or connected until {@link #start}. */
   SchedulerHarness(Topology topology) {
-    view = new NetworkView(1L, topology);
+    view = new NetworkView(1L, topology, List.of());
     topology
         .getSwitches()
         .forEach(node -> switches.put(node.getId(), new UnreliableSwitch(node.getId(), this)));
@@ -93,7 +93,7 @@ final class SchedulerHarness {
 
   /** Changes the real network, and returns the view that the scheduler has yet to be told of. */
   NetworkView change(Topology topology) {
-    view = new NetworkView(view.getVersion() + 1, topology);
+    view = new NetworkView(view.getVersion() + 1, topology, List.of());
     tellChecker(view);
     return view;
   }
@@ -113,7 +113,9 @@ final class SchedulerHarness {
   /** Offers a target that was computed on the real network as it is now. */
   void route(List<FlowRoute> flows) {
     plans++;
-    tellScheduler(new RoutingTarget(plans, plans, 0L, view.getVersion(), "test", flows));
+    tellScheduler(
+        new RoutingTarget(
+            plans, plans, 0L, view.getVersion(), "test", flows, List.of(), List.of()));
   }
 
   /** Offers a target, and gives it a second. */

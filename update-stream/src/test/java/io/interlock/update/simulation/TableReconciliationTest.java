@@ -205,7 +205,9 @@ class TableReconciliationTest {
 
   @Test
   void waitsForTheViewThatATargetNames() {
-    RoutingTarget early = new RoutingTarget(1L, 1L, 0L, 2L, "test", List.of(flow("f", "ACD=4")));
+    RoutingTarget early =
+        new RoutingTarget(
+            1L, 1L, 0L, 2L, "test", List.of(flow("f", "ACD=4")), List.of(), List.of());
 
     assertThat(harness.operationsAfter(() -> harness.tellScheduler(early), 1000)).isEmpty();
 
@@ -217,7 +219,9 @@ class TableReconciliationTest {
   @Test
   void failsATargetWhoseViewNeverArrivesAndMendsTheOneBefore() {
     harness.apply(flow("f", "ABD=4"));
-    harness.tellScheduler(new RoutingTarget(2L, 2L, 0L, 9L, "test", List.of(flow("f", "ACD=4"))));
+    harness.tellScheduler(
+        new RoutingTarget(
+            2L, 2L, 0L, 9L, "test", List.of(flow("f", "ACD=4")), List.of(), List.of()));
     harness.switches.get("B").reboot();
 
     harness.clock.runFor(16_000);
@@ -234,7 +238,15 @@ class TableReconciliationTest {
     harness.tellScheduler(harness.setLink("C", "D", false));
 
     harness.tellScheduler(
-        new RoutingTarget(2L, 2L, 0L, 1L, "test", List.of(flow("f", "ACD=4"), flow("h", "BA=1"))));
+        new RoutingTarget(
+            2L,
+            2L,
+            0L,
+            1L,
+            "test",
+            List.of(flow("f", "ACD=4"), flow("h", "BA=1")),
+            List.of(),
+            List.of()));
     harness.clock.runFor(1000);
 
     assertThat(inWords(harness.carriedRoutes())).containsExactly("f ABD=4.000", "h BA=1.000");

@@ -69,14 +69,14 @@ final class UnreliableSwitch {
 
   void reboot() {
     tables = new EmulatedSwitchTables();
-    harness.tellChecker(new TableSnapshot(id, tables.snapshot()));
+    harness.tellChecker(new TableSnapshot(id, tables.snapshot(), 0L, 0L));
     connect();
   }
 
   /** Changes its tables behind the scheduler's back. */
   void tamper(Write write) {
     tables.apply(write);
-    harness.tellChecker(new TableSnapshot(id, tables.snapshot()));
+    harness.tellChecker(new TableSnapshot(id, tables.snapshot(), 0L, 0L));
   }
 
   /** A mute switch keeps its session and its queue, and does nothing. */

@@ -32,7 +32,7 @@ public final class OfflineMulticastCompiler {
 
   public OfflineMulticastCompiler(Topology topology) {
     this.topology = topology;
-    decide(new NetworkView(1L, topology));
+    decide(new NetworkView(1L, topology, List.of()));
   }
 
   /** Returns the reason if the request is refused. */
