@@ -40,5 +40,10 @@
       <artifactId>policy-stream</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>te-stream</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

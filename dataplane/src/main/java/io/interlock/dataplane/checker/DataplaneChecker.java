@@ -1,74 +1,95 @@
 package io.interlock.dataplane.checker;
 
-import io.interlock.dataplane.checker.PlannedTrafficModel.WriteEffect;
 import io.interlock.dataplane.emulator.EmulatedSwitchTables;
 import io.interlock.dataplane.emulator.PacketTracer;
+import io.interlock.records.AccessTarget;
 import io.interlock.records.Conditions;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Inspection;
 import io.interlock.records.InspectionRequest;
+import io.interlock.records.Link;
 import io.interlock.records.NetworkView;
+import io.interlock.records.OfferedFlow;
+import io.interlock.records.Outcome;
+import io.interlock.records.PolicyExpectation;
+import io.interlock.records.ReservedCapacity;
 import io.interlock.records.Resumed;
+import io.interlock.records.RoutingTarget;
+import io.interlock.records.Rule;
 import io.interlock.records.TableChange;
 import io.interlock.records.TableEntry;
 import io.interlock.records.TableSnapshot;
+import io.interlock.records.TablesCompared;
 import io.interlock.records.Tick;
 import io.interlock.records.Topology;
+import io.interlock.records.UpdateReport;
 import io.interlock.records.Write;
 import io.interlock.records.checker.Allowance;
 import io.interlock.records.checker.HeldEntry;
 import io.interlock.records.checker.KeptConditions;
+import io.interlock.records.checker.LiveAccessLists;
+import io.interlock.records.checker.LiveExpectations;
 import io.interlock.records.checker.Tally;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.table.PolicyRuleRecognizer;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
- * Checks the tables of emulated switches after each write, by tracing every flow that the write can
- * affect. It knows nothing of how the write was scheduled. The invariants are {@link NoBlackHole},
- * {@link NoLoop}, {@link NoCongestion}, {@link OneVersion} and {@link TableFits}.
+ * Checks a copy of the switches' tables after each write, by tracing the packets that the write can
+ * affect. It knows nothing of how the write was scheduled, and takes each owner's targets from the
+ * stage that made them. The invariants are {@link NoBlackHole}, {@link NoLoop}, {@link
+ * NoCongestion}, {@link OneVersion}, {@link OldOrNewVerdict} and {@link TableFits}; {@link
+ * PolicyTraffic} holds programs and streams to the same ones.
  *
- * <p>A violation is harm that a write did and that its planner could have foreseen. Each write
- * names a {@link Conditions} record, which holds the demands and the network view that it was
- * planned on, and is judged by those. All other harm is reported as outside harm.
+ * <p>Each write names a {@link Conditions} record, and is judged by the demands and the view that
+ * it was planned on. Harm is a violation unless one of the {@link OutsideEvents} explains it.
  */
 final class DataplaneChecker implements Decider {
-  /** A write for Conditions older than these is blamed only for loops and overflows. */
-  static final int KEPT_CONDITIONS = 3;
-
   private static final String VIEW_ROW = "view";
   private static final String TALLY_ROW = "tally";
   private static final String CONDITIONS_ROW = "conditions/";
 
-  private final int keptConditions;
   private final ShadowSwitchTables tables;
+  private final OutsideEvents events;
+  private final PlannerTargets targets;
+  private final PolicyExpectations expectations;
+  private final ReservedLinkLoads reserved;
+  private final OldOrNewVerdict accessLists;
   private final NavigableMap<Long, PlannedTrafficModel> models = new TreeMap<>();
   private NetworkView view = new NetworkView(0L, new Topology(List.of(), List.of()), List.of());
   private PacketTracer tracer;
-  private FallbackRouteLoopFinder fallbackLoops;
+  private PrefixProbes prefixes;
+  private PolicyTraffic policies;
   private Tally tally;
 
-  DataplaneChecker(SortedMap<String, SpecificRecord> rows, int keptConditions) {
-    this.keptConditions = keptConditions;
+  DataplaneChecker(SortedMap<String, SpecificRecord> rows) {
     tables = new ShadowSwitchTables(ofType(HeldEntry.class, rows));
+    events = new OutsideEvents(rows.values());
+    targets = new PlannerTargets(ofType(RoutingTarget.class, rows));
+    expectations = new PolicyExpectations(ofType(LiveExpectations.class, rows));
+    reserved = new ReservedLinkLoads(rows, expectations);
+    accessLists = new OldOrNewVerdict(ofType(LiveAccessLists.class, rows), tables);
     view = (NetworkView) rows.getOrDefault(VIEW_ROW, view);
     tally = (Tally) rows.getOrDefault(TALLY_ROW, ViolationCollector.NO_HARM);
     tracer = tables.tracerOn(view);
-    fallbackLoops = new FallbackRouteLoopFinder(tracer);
+    prefixes = new PrefixProbes(tracer.routingOnly());
+    policies = new PolicyTraffic(expectations, tracer);
+    reserved.refresh(tracer.network());
     for (KeptConditions kept : ofType(KeptConditions.class, rows)) {
-      TracedTraffic traffic = new TracedTraffic(kept.getConditions().getFlows(), tracer);
-      TracedTraffic believed = asBelieved(kept.getConditions(), traffic);
       models.put(
-          kept.getConditions().getNumber(), new PlannedTrafficModel(kept, traffic, believed));
+          kept.getConditions().getNumber(),
+          PlannedTrafficModel.restore(kept, tables, tracer.routingOnly(), reserved));
     }
     for (Allowance allowance : ofType(Allowance.class, rows)) {
       Objects.requireNonNull(models.get(allowance.getConditions())).limits().restore(allowance);
@@ -78,153 +99,274 @@ final class DataplaneChecker implements Decider {
   @Override
   public Decision decide(JournalEntry entry) {
     Decision decision = new Decision();
+    ViolationCollector findings = new ViolationCollector();
     SpecificRecord event = entry.event();
     if (event instanceof TableChange change) {
-      onWrite(change, decision);
+      onWrite(change, findings, decision);
     } else if (event instanceof Conditions conditions) {
-      onConditions(conditions, decision);
+      onConditions(conditions, findings, decision);
     } else if (event instanceof NetworkView newer) {
-      onView(newer, decision);
+      onView(newer, findings, decision);
     } else if (event instanceof TableSnapshot snapshot) {
-      onSnapshot(snapshot, decision);
+      onSnapshot(snapshot, findings, decision);
+    } else if (event instanceof TablesCompared compared) {
+      events.noteCompared(compared, decision);
+    } else if (event instanceof RoutingTarget target) {
+      targets.add(target, decision);
     } else if (event instanceof InspectionRequest request) {
       decision.emit(Topic.REPORTS, inspection(request));
     } else if (!(event instanceof Resumed || event instanceof Tick)) {
-      decision.reject("the checker does not read a " + event.getSchema().getName());
+      onPolicyEvent(event, findings, decision);
+    }
+    if (!findings.isEmpty()) {
+      findings.reportOutsideHarm(decision);
+      tally = findings.addedTo(tally);
+      decision.put(TALLY_ROW, tally);
     }
     return decision;
   }
 
-  private void onWrite(TableChange change, Decision decision) {
+  private void onWrite(TableChange change, ViolationCollector findings, Decision decision) {
     String switchId = change.getSwitchId();
     List<TableEntry> written = List.of(change.getWrite().entry());
-    PlannedTrafficModel ownModel = models.get(change.getConditions());
-    PlannedTrafficModel judgingModel =
-        ownModel == null && !models.isEmpty() ? models.lastEntry().getValue() : ownModel;
-    SortedMap<Long, String> loopsBefore = fallbackLoops.from(switchId, written.get(0));
+    // The scheduler says which Conditions its operations still name. Any other is held to the
+    // newest.
+    PlannedTrafficModel own = models.getOrDefault(change.getConditions(), newest().orElse(null));
+    Optional<PrefixProbes> believed =
+        Optional.ofNullable(own).flatMap(PlannedTrafficModel::outdatedProbes);
+    List<PrefixProbes.Outcome> realBefore = prefixes.trace(change);
+    List<PrefixProbes.Outcome> believedBefore =
+        believed.map(probes -> probes.trace(change)).orElse(List.of());
+    Optional<String> verdictBefore = accessLists.verdictOn(change);
     int heldBefore = tables.of(switchId).ruleCount(TableLayout.TRANSIT);
     if (tables.apply(switchId, change.getWrite(), decision)
         instanceof EmulatedSwitchTables.Refused refused) {
       decision.reject("switch " + switchId + " cannot have made this write: " + refused.reason());
       return;
     }
-    ViolationCollector findings = new ViolationCollector();
-    int heldAfter = tables.of(switchId).ruleCount(TableLayout.TRANSIT);
-    TableFits.check(tracer.network(), switchId, heldBefore, heldAfter, findings);
-    NoLoop.checkFallback(loopsBefore, fallbackLoops.from(switchId, written.get(0)), findings);
+    HarmAttribution blame =
+        new HarmAttribution(
+            change, (own == null ? view.getVersion() : own.viewVersion()), events, findings);
+    TableFits.check(
+        tracer.network(),
+        switchId,
+        heldBefore,
+        tables.of(switchId).ruleCount(TableLayout.TRANSIT),
+        findings);
+    accessLists.check(change, verdictBefore, findings);
+    policies.judge(change, policies.follow(switchId, written), events, findings);
+    SortedMap<Long, PrefixProbes.Change> real = prefixes.changesSince(realBefore, change);
+    SortedMap<Long, PrefixProbes.Change> foreseen =
+        believed.map(probes -> probes.changesSince(believedBefore, change)).orElse(real);
+    boolean mustArrive =
+        reserved.isFallbackOn()
+            && written.get(0) instanceof Rule rule
+            && rule.getTable() == TableLayout.FALLBACK;
+    real.forEach(
+        (address, one) -> {
+          NoLoop.checkPrefix(one, findings);
+          NoBlackHole.checkPrefix(one, foreseen.get(address), mustArrive, blame);
+        });
     for (PlannedTrafficModel model : models.values()) {
-      WriteEffect effect = model.applyWrites(switchId, written);
-      if (model == ownModel) {
-        model.judgeFlows(change, effect, findings);
-        NoCongestion.check(model.traffic(), effect.real(), model.limits(), findings);
+      PlannedTrafficModel.WriteEffect effect = model.applyWrites(switchId, written);
+      if (model == own) {
+        model.judge(effect, blame, decision);
       } else if (model.conditions().getNumber() > change.getConditions()) {
         model.addStartingLoad(effect, decision);
       } else {
         model.addExcusedLoad(effect, decision);
       }
-      if (ownModel == null && model == judgingModel) {
-        model.judgeFlows(change, effect, findings);
-      }
     }
-    findings.reportViolations(change, decision);
-    report(findings, "a write to " + switchId + " was planned on what no longer holds", decision);
+    findings.reportViolations(switchId, change.getSequence(), decision);
   }
 
-  private void onConditions(Conditions conditions, Decision decision) {
-    if (!models.isEmpty() && conditions.getNumber() <= models.lastKey()) {
-      decision.reject("Conditions " + conditions.getNumber() + " follow " + models.lastKey());
+  private void onConditions(Conditions given, ViolationCollector findings, Decision decision) {
+    if (!models.isEmpty() && given.getNumber() <= models.lastKey()) {
+      decision.reject("Conditions " + given.getNumber() + " follow " + models.lastKey());
       return;
     }
     // The scheduler and ingest write to this journal independently, so either may be first.
-    onView(conditions.getView(), decision);
-    TracedTraffic earlier = models.isEmpty() ? null : models.lastEntry().getValue().traffic();
-    TracedTraffic traffic = new TracedTraffic(conditions.getFlows(), tracer);
-    TracedTraffic believed = asBelieved(conditions, traffic);
-    KeptConditions kept = PlannedTrafficModel.begin(conditions, traffic, believed);
-    PlannedTrafficModel model = new PlannedTrafficModel(kept, traffic, believed);
-    models.put(conditions.getNumber(), model);
-    decision.put(CONDITIONS_ROW + conditions.getNumber(), kept);
-    if (models.size() > keptConditions) {
-      Map.Entry<Long, PlannedTrafficModel> oldest = models.pollFirstEntry();
-      oldest.getValue().limits().removeRows(decision);
-      decision.remove(CONDITIONS_ROW + oldest.getKey());
+    onView(given.getView(), findings, decision);
+    Map<List<String>, Long> overloadsBefore = overloads();
+    for (long number : List.copyOf(models.keySet())) {
+      if (!given.getInFlight().contains(number)) {
+        models.remove(number).limits().removeRows(decision);
+        decision.remove(CONDITIONS_ROW + number);
+      }
     }
-    ViolationCollector findings = new ViolationCollector();
-    NoCongestion.noteOverloads(earlier, traffic, findings);
-    report(findings, "demand surged", decision);
+    Optional<RoutingTarget> target = targets.take(given.getPlan(), decision);
+    List<OfferedFlow> flows =
+        target.map(planned -> PlannerTargets.flowsOf(planned, given)).orElse(given.getFlows());
+    PlannedTrafficModel model =
+        PlannedTrafficModel.begin(
+            new Conditions(given.getNumber(), given.getView(), flows, given.getPlan(), List.of()),
+            target.map(RoutingTarget::getReserved).orElse(List.of()),
+            tables,
+            tracer.routingOnly(),
+            reserved,
+            row -> decision.put(CONDITIONS_ROW + given.getNumber(), row));
+    models.put(given.getNumber(), model);
+    NoCongestion.noteOverloads(
+        overloadsBefore, tracer.network(), model::realLoadBps, "demand surged", findings);
+    noteUnreservedLoad(findings);
   }
 
-  /** The traffic as the planner saw it: traced on the view that the Conditions hold. */
-  private TracedTraffic asBelieved(Conditions conditions, TracedTraffic real) {
-    return conditions.getView().getVersion() == view.getVersion()
-        ? real
-        : new TracedTraffic(conditions.getFlows(), tables.tracerOn(conditions.getView()));
-  }
-
-  private void onView(NetworkView newer, Decision decision) {
+  private void onView(NetworkView newer, ViolationCollector findings, Decision decision) {
     if (newer.getVersion() <= view.getVersion()) {
       return;
     }
-    tracer = tables.tracerOn(newer);
-    fallbackLoops = new FallbackRouteLoopFinder(tracer);
+    Optional<String> event = events.noteView(view, newer, decision);
     view = newer;
     decision.put(VIEW_ROW, view);
-    ViolationCollector findings = new ViolationCollector();
-    for (PlannedTrafficModel model : models.values()) {
-      TracedTraffic before = model.retraceOn(tracer, decision);
-      if (model == models.lastEntry().getValue()) {
-        for (int flow = 0; flow < before.traces().size(); flow++) {
-          noteHarm(before.traces().get(flow), model.traffic().traces().get(flow), findings);
-        }
-        NoCongestion.noteOverloads(before, model.traffic(), findings);
-      }
+    if (event.isEmpty()) {
+      return;
     }
-    report(findings, "the network changed", decision);
+    Map<List<String>, Long> overloadsBefore = overloads();
+    List<FlowTrace> flowsBefore = newest().map(model -> model.traffic().traces()).orElse(List.of());
+    PolicyTraffic policiesBefore = policies;
+    tracer = tables.tracerOn(newer);
+    prefixes = new PrefixProbes(tracer.routingOnly());
+    policies = new PolicyTraffic(expectations, tracer);
+    reserved.refresh(tracer.network());
+    models.values().forEach(model -> model.retraceOn(tracer.routingOnly()));
+    newest()
+        .ifPresent(
+            model -> {
+              for (int flow = 0; flow < flowsBefore.size(); flow++) {
+                noteHarm(
+                    flowsBefore.get(flow),
+                    model.traffic().traces().get(flow),
+                    event.get(),
+                    findings);
+              }
+              NoCongestion.noteOverloads(
+                  overloadsBefore, tracer.network(), model::realLoadBps, event.get(), findings);
+            });
+    policies.noteHarmSince(policiesBefore, event.get(), findings);
   }
 
-  private void onSnapshot(TableSnapshot snapshot, Decision decision) {
+  private void onSnapshot(TableSnapshot snapshot, ViolationCollector findings, Decision decision) {
     String switchId = snapshot.getSwitchId();
     List<Write> writes = tables.differenceTo(switchId, snapshot.getTables());
+    if (writes.isEmpty()) {
+      return;
+    }
     for (Write write : writes) {
       if (tables.apply(switchId, write, decision) instanceof EmulatedSwitchTables.Refused refused) {
         decision.reject("switch " + switchId + " cannot hold " + refused.reason());
       }
     }
-    ViolationCollector findings = new ViolationCollector();
-    // Before any Conditions there is no traffic to harm, so a snapshot only fills the tables.
-    if (!writes.isEmpty() && !models.isEmpty()) {
-      findings.outsideHarm(writes.size() + " entries differ from those last seen");
-    }
     List<TableEntry> changed = writes.stream().map(Write::entry).toList();
-    for (PlannedTrafficModel model : models.values()) {
-      model.addExcusedLoad(model.applyWrites(switchId, changed), decision);
+    accessLists.noteTablesChanged(switchId, decision);
+    policies.follow(switchId, changed);
+    models
+        .values()
+        .forEach(model -> model.addExcusedLoad(model.applyWrites(switchId, changed), decision));
+    // Before any Conditions there is no traffic to harm, so a snapshot only fills the tables.
+    if (!models.isEmpty()) {
+      boolean expired =
+          writes.stream()
+              .allMatch(
+                  write ->
+                      write.getDelete()
+                          && write.entry() instanceof Rule rule
+                          && rule.getIdleTimeoutSeconds() > 0);
+      String event =
+          "switch "
+              + switchId
+              + (snapshot.getAfterSequence() == 0 ? " restarted" : " changed its tables");
+      events.noteTables(snapshot, event, decision);
+      if (!expired) {
+        findings.outsideHarm(event, writes.size() + " entries differ from those last seen");
+      }
     }
-    report(findings, "switch " + switchId + " restarted", decision);
+  }
+
+  private void onPolicyEvent(SpecificRecord event, ViolationCollector findings, Decision decision) {
+    if (event instanceof ReservedCapacity stated) {
+      reserved.state(stated, decision);
+    } else if (event instanceof AccessTarget list) {
+      accessLists.expect(list, decision);
+    } else if (event instanceof PolicyExpectation expectation) {
+      expectations.add(expectation, decision);
+      policies = new PolicyTraffic(expectations, tracer);
+    } else if (!(event instanceof UpdateReport report)) {
+      decision.reject("the checker does not read a " + event.getSchema().getName());
+    } else if (report.getOutcome() == Outcome.COMPLETED) {
+      accessLists.complete(report, decision);
+      if (expectations.complete(report, decision)) {
+        policies = new PolicyTraffic(expectations, tracer);
+      }
+      if (report.getOwner().equals(PolicyRuleRecognizer.PROGRAM_OWNER)) {
+        noteUnreservedLoad(findings);
+      }
+    }
+    judgeReservations(findings, decision);
+  }
+
+  /** Room that was taken on a link is judged as a write that puts that load there would be. */
+  private void judgeReservations(ViolationCollector findings, Decision decision) {
+    SortedMap<Integer, Long> rises = reserved.refresh(tracer.network());
+    if (rises.isEmpty() || models.isEmpty()) {
+      return;
+    }
+    rises.forEach(
+        (number, bps) -> {
+          Link link = tracer.network().link(number);
+          NoCongestion.check(
+              link, newest().orElseThrow(), true, Optional.empty(), events, findings);
+          models
+              .headMap(models.lastKey())
+              .values()
+              .forEach(model -> model.limits().excuse(link, bps, decision));
+        });
+    findings.reportViolations(tracer.network().link(rises.firstKey()).getFrom(), 0, decision);
+  }
+
+  /**
+   * Plans take a flow's whole demand to reach routing. A program that catches the flow's packets,
+   * or a list that gives them another class, can put it on other links.
+   */
+  private void noteUnreservedLoad(ViolationCollector findings) {
+    if (accessLists.knowsAnyList()
+        || !expectations.of(PolicyRuleRecognizer.PROGRAM_OWNER).isEmpty()) {
+      newest()
+          .map(model -> TracedTraffic.of(model.conditions().getFlows(), tracer))
+          .ifPresent(
+              steered ->
+                  NoCongestion.noteOverloads(
+                      overloads(),
+                      tracer.network(),
+                      steered::loadBps,
+                      "a policy steers more than it reserves",
+                      findings));
+    }
+  }
+
+  private Map<List<String>, Long> overloads() {
+    return newest()
+        .map(model -> NoCongestion.overloads(tracer.network(), model::realLoadBps))
+        .orElse(Map.of());
+  }
+
+  private Optional<PlannedTrafficModel> newest() {
+    return Optional.ofNullable(models.lastEntry()).map(Map.Entry::getValue);
   }
 
   private Inspection inspection(InspectionRequest request) {
+    List<OfferedFlow> flows =
+        newest().map(model -> model.conditions().getFlows()).orElse(List.of());
     List<FlowRoute> routes =
-        models.isEmpty()
-            ? List.of()
-            : models.lastEntry().getValue().traffic().traces().stream()
-                .map(FlowTrace::route)
-                .toList();
+        TracedTraffic.of(flows, tracer).traces().stream().map(FlowTrace::route).toList();
     return new Inspection(request.getId(), tally.getViolations(), tally.getOutsideHarm(), routes);
   }
 
-  private void report(ViolationCollector findings, String outsideCause, Decision decision) {
-    if (!findings.isEmpty()) {
-      findings.reportOutsideHarm(outsideCause, decision);
-      tally = findings.addedTo(tally);
-      decision.put(TALLY_ROW, tally);
-    }
-  }
-
-  private static void noteHarm(FlowTrace before, FlowTrace after, ViolationCollector findings) {
+  private static void noteHarm(
+      FlowTrace before, FlowTrace after, String event, ViolationCollector findings) {
     if (after.losesMoreThan(before)) {
-      findings.outsideHarm(after.describeLoss());
+      findings.outsideHarm(event, after.describeLoss());
     } else if (after.loopsMoreThan(before)) {
-      findings.outsideHarm(after.describeLoop());
+      findings.outsideHarm(event, after.describeLoop());
     }
   }
 

@@ -5,13 +5,8 @@ import io.interlock.schemas.wire.Topic;
 
 /** The checker's place in the pipeline. */
 public final class DataplaneCheckerStage {
-  public static final PipelineStage STAGE = keeping(DataplaneChecker.KEPT_CONDITIONS);
+  public static final PipelineStage STAGE =
+      new PipelineStage("checker", Topic.CHECKER_JOURNAL, DataplaneChecker::new);
 
   private DataplaneCheckerStage() {}
-
-  /** A checker that judges a write by its own Conditions until this many newer ones have come. */
-  public static PipelineStage keeping(int conditions) {
-    return new PipelineStage(
-        "checker", Topic.CHECKER_JOURNAL, rows -> new DataplaneChecker(rows, conditions));
-  }
 }

@@ -22,8 +22,8 @@ final class FlowTrace implements PacketTracer.Observer {
   /** Shares that differ by less than this differ by the rounding of weights. */
   private static final double SHARE_TOLERANCE = 1e-4;
 
-  /** A load on a link; see {@link PacketTracer.Observer#crossed}. */
-  record LinkLoad(int link, long totalBps, long steeredBps) {}
+  /** The load that the flow puts on a link by crossing it once. */
+  record LinkCrossing(int link, long bps) {}
 
   /**
    * A packet's lookup in a range of tables. A new rule there that matches it may change the result.
@@ -33,7 +33,7 @@ final class FlowTrace implements PacketTracer.Observer {
   /** A group or meter of a switch. */
   record GroupOrMeterUse(int node, boolean group, int id) {}
 
-  final List<LinkLoad> linkLoads = new ArrayList<>();
+  final List<LinkCrossing> crossings = new ArrayList<>();
   final List<TableLookup> lookups = new ArrayList<>();
   final List<GroupOrMeterUse> uses = new ArrayList<>(2);
 
@@ -77,9 +77,23 @@ final class FlowTrace implements PacketTracer.Observer {
   }
 
   @Override
-  public void crossed(int link, double rateMbps, double steeredMbps) {
-    linkLoads.add(
-        new LinkLoad(link, toBps(rateMbps / probeCount), toBps(steeredMbps / probeCount)));
+  public void crossed(int link, double rateMbps) {
+    crossings.add(new LinkCrossing(link, toBps(rateMbps / probeCount)));
+  }
+
+  List<TracedPath> paths() {
+    return tracedPaths;
+  }
+
+  List<TracedPath> lostPaths() {
+    return tracedPaths.stream().filter(this::isLost).toList();
+  }
+
+  /** Whether more of it leaves the network at another site than its own. */
+  boolean misdeliversMoreThan(FlowTrace before) {
+    Predicate<TracedPath> astray =
+        path -> path.fate() == TracedPath.Fate.DELIVERED && !arrives(path);
+    return share(astray) > before.share(astray) + SHARE_TOLERANCE;
   }
 
   /**

@@ -45,6 +45,11 @@ final class LinkLoadLimits {
         }
       }
     }
+    kept.getReserved()
+        .forEach(
+            load ->
+                plannedMbps.merge(
+                    new LinkEnds(load.getFrom(), load.getTo()), load.getRateMbps(), Double::sum));
     for (Link link : kept.getConditions().getView().getTopology().getLinks()) {
       plannedMbps.merge(new LinkEnds(link), link.getCapacityMbps(), Math::max);
     }

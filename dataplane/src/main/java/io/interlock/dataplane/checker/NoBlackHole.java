@@ -4,25 +4,58 @@ import io.interlock.dataplane.checker.TracedTraffic.FlowChange;
 import io.interlock.records.ViolationKind;
 import org.jspecify.annotations.Nullable;
 
-/** The invariant that a write loses no more of a flow that is meant to be routed. */
+/**
+ * The invariant that a write loses no more of a flow that is meant to be routed, breaks no fallback
+ * route that worked, and sends no packet to the wrong site.
+ */
 final class NoBlackHole {
   private NoBlackHole() {}
 
+  /** Checks one flow. {@code foreseen} is the same change in the planner's view; null if none. */
+  static void checkFlow(FlowChange real, @Nullable FlowChange foreseen, HarmAttribution blame) {
+    if (addsLoss(real)) {
+      blame.harm(
+          ViolationKind.BLACK_HOLE,
+          real.after().describeLoss(),
+          foreseen != null && addsLoss(foreseen),
+          real.after().lostPaths());
+    }
+  }
+
   /**
-   * Checks what a write did to one flow. Loss that its planner could not foresee is outside harm.
+   * Checks the packets for one prefix.
    *
-   * @param foreseen what the write does to the flow in the planner's view; null if nothing, or if
-   *     that view is no longer kept
+   * @param mustArrive whether they are on a fallback that is turned on
    */
-  static void check(FlowChange real, @Nullable FlowChange foreseen, ViolationCollector findings) {
-    boolean hasTarget = !real.after().flow().getTarget().isEmpty();
-    if (hasTarget && addsLoss(real)) {
-      boolean foreseeable = foreseen != null && addsLoss(foreseen);
-      findings.violationIf(foreseeable, ViolationKind.BLACK_HOLE, real.after().describeLoss());
+  static void checkPrefix(
+      PrefixProbes.Change real,
+      PrefixProbes.@Nullable Change foreseen,
+      boolean mustArrive,
+      HarmAttribution blame) {
+    if (addsLoss(real, mustArrive)) {
+      PrefixProbes.Outcome after = real.after();
+      String what =
+          after.atWrongSite().isPresent()
+              ? " leave at the wrong site on "
+              : " are lost on the fallback on ";
+      String path = String.join("-", after.atWrongSite().orElse(after.paths().get(0)).nodes());
+      blame.harm(
+          ViolationKind.BLACK_HOLE,
+          "packets for " + after.home() + what + path,
+          foreseen != null && addsLoss(foreseen, mustArrive),
+          after.paths());
     }
   }
 
   private static boolean addsLoss(FlowChange change) {
-    return change.after().losesMoreThan(change.before());
+    FlowTrace after = change.after();
+    return (!after.flow().getTarget().isEmpty() && after.losesMoreThan(change.before()))
+        || after.misdeliversMoreThan(change.before());
+  }
+
+  private static boolean addsLoss(PrefixProbes.Change change, boolean mustArrive) {
+    PrefixProbes.Outcome after = change.after();
+    return (after.atWrongSite().isPresent() && change.before().atWrongSite().isEmpty())
+        || (mustArrive && change.before().arrives() && !after.arrives() && after.loop().isEmpty());
   }
 }

@@ -1,59 +1,85 @@
 package io.interlock.dataplane.checker;
 
-import io.interlock.dataplane.checker.TracedTraffic.LoadIncrease;
-import io.interlock.dataplane.checker.TracedTraffic.TrafficChange;
 import io.interlock.records.Link;
 import io.interlock.records.ViolationKind;
 import io.interlock.schemas.network.Network;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.function.ToLongFunction;
 
-/** The invariant that a write does not steer more traffic onto a link than its limit allows. */
+/**
+ * The invariant that a write puts no more on a link than its limit allows. A link's load is that of
+ * every flow, whether a tunnel, a failover or the fallback brings it there, plus what is reserved.
+ */
 final class NoCongestion {
   private NoCongestion() {}
 
-  /** Checks the links to which a write added load. The traffic is as it is after the write. */
+  /**
+   * Checks a link whose real load has just risen.
+   *
+   * @param foreseenRise whether it also rose in the planner's view
+   * @param tableEvent a change to some switch's tables that the write could not know of
+   */
   static void check(
-      TracedTraffic traffic,
-      TrafficChange change,
-      LinkLoadLimits limits,
+      Link link,
+      PlannedTrafficModel model,
+      boolean foreseenRise,
+      Optional<String> tableEvent,
+      OutsideEvents events,
       ViolationCollector findings) {
-    for (Map.Entry<Integer, LoadIncrease> increase : change.increases().entrySet()) {
-      Link link = traffic.network().link(increase.getKey());
-      long loadBps = traffic.steeredBps(increase.getKey());
-      if (LinkLoadLimits.exceeds(increase.getValue().steeredBps(), 0)
-          && LinkLoadLimits.exceeds(loadBps, limits.limitBps(link))) {
-        findings.violation(
-            ViolationKind.CONGESTION, describeOverload(link, loadBps, limits.limitBps(link)));
+    long loadBps = model.realLoadBps(link);
+    long capacityBps = FlowTrace.toBps(link.getCapacityMbps());
+    if (!LinkLoadLimits.exceeds(loadBps, capacityBps)) {
+      return;
+    }
+    long limitBps = model.limits().limitBps(link);
+    if (foreseenRise && LinkLoadLimits.exceeds(model.believedLoadBps(link), limitBps)) {
+      findings.harm(
+          tableEvent, ViolationKind.CONGESTION, describeOverload(link, loadBps, limitBps));
+    } else if (loadBps > model.believedLoadBps(link)
+        || capacityBps < model.believedCapacityBps(link)) {
+      findings.harm(
+          events.sinceView(model.viewVersion()),
+          ViolationKind.CONGESTION,
+          describeOverload(link, loadBps, capacityBps));
+    }
+  }
+
+  /** How far each link that is over its capacity is so, by the link's ends. */
+  static Map<List<String>, Long> overloads(Network network, ToLongFunction<Link> loadBps) {
+    Map<List<String>, Long> excess = new HashMap<>();
+    for (int number = 0; number < network.linkCount(); number++) {
+      Link link = network.link(number);
+      long capacityBps = FlowTrace.toBps(network.capacityMbps(number));
+      if (capacityBps > 0 && LinkLoadLimits.exceeds(loadBps.applyAsLong(link), capacityBps)) {
+        excess.put(List.of(link.getFrom(), link.getTo()), loadBps.applyAsLong(link) - capacityBps);
       }
     }
+    return excess;
   }
 
   /**
-   * Reports as outside harm each link that is over capacity, and further over it than before. This
-   * is for changes of demand or topology, which no write caused.
+   * Reports each link that an event, and no write, has put further over its capacity than it was.
    */
   static void noteOverloads(
-      @Nullable TracedTraffic before, TracedTraffic after, ViolationCollector findings) {
-    for (int number = 0; number < after.network().linkCount(); number++) {
-      Link link = after.network().link(number);
-      long excessBps = excessBps(after, link);
-      if (LinkLoadLimits.exceeds(excessBps, before == null ? 0 : excessBps(before, link))) {
-        long capacityBps = FlowTrace.toBps(link.getCapacityMbps());
-        findings.outsideHarm(describeOverload(link, after.totalBps(number), capacityBps));
+      Map<List<String>, Long> before,
+      Network network,
+      ToLongFunction<Link> loadBps,
+      String event,
+      ViolationCollector findings) {
+    Map<List<String>, Long> after = overloads(network, loadBps);
+    for (Link link : network.topology().getLinks()) {
+      List<String> ends = List.of(link.getFrom(), link.getTo());
+      if (LinkLoadLimits.exceeds(after.getOrDefault(ends, 0L), before.getOrDefault(ends, 0L))) {
+        findings.outsideHarm(
+            event,
+            describeOverload(
+                link, loadBps.applyAsLong(link), FlowTrace.toBps(link.getCapacityMbps())));
       }
     }
-  }
-
-  private static long excessBps(TracedTraffic traffic, Link link) {
-    int number = traffic.network().linkNumber(link.getFrom(), link.getTo());
-    if (number == Network.NONE) {
-      return 0;
-    }
-    long capacityBps = FlowTrace.toBps(traffic.network().capacityMbps(number));
-    long loadBps = traffic.totalBps(number);
-    return LinkLoadLimits.exceeds(loadBps, capacityBps) ? loadBps - capacityBps : 0;
   }
 
   private static String describeOverload(Link link, long loadBps, long limitBps) {

@@ -1,12 +1,11 @@
 package io.interlock.dataplane.checker;
 
 import io.interlock.dataplane.checker.TracedTraffic.FlowChange;
-import io.interlock.dataplane.checker.TracedTraffic.LoadIncrease;
 import io.interlock.dataplane.checker.TracedTraffic.TrafficChange;
 import io.interlock.dataplane.emulator.PacketTracer;
 import io.interlock.records.Conditions;
 import io.interlock.records.Link;
-import io.interlock.records.TableChange;
+import io.interlock.records.LinkLoad;
 import io.interlock.records.TableEntry;
 import io.interlock.records.checker.Allowance;
 import io.interlock.records.checker.KeptConditions;
@@ -14,58 +13,83 @@ import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.SortedMap;
-import java.util.TreeMap;
-import java.util.function.ToLongFunction;
+import java.util.Optional;
+import java.util.function.Consumer;
 
 /**
  * The demands of one Conditions, traced both on the real network and on the view that their planner
- * had, with the link loads that their writes may cause.
+ * had, with the link loads that their writes may cause. Limits belong to the planner's view, so no
+ * change of the real network raises one.
  */
 final class PlannedTrafficModel {
   /** What a change of the tables did on the real network, and in the planner's view. */
   record WriteEffect(TrafficChange real, TrafficChange foreseen) {}
 
   private final Conditions conditions;
+  private final ReservedLinkLoads reserved;
   private final LinkLoadLimits limits;
+  private final PrefixProbes believedProbes;
 
-  /** The same object as {@link #traffic} until the planner's view is out of date. */
+  /** The same object as {@link #traffic} until the planner's topology is out of date. */
   private final TracedTraffic believed;
 
   private TracedTraffic traffic;
 
-  PlannedTrafficModel(KeptConditions kept, TracedTraffic traffic, TracedTraffic believed) {
+  private PlannedTrafficModel(
+      KeptConditions kept, TracedTraffic believed, PacketTracer real, ReservedLinkLoads reserved) {
     this.conditions = kept.getConditions();
-    this.traffic = traffic;
+    this.reserved = reserved;
     this.believed = believed;
+    believedProbes = new PrefixProbes(believed.tracer());
     limits = new LinkLoadLimits(kept);
+    traffic = believed;
+    retraceOn(real);
   }
 
-  /**
-   * Makes the row for new Conditions, with each link's starting load. That is the larger of the
-   * real load and the load in the planner's view: a failure that the planner has not heard of may
-   * keep traffic off a link, but the plan still assumes that it is there.
-   */
-  static KeptConditions begin(
-      Conditions conditions, TracedTraffic traffic, TracedTraffic believed) {
+  static PlannedTrafficModel restore(
+      KeptConditions kept,
+      ShadowSwitchTables tables,
+      PacketTracer real,
+      ReservedLinkLoads reserved) {
+    return new PlannedTrafficModel(kept, asBelieved(kept.getConditions(), tables), real, reserved);
+  }
+
+  /** Starts on new Conditions, and hands over their row, which has each link's starting load. */
+  static PlannedTrafficModel begin(
+      Conditions conditions,
+      List<LinkLoad> leftToOthers,
+      ShadowSwitchTables tables,
+      PacketTracer real,
+      ReservedLinkLoads reserved,
+      Consumer<KeptConditions> row) {
+    TracedTraffic believed = asBelieved(conditions, tables);
     List<Allowance> atStart = new ArrayList<>();
-    for (int number = 0; number < traffic.network().linkCount(); number++) {
-      Link link = traffic.network().link(number);
-      int known = believed.network().linkNumber(link.getFrom(), link.getTo());
-      long loadBps =
-          Math.max(traffic.totalBps(number), known == Network.NONE ? 0 : believed.totalBps(known));
+    for (Link link : believed.network().topology().getLinks()) {
+      long loadBps = believed.loadBps(link) + reserved.bps(link);
       if (loadBps > 0) {
         atStart.add(
             new Allowance(conditions.getNumber(), link.getFrom(), link.getTo(), loadBps, 0L));
       }
     }
-    return new KeptConditions(conditions, atStart);
+    KeptConditions kept = new KeptConditions(conditions, atStart, leftToOthers);
+    row.accept(kept);
+    return new PlannedTrafficModel(kept, believed, real, reserved);
+  }
+
+  private static TracedTraffic asBelieved(Conditions conditions, ShadowSwitchTables tables) {
+    return TracedTraffic.of(
+        conditions.getFlows(), tables.tracerOn(conditions.getView()).routingOnly());
   }
 
   Conditions conditions() {
     return conditions;
+  }
+
+  long viewVersion() {
+    return conditions.getView().getVersion();
   }
 
   TracedTraffic traffic() {
@@ -76,6 +100,26 @@ final class PlannedTrafficModel {
     return limits;
   }
 
+  /** Traces prefixes in the planner's view; empty while that is the real one. */
+  Optional<PrefixProbes> outdatedProbes() {
+    return believed == traffic ? Optional.empty() : Optional.of(believedProbes);
+  }
+
+  long realLoadBps(Link link) {
+    return traffic.loadBps(link) + reserved.bps(link);
+  }
+
+  long believedLoadBps(Link link) {
+    return believed.loadBps(link) + reserved.bps(link);
+  }
+
+  long believedCapacityBps(Link link) {
+    int known = believed.network().linkNumber(link.getFrom(), link.getTo());
+    return known == Network.NONE
+        ? 0
+        : FlowTrace.toBps(believed.network().link(known).getCapacityMbps());
+  }
+
   /** Traces again the flows affected by entries that were written or deleted on a switch. */
   WriteEffect applyWrites(String switchId, List<TableEntry> entries) {
     TrafficChange real = traffic.retrace(traffic.affectedBy(switchId, entries));
@@ -84,69 +128,58 @@ final class PlannedTrafficModel {
         believed == traffic ? real : believed.retrace(believed.affectedBy(switchId, entries)));
   }
 
-  /** Checks the invariants on each flow that a write affected. */
-  void judgeFlows(TableChange change, WriteEffect effect, ViolationCollector findings) {
-    // If the write's own Conditions are no longer kept, it was planned for other flows and targets
-    // than these, and can be blamed only for loops.
-    boolean own = change.getConditions() == conditions.getNumber();
+  /** Checks the invariants on each flow and link that a write affected. */
+  void judge(WriteEffect effect, HarmAttribution blame, Decision decision) {
     Map<Integer, FlowChange> foreseenChanges = new HashMap<>();
-    effect
-        .foreseen()
-        .flows()
-        .forEach(flowChange -> foreseenChanges.put(flowChange.flow(), flowChange));
-    for (FlowChange flowChange : effect.real().flows()) {
-      FlowChange foreseen = foreseenChanges.get(flowChange.flow());
-      NoBlackHole.check(flowChange, own ? foreseen : null, findings);
-      NoLoop.checkFlow(flowChange, foreseen, findings);
-      if (own) {
-        OneVersion.check(change, flowChange, findings);
+    effect.foreseen().flows().forEach(change -> foreseenChanges.put(change.flow(), change));
+    for (FlowChange change : effect.real().flows()) {
+      FlowChange foreseen = foreseenChanges.get(change.flow());
+      NoBlackHole.checkFlow(change, foreseen, blame);
+      NoLoop.checkFlow(change, foreseen, blame);
+      OneVersion.check(blame.write(), change, blame.findings());
+    }
+    Optional<String> tableEvent = blame.events().unknownTo(blame.write(), id -> true);
+    for (Link link : rises(effect.real(), traffic).keySet()) {
+      int known = believed.network().linkNumber(link.getFrom(), link.getTo());
+      boolean foreseenRise =
+          LinkLoadLimits.exceeds(effect.foreseen().increasesBps().getOrDefault(known, 0L), 0);
+      NoCongestion.check(link, this, foreseenRise, tableEvent, blame.events(), blame.findings());
+    }
+    // A plan that is made again starts from the load that such a write has left.
+    if (tableEvent.isPresent()) {
+      for (Link link : rises(effect.foreseen(), believed).keySet()) {
+        limits.excuse(link, believedLoadBps(link) - limits.limitBps(link), decision);
       }
     }
   }
 
   /** Counts the load added by a write from earlier Conditions as part of the starting load. */
   void addStartingLoad(WriteEffect effect, Decision decision) {
-    largerIncreases(effect, LoadIncrease::totalBps)
-        .forEach((link, bps) -> limits.raiseStart(traffic.network().link(link), bps, decision));
+    rises(effect.foreseen(), believed)
+        .forEach((link, bps) -> limits.raiseStart(link, bps, decision));
   }
 
   /** Raises the link limits by the load of a change that this plan could not know of. */
   void addExcusedLoad(WriteEffect effect, Decision decision) {
-    largerIncreases(effect, LoadIncrease::steeredBps)
-        .forEach((link, bps) -> limits.excuse(traffic.network().link(link), bps, decision));
+    rises(effect.foreseen(), believed).forEach((link, bps) -> limits.excuse(link, bps, decision));
   }
 
-  /** What a change added to each link, really or in the planner's view, whichever is more. */
-  private SortedMap<Integer, Long> largerIncreases(
-      WriteEffect effect, ToLongFunction<LoadIncrease> part) {
-    SortedMap<Integer, Long> increases = new TreeMap<>();
-    effect
-        .real()
-        .increases()
-        .forEach((link, increase) -> increases.put(link, part.applyAsLong(increase)));
-    for (Map.Entry<Integer, LoadIncrease> foreseen : effect.foreseen().increases().entrySet()) {
-      Link link = believed.network().link(foreseen.getKey());
-      int number = traffic.network().linkNumber(link.getFrom(), link.getTo());
-      if (number != Network.NONE) {
-        increases.merge(number, part.applyAsLong(foreseen.getValue()), Math::max);
-      }
-    }
-    return increases;
+  /** Follows a change of the real network. */
+  void retraceOn(PacketTracer real) {
+    boolean asPlanned = real.network().topology().equals(believed.network().topology());
+    traffic = asPlanned ? believed : TracedTraffic.of(conditions.getFlows(), real);
   }
 
-  /**
-   * Traces every flow again on a changed network, and excuses the load that the change added to
-   * links. Returns the traffic as it was before.
-   */
-  TracedTraffic retraceOn(PacketTracer tracer, Decision decision) {
-    TracedTraffic before = traffic;
-    traffic = new TracedTraffic(conditions.getFlows(), tracer);
-    for (int number = 0; number < tracer.network().linkCount(); number++) {
-      Link link = tracer.network().link(number);
-      int old = before.network().linkNumber(link.getFrom(), link.getTo());
-      long oldBps = old == Network.NONE ? 0 : before.steeredBps(old);
-      limits.excuse(link, traffic.steeredBps(number) - oldBps, decision);
-    }
-    return before;
+  private static Map<Link, Long> rises(TrafficChange change, TracedTraffic where) {
+    Map<Link, Long> rises = new LinkedHashMap<>();
+    change
+        .increasesBps()
+        .forEach(
+            (link, bps) -> {
+              if (LinkLoadLimits.exceeds(bps, 0)) {
+                rises.put(where.network().link(link), bps);
+              }
+            });
+    return rises;
   }
 }

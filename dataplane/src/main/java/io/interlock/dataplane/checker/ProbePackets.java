@@ -8,7 +8,9 @@ import io.interlock.schemas.network.Network;
 import io.interlock.schemas.table.FieldMatches;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 /** Makes the packets that stand for a flow: one for each prefix of its destination. */
 final class ProbePackets {
@@ -60,15 +62,21 @@ final class ProbePackets {
     return probes;
   }
 
-  /** A packet for each prefix of the network that passes the tests. */
-  List<PacketHeaders> matching(List<FieldMatch> tests) {
+  /**
+   * A packet for each prefix of the network that passes the tests, with the switch that it is for.
+   */
+  Map<PacketHeaders, String> matching(List<FieldMatch> tests) {
     PacketHeaders lowest = PacketHeaders.matching(tests);
     long mask = PacketHeaders.maskOf(tests).get(Field.IPV4_DST);
-    return addresses.stream()
-        .flatMap(List::stream)
-        .filter(address -> (address & mask) == lowest.get(Field.IPV4_DST))
-        .map(address -> lowest.with(Field.IPV4_DST, address))
-        .toList();
+    Map<PacketHeaders, String> packets = new LinkedHashMap<>();
+    for (int node = 0; node < addresses.size(); node++) {
+      for (long address : addresses.get(node)) {
+        if ((address & mask) == lowest.get(Field.IPV4_DST)) {
+          packets.putIfAbsent(lowest.with(Field.IPV4_DST, address), network.node(node).getId());
+        }
+      }
+    }
+    return packets;
   }
 
   private static long firstOutsideLongerPrefixes(FieldMatch prefix, List<FieldMatch> ascending) {

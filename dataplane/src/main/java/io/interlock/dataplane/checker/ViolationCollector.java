@@ -1,7 +1,6 @@
 package io.interlock.dataplane.checker;
 
 import io.interlock.records.OutsideHarm;
-import io.interlock.records.TableChange;
 import io.interlock.records.Violation;
 import io.interlock.records.ViolationCounts;
 import io.interlock.records.ViolationKind;
@@ -10,8 +9,10 @@ import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.wire.Topic;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * The violations and outside harm found for one journal entry. Each kind is reported once, however
@@ -21,41 +22,38 @@ final class ViolationCollector {
   static final Tally NO_HARM = new Tally(new ViolationCounts(0L, 0L, 0L, 0L, 0L), 0L);
 
   private final Map<ViolationKind, List<String>> violations = new EnumMap<>(ViolationKind.class);
-  private final List<String> outside = new ArrayList<>();
+  private final Map<String, List<String>> outsideByEvent = new LinkedHashMap<>();
 
   void violation(ViolationKind kind, String detail) {
     violations.computeIfAbsent(kind, unused -> new ArrayList<>()).add(detail);
   }
 
-  void outsideHarm(String detail) {
-    outside.add(detail);
+  /** Records harm that an event did, and no write. */
+  void outsideHarm(String event, String detail) {
+    outsideByEvent.computeIfAbsent(event, unused -> new ArrayList<>()).add(detail);
   }
 
-  /** Records harm as a violation if the planner could foresee it, and else as outside harm. */
-  void violationIf(boolean foreseeable, ViolationKind kind, String detail) {
-    if (foreseeable) {
-      violation(kind, detail);
-    } else {
-      outsideHarm(detail);
-    }
+  /** Records harm as outside harm if an event explains it, and else as a violation. */
+  void harm(Optional<String> event, ViolationKind kind, String detail) {
+    event.ifPresentOrElse(cause -> outsideHarm(cause, detail), () -> violation(kind, detail));
   }
 
   boolean isEmpty() {
-    return violations.isEmpty() && outside.isEmpty();
+    return violations.isEmpty() && outsideByEvent.isEmpty();
   }
 
-  void reportViolations(TableChange change, Decision decision) {
+  /** Reports the violations as those of one operation. */
+  void reportViolations(String switchId, long sequence, Decision decision) {
     violations.forEach(
         (kind, details) ->
             decision.emit(
-                Topic.REPORTS,
-                new Violation(kind, change.getSwitchId(), change.getSequence(), summary(details))));
+                Topic.REPORTS, new Violation(kind, switchId, sequence, summary(details))));
   }
 
-  void reportOutsideHarm(String cause, Decision decision) {
-    if (!outside.isEmpty()) {
-      decision.emit(Topic.REPORTS, new OutsideHarm(cause + ": " + summary(outside)));
-    }
+  void reportOutsideHarm(Decision decision) {
+    outsideByEvent.forEach(
+        (event, details) ->
+            decision.emit(Topic.REPORTS, new OutsideHarm(event + ": " + summary(details))));
   }
 
   Tally addedTo(Tally tally) {
@@ -67,14 +65,14 @@ final class ViolationCollector {
             old.getCongestion() + count(ViolationKind.CONGESTION),
             old.getMixedVersions() + count(ViolationKind.MIXED_VERSIONS),
             old.getTableOverflow() + count(ViolationKind.TABLE_OVERFLOW)),
-        tally.getOutsideHarm() + (outside.isEmpty() ? 0 : 1));
+        tally.getOutsideHarm() + outsideByEvent.size());
   }
 
   private int count(ViolationKind kind) {
     return violations.containsKey(kind) ? 1 : 0;
   }
 
-  private static String summary(List<String> details) {
+  static String summary(List<String> details) {
     return details.get(0) + (details.size() > 1 ? ", and " + (details.size() - 1) + " more" : "");
   }
 }

@@ -37,18 +37,11 @@ public final class PacketTracer {
 
     default void usedMeter(int node, int id) {}
 
-    /**
-     * Traffic crossed a link.
-     *
-     * @param steeredMbps the part that routing put there: not failed over by a watched port, and
-     *     forwarded by neither the fallback nor a policy
-     */
-    default void crossed(int link, double rateMbps, double steeredMbps) {}
+    default void crossed(int link, double rateMbps) {}
   }
 
-  /** Traffic on its way; {@code steered} is the fraction of it that routing put where it is. */
-  private record TrafficPortion(
-      double share, double rateMbps, double steered, boolean mixedVersions) {}
+  /** Traffic on its way. */
+  private record TrafficPortion(double share, double rateMbps, boolean mixedVersions) {}
 
   private record Arrival(int node, PacketHeaders packet) {}
 
@@ -57,14 +50,26 @@ public final class PacketTracer {
   private final Network network;
   private final Function<String, EmulatedSwitchTables> tablesOf;
   private final Map<Port, Integer> links = new HashMap<>();
+  private final boolean skipsPolicies;
 
   /** A trace always uses the tables' current content, and the link states of this network. */
   public PacketTracer(Network network, Function<String, EmulatedSwitchTables> tablesOf) {
+    this(network, tablesOf, false);
+  }
+
+  private PacketTracer(
+      Network network, Function<String, EmulatedSwitchTables> tablesOf, boolean skipsPolicies) {
+    this.skipsPolicies = skipsPolicies;
     this.network = network;
     this.tablesOf = tablesOf;
     for (int link = 0; link < network.linkCount(); link++) {
       links.put(new Port(network.from(link), network.link(link).getFromPort().orElse(0)), link);
     }
+  }
+
+  /** The same for packets that every access list, stream and program leaves to routing. */
+  public PacketTracer routingOnly() {
+    return new PacketTracer(network, tablesOf, true);
   }
 
   public Network network() {
@@ -84,14 +89,14 @@ public final class PacketTracer {
   public List<TracedPath> send(
       int node, PacketHeaders packet, double offeredMbps, Observer observer) {
     DepthFirstTrace trace = new DepthFirstTrace(observer);
-    trace.arrive(node, edgePort(node), packet, new TrafficPortion(1, offeredMbps, 1, false));
+    trace.arrive(node, edgePort(node), packet, new TrafficPortion(1, offeredMbps, false));
     return trace.paths;
   }
 
-  /** Every way that a packet can go from a switch, if it came by no port that rules test. */
+  /** Every way that a packet can go from a switch, having come by the port in its IN_PORT. */
   public List<TracedPath> sendInTransit(int node, PacketHeaders packet) {
     DepthFirstTrace trace = new DepthFirstTrace(new Observer() {});
-    trace.arrive(node, 0, packet, new TrafficPortion(1, 1, 0, false));
+    trace.arrive(node, (int) packet.get(Field.IN_PORT), packet, new TrafficPortion(1, 1, false));
     return trace.paths;
   }
 
@@ -110,6 +115,10 @@ public final class PacketTracer {
             .getWatchPort()
             .map(port -> port == edgePort(node) || liveLink(node, port) != Network.NONE)
             .orElse(true);
+  }
+
+  private static boolean isPolicyTable(int table) {
+    return table > TableLayout.TRANSIT && table < TableLayout.INGRESS;
   }
 
   private static boolean testsTag(Rule rule) {
@@ -151,12 +160,11 @@ public final class PacketTracer {
     private void match(int node, int firstTable, PacketHeaders packet, TrafficPortion portion) {
       EmulatedSwitchTables tables = tables(node);
       for (int table = firstTable; table < TableLayout.COUNT; table++) {
-        Rule rule = tables.lookup(table, packet);
+        Rule rule = skipsPolicies && isPolicyTable(table) ? null : tables.lookup(table, packet);
         if (rule != null) {
           observer.lookedUp(node, packet, firstTable, table);
           boolean mixed = portion.mixedVersions || (packet.get(Field.TAG) != 0 && !testsTag(rule));
-          TrafficPortion matched =
-              new TrafficPortion(portion.share, portion.rateMbps, portion.steered, mixed);
+          TrafficPortion matched = new TrafficPortion(portion.share, portion.rateMbps, mixed);
           boolean before = byProgram;
           if (table != TableLayout.TRANSIT) {
             byProgram = table >= TableLayout.PROGRAM && table < TableLayout.INGRESS;
@@ -189,14 +197,13 @@ public final class PacketTracer {
           }
           case POP_TAG -> packet = packet.with(Field.TAG, 0);
           case SET_FIELD -> packet = packet.with(action.getField().orElseThrow(), value);
-          case OUTPUT -> output(node, table, value, packet, portion);
+          case OUTPUT -> output(node, value, packet, portion);
           case GROUP -> select(node, table, value, packet, portion);
           case GOTO_TABLE -> match(node, (int) value, packet, portion);
         }
       }
       if (paths.size() == ended) {
-        boolean policy = table > TableLayout.TRANSIT && table < TableLayout.INGRESS;
-        end(policy ? Fate.DENIED : Fate.DEAD_END, packet, portion);
+        end(isPolicyTable(table) ? Fate.DENIED : Fate.DEAD_END, packet, portion);
       }
     }
 
@@ -204,17 +211,15 @@ public final class PacketTracer {
       Meter meter = Objects.requireNonNull(tables(node).meter(id));
       observer.usedMeter(node, meter.getId());
       double rateMbps = Math.min(portion.rateMbps, meter.getRateMbps());
-      return new TrafficPortion(portion.share, rateMbps, portion.steered, portion.mixedVersions);
+      return new TrafficPortion(portion.share, rateMbps, portion.mixedVersions);
     }
 
     private void select(
         int node, int table, long id, PacketHeaders packet, TrafficPortion portion) {
       Group group = Objects.requireNonNull(tables(node).group(id));
       observer.usedGroup(node, group.getId());
-      double total = 0;
       double live = 0;
       for (Bucket bucket : group.getBuckets()) {
-        total += bucket.getWeight();
         live += isLive(node, bucket) ? bucket.getWeight() : 0;
       }
       for (Bucket bucket : group.getBuckets()) {
@@ -222,30 +227,20 @@ public final class PacketTracer {
           double part = bucket.getWeight() / live;
           TrafficPortion branch =
               new TrafficPortion(
-                  portion.share * part,
-                  portion.rateMbps * part,
-                  portion.steered * (live / total),
-                  portion.mixedVersions);
+                  portion.share * part, portion.rateMbps * part, portion.mixedVersions);
           applyActions(node, table, bucket.getActions(), packet, branch);
         }
       }
     }
 
-    private void output(
-        int node, int table, long port, PacketHeaders packet, TrafficPortion portion) {
+    private void output(int node, long port, PacketHeaders packet, TrafficPortion portion) {
       int link = liveLink(node, port);
       if (link == Network.NONE) {
         end(port == edgePort(node) ? Fate.DELIVERED : Fate.DEAD_END, packet, portion);
         return;
       }
-      boolean routing = table == TableLayout.TRANSIT || table == TableLayout.INGRESS;
-      double steered = routing ? portion.steered : 0;
-      observer.crossed(link, portion.rateMbps, portion.rateMbps * steered);
-      arrive(
-          network.to(link),
-          network.link(link).getToPort().orElse(0),
-          packet,
-          new TrafficPortion(portion.share, portion.rateMbps, steered, portion.mixedVersions));
+      observer.crossed(link, portion.rateMbps);
+      arrive(network.to(link), network.link(link).getToPort().orElse(0), packet, portion);
     }
 
     private void end(Fate fate, PacketHeaders packet, TrafficPortion portion) {

@@ -20,25 +20,42 @@ import static io.interlock.records.ViolationKind.LOOP;
 import static io.interlock.records.ViolationKind.TABLE_OVERFLOW;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.interlock.records.AccessEntry;
+import io.interlock.records.AccessTarget;
+import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Conditions;
+import io.interlock.records.Field;
+import io.interlock.records.FieldMatch;
+import io.interlock.records.FlowRoute;
 import io.interlock.records.Group;
 import io.interlock.records.Inspection;
 import io.interlock.records.InspectionRequest;
+import io.interlock.records.LinkLoad;
 import io.interlock.records.Meter;
 import io.interlock.records.NetworkView;
 import io.interlock.records.OfferedFlow;
+import io.interlock.records.OperationKey;
+import io.interlock.records.Outcome;
 import io.interlock.records.OutsideHarm;
 import io.interlock.records.PathRate;
+import io.interlock.records.PolicyExpectation;
+import io.interlock.records.PolicyProbe;
+import io.interlock.records.ReservedCapacity;
+import io.interlock.records.RoutingTarget;
 import io.interlock.records.TableChange;
 import io.interlock.records.TableSnapshot;
 import io.interlock.records.Tables;
+import io.interlock.records.TablesCompared;
+import io.interlock.records.UpdateReport;
+import io.interlock.records.UpdateTotals;
 import io.interlock.records.Violation;
 import io.interlock.records.ViolationKind;
 import io.interlock.records.Write;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.schemas.wire.Codec;
 import java.util.ArrayList;
@@ -66,6 +83,7 @@ class DataplaneCheckerTest {
   private final List<OutsideHarm> harm = new ArrayList<>();
   private NetworkView view = diamond(1);
   private long conditions;
+  private List<Long> inFlight = List.of();
 
   @BeforeEach
   void installTunnels() {
@@ -149,15 +167,176 @@ class DataplaneCheckerTest {
   }
 
   @Test
-  void fallbackTrafficMayCongestButNotLoop() {
+  void judgesTheLoadOfTheFallbackAndItsLoops() {
+    installFallbackByWayOfC();
+    write("A", delete(ingress("D")));
+
+    assertThat(details()).containsExactly("link C-D carries 12.000 Mbit/s, above 10.000");
+
+    write("C", put(fallback("D", output("B"))));
+
+    assertThat(kinds()).startsWith(CONGESTION, LOOP);
+  }
+
+  @Test
+  void catchesTheLossOfAPairThatIsNotListed() {
+    installFallbackByWayOfC();
+    write("C", delete(fallback("D", output("D"))));
+
+    assertThat(details()).containsExactly("packets for D are lost on the fallback on C");
+  }
+
+  @Test
+  void aFallbackThatIsTurnedOffMayBeRemoved() {
+    installFallbackByWayOfC();
+    feed(new ReservedCapacity(List.of(), List.of(), false));
+    write("C", delete(fallback("D", output("D"))));
+
+    assertThat(violations).isEmpty();
+  }
+
+  private void installFallbackByWayOfC() {
     write("D", put(fallback("D", act(ActionKind.OUTPUT, EDGE))));
     write("C", put(fallback("D", output("D"))));
     write("B", put(fallback("D", output("C"))));
-    write("A", put(fallback("D", output("C"))), delete(ingress("D")));
+    write("A", put(fallback("D", output("C"))));
+    assertThat(violations).isEmpty();
+  }
+
+  @Test
+  void catchesARuleForAnOuterPrefixThatTakesAnInnerOnesPackets() {
+    view = with(view, "D", node -> node.setPrefixes(List.of("10.0.0.0/8")));
+    plan();
+    List<FieldMatch> outer = List.of(FieldMatches.prefix(Field.IPV4_DST, "10.0.0.0/8"));
+    write("A", put(rule(TableLayout.INGRESS, 2, outer, act(ActionKind.GROUP, 1))));
+
+    assertThat(details()).singleElement().asString().contains("leave at the wrong site on A-B-D");
+  }
+
+  @Test
+  void aFlapRaisesNoLimit() {
+    write("A", put(group(1, bucket(1, 1, "B"), bucket(1, 2, "C"))));
+    for (int flap = 1; flap <= 3; flap++) {
+      feed(diamond(2 * flap, "AB"));
+      feed(diamond(2 * flap + 1));
+    }
+    assertThat(harm).first().asString().contains("link A-B went down: link C-D carries 12.000");
+
+    write("A", put(A_VIA_C));
+
+    assertThat(kinds()).containsExactly(CONGESTION);
+  }
+
+  @Test
+  void takesFlowsAndTargetsFromThePlanner() {
+    List<FlowRoute> planned =
+        List.of(
+            new FlowRoute("A", "A", "D", 6.0, List.of(path("ABD", 6)), 1.0, null),
+            new FlowRoute("C", "C", "D", 6.0, List.of(path("CD", 6)), 1.0, null));
+    feed(new RoutingTarget(conditions + 1, 1L, 0L, 1L, "", planned, List.of(), List.of()));
+    // The scheduler has lost one flow, and claims another target for the other.
+    plan(flow("ACD", 12));
+    write("A", put(A_VIA_C));
+    write("C", delete(C_DIRECT));
+
+    assertThat(kinds()).containsExactly(CONGESTION, BLACK_HOLE);
+  }
+
+  @Test
+  void countsAReservationThatTheSchedulerDoesNotMention() {
+    feed(new PolicyExpectation("program", 1L, 1L, List.of(new LinkLoad("A", "C", 5.0)), List.of()));
+    feed(completed("program", 1));
+    plan(flow("ABD", 6));
+    write("A", put(A_VIA_C));
+
+    assertThat(details()).containsExactly("link A-C carries 11.000 Mbit/s, above 10.000");
+  }
+
+  @Test
+  void catchesRoomThatIsTakenWhereThereIsNone() {
+    List<LinkLoad> taken = List.of(new LinkLoad("A", "B", 5.0));
+    feed(new ReservedCapacity(taken, taken, true));
+
+    assertThat(details()).containsExactly("link A-B carries 11.000 Mbit/s, above 10.000");
+  }
+
+  @Test
+  void reportsAProgramThatSteersMoreThanItReserves() {
+    feed(new PolicyExpectation("program", 1L, 1L, List.of(), List.of()));
+    write(
+        "A",
+        put(rule(TableLayout.PROGRAM, 1, List.of(), act(ActionKind.PUSH_TAG, 2), output("C"))));
+    feed(completed("program", 1));
+
+    assertThat(harm)
+        .singleElement()
+        .asString()
+        .contains("a policy steers more than it reserves: link C-D carries 12.000");
+  }
+
+  @Test
+  void catchesAProgramsPacketThatIsStranded() {
+    feed(
+        new PolicyExpectation(
+            "program",
+            1L,
+            1L,
+            List.of(),
+            List.of(new PolicyProbe("route", "A", List.of(), List.of()))));
+    write(
+        "A",
+        put(rule(TableLayout.PROGRAM, 1, List.of(), act(ActionKind.PUSH_TAG, 9), output("B"))));
+
+    assertThat(details()).containsExactly("route is lost on A-B");
+  }
+
+  @Test
+  void catchesAStreamThatIsLostOrDoubled() {
+    Action deliver = act(ActionKind.OUTPUT, EDGE);
+    feed(
+        new PolicyExpectation(
+            "subscriptions",
+            1L,
+            1L,
+            List.of(),
+            List.of(new PolicyProbe("stream", "A", List.of(), List.of("B")))));
+    write("B", put(rule(TableLayout.SUBSCRIPTIONS, 1, List.of(), deliver)));
+    write("A", put(rule(TableLayout.SUBSCRIPTIONS, 1, List.of(), output("B"))));
     assertThat(violations).isEmpty();
 
-    write("C", put(fallback("D", output("B"))));
-    assertThat(kinds()).containsExactly(LOOP);
+    write("A", put(rule(TableLayout.SUBSCRIPTIONS, 1, List.of(), output("B"), output("B"))));
+    write("B", delete(rule(TableLayout.SUBSCRIPTIONS, 1, List.of())));
+
+    assertThat(details()).containsExactly("stream reaches B twice", "stream no longer reaches B");
+  }
+
+  @Test
+  void catchesAVerdictOfNeitherAccessList() {
+    List<FieldMatch> ssh = List.of(FieldMatches.exact(Field.DST_PORT, 22));
+    write("A", put(rule(TableLayout.ACCESS, 5, ssh)));
+    feed(new AccessTarget("A", 1L, "", List.of(new AccessEntry(List.of(), List.of())), false));
+    write(
+        "A", put(rule(TableLayout.ACCESS, 4, List.of())), delete(rule(TableLayout.ACCESS, 5, ssh)));
+    assertThat(violations).isEmpty();
+
+    write("A", put(rule(TableLayout.ACCESS, 6, ssh, act(ActionKind.GOTO_TABLE, 2))));
+
+    assertThat(kinds()).containsExactly(ViolationKind.MIXED_VERSIONS);
+  }
+
+  @Test
+  void aRebootExcusesOnlyTheOperationsSentBeforeTheSchedulerKnew() {
+    plan(flow("ACD", 2));
+    feed(new TableSnapshot("C", new Tables(List.of(), List.of(), List.of()), 4L, 0L));
+    feed(new TablesCompared("C", 4L, 0L, List.of(new OperationKey("A", 1L))));
+    write("A", put(A_VIA_C), put(A_VIA_B));
+
+    assertThat(violations).isEmpty();
+    assertThat(harm).last().asString().contains("switch C restarted: flow A finds no rule on A-C");
+
+    feed(new TableChange("A", 2L, conditions, put(A_VIA_C)));
+
+    assertThat(kinds()).containsExactly(BLACK_HOLE);
   }
 
   @Test
@@ -169,15 +348,16 @@ class DataplaneCheckerTest {
   }
 
   @Test
-  void aWriteWhoseConditionsAreGoneIsNotBlamedForLoss() {
+  void aWriteIsBlamedForLossHoweverOldItsPlan() {
     long old = conditions;
-    for (int newer = 0; newer < DataplaneChecker.KEPT_CONDITIONS; newer++) {
+    for (int newer = 0; newer < 5; newer++) {
       plan(flow("ABD", 1));
     }
+
     feed(new TableChange("A", 1L, old, delete(A_VIA_B)));
 
-    assertThat(violations).isEmpty();
-    assertThat(harm).hasSize(1);
+    assertThat(kinds()).containsExactly(BLACK_HOLE);
+    assertThat(harm).isEmpty();
   }
 
   @Test
@@ -235,6 +415,7 @@ class DataplaneCheckerTest {
   void aLinkInheritsTheLoadThatAFailureUnknownToThePlannerKeepsFromIt() {
     plan(flow("ACD", 2), flow("CD", 2));
     long old = conditions;
+    inFlight = List.of(old);
     plan(flow("ABD", 6), flow("CD", 6));
     feed(diamond(2, "AC"));
     feed(new TableChange("A", 1L, old, put(A_VIA_C)));
@@ -257,6 +438,7 @@ class DataplaneCheckerTest {
   void aLateWriteIsJudgedByItsOwnDemands() {
     plan(flow("ACD", 2), flow("CD", 2));
     long old = conditions;
+    inFlight = List.of(old);
     plan(flow("ABD", 9), flow("CD", 9));
     feed(new TableChange("A", 1L, old, put(A_VIA_C)));
     write("A", put(A_VIA_B));
@@ -291,7 +473,7 @@ class DataplaneCheckerTest {
       }
       inspect();
     }
-    assertThat(rows.size()).isLessThan(12 + DataplaneChecker.KEPT_CONDITIONS * 6);
+    assertThat(rows.size()).isLessThan(30);
     assertThat(kinds()).contains(BLACK_HOLE, CONGESTION);
   }
 
@@ -305,13 +487,41 @@ class DataplaneCheckerTest {
   }
 
   private void plan(OfferedFlow... flows) {
-    feed(new Conditions(++conditions, view, List.of(flows), 0L, List.of()));
+    feed(new Conditions(++conditions, view, List.of(flows), conditions, inFlight));
   }
 
   private void write(String switchId, Write... writes) {
     for (Write write : writes) {
       feed(new TableChange(switchId, 1L, conditions, write));
     }
+  }
+
+  private List<String> details() {
+    return violations.stream().map(Violation::getDetail).toList();
+  }
+
+  private static UpdateReport completed(String owner, long target) {
+    UpdateTotals totals = new UpdateTotals(0L, 0L, 0L, 0L, 0L);
+    return new UpdateReport(
+        1L,
+        owner,
+        target,
+        0L,
+        0L,
+        0L,
+        "",
+        Outcome.COMPLETED,
+        null,
+        0L,
+        0L,
+        0L,
+        0,
+        0,
+        List.of(),
+        0.0,
+        0.0,
+        totals,
+        List.of());
   }
 
   private List<ViolationKind> kinds() {

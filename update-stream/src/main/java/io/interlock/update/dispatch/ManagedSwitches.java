@@ -1,9 +1,11 @@
 package io.interlock.update.dispatch;
 
 import io.interlock.records.NetworkView;
+import io.interlock.records.Operation;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.records.UpdateSettings;
+import io.interlock.records.update.InFlight;
 import io.interlock.schemas.network.Network;
 import java.util.Collection;
 import java.util.Comparator;
@@ -14,6 +16,7 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +35,7 @@ final class ManagedSwitches {
           Comparator.comparingLong(Deadline::dueMs).thenComparing(due -> due.session().switchId));
   private UpdateSettings settings = UpdateSettings.newBuilder().build();
   private @Nullable NetworkView view;
+  private Network network = new Network(new Topology(List.of(), List.of()));
 
   ManagedSwitches(SchedulerStoreRows rows) {
     this.rows = rows;
@@ -52,6 +56,7 @@ final class ManagedSwitches {
 
   void restore(NetworkView row) {
     view = row;
+    network = new Network(row);
     stated.clear();
     row.getTopology().getSwitches().forEach(node -> stated.put(node.getId(), node));
   }
@@ -80,6 +85,19 @@ final class ManagedSwitches {
     return sessions.computeIfAbsent(switchId, id -> new SwitchSession(id, rows));
   }
 
+  /** What a link can carry in the view; nothing if it is down or unknown. */
+  double capacityMbps(String from, String to) {
+    int link = network.linkNumber(from, to);
+    return link == Network.NONE ? 0 : network.capacityMbps(link);
+  }
+
+  /** Every operation whose fate is not known yet. */
+  Stream<Operation> operationsInFlight() {
+    return sessions().stream()
+        .flatMap(session -> session.inFlight().stream())
+        .map(InFlight::getOperation);
+  }
+
   Optional<SwitchSession> find(String switchId) {
     return Optional.ofNullable(sessions.get(switchId));
   }
@@ -106,7 +124,8 @@ final class ManagedSwitches {
         current.getTopology().getSwitches().stream()
             .map(node -> session(node.getId()).latency.asLearned(node))
             .toList();
-    return new Network(new Topology(switches, current.getTopology().getLinks()));
+    return new Network(
+        new Topology(switches, current.getTopology().getLinks()), current.getDrains());
   }
 
   /** To be called after anything that may have moved the session's deadline. */

@@ -90,6 +90,7 @@ final class OperationDispatcher {
           Math.min(
               dueMs, owner.execution().map(PlanExecution::nextDueMs).orElse(SwitchSession.NEVER));
       dueMs = Math.min(dueMs, lifecycle.viewDueMs(owner));
+      dueMs = Math.min(dueMs, state.reservations.plannerDueMs(owner));
     }
     return dueMs;
   }

@@ -55,6 +55,7 @@ final class OperatorControlHandler {
       return;
     }
     state.gate.setMode(mode);
+    announceMode(context);
     for (RuleOwnerState owner : state.ledger.owners()) {
       if (before == Mode.SHADOW) {
         lifecycle.reopen(owner, context);
@@ -63,6 +64,11 @@ final class OperatorControlHandler {
         state.gate.approve(owner);
       }
     }
+  }
+
+  /** Tells the bridges, which write nothing to a switch in shadow mode. */
+  void announceMode(JournalEntryContext context) {
+    context.decision().emit(Topic.MODES, new ModeChange(state.gate.steering().getMode()));
   }
 
   private void approve(long update) {

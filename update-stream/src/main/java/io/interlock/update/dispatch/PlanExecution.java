@@ -4,17 +4,20 @@ import io.interlock.records.update.Discipline;
 import io.interlock.records.update.InFlight;
 import io.interlock.records.update.Pause;
 import io.interlock.records.update.Plan;
+import io.interlock.records.update.Resource;
 import io.interlock.records.update.Step;
 import io.interlock.records.update.StepProgress;
 import io.interlock.update.dependency.ReadyStepTracker;
 import io.interlock.update.dependency.UpdateDependencyGraph;
 import io.interlock.update.planning.LinkAndTableResources;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One plan and its progress. The plan is stored once and never changes. A step's start or end
@@ -37,6 +40,8 @@ final class PlanExecution {
   private final Map<SentOperation, Integer> awaited = new HashMap<>();
   private final TreeSet<Pause> pauses =
       new TreeSet<>(Comparator.comparingLong(Pause::getDueMs).thenComparingInt(Pause::getStep));
+
+  private @Nullable List<List<String>> usedLinks;
 
   PlanExecution(Plan plan, SchedulerStoreRows rows) {
     this.plan = plan;
@@ -110,6 +115,24 @@ final class PlanExecution {
   /** The resource's place in this plan, or {@link ReadyStepTracker#NONE}. */
   int resourceNumber(List<String> key) {
     return resourceNumbers.getOrDefault(key, ReadyStepTracker.NONE);
+  }
+
+  /** The links that its owner uses at some point of the plan. */
+  List<List<String>> usedLinks() {
+    if (usedLinks == null) {
+      BitSet used = new BitSet();
+      plan.getSteps().forEach(step -> step.getResources().forEach(used::set));
+      List<Resource> resources = plan.getResources();
+      usedLinks =
+          IntStream.range(0, resources.size())
+              .filter(
+                  at ->
+                      resources.get(at).getTo().isPresent()
+                          && (used.get(at) || resources.get(at).getHeld() > 0))
+              .mapToObj(at -> LinkAndTableResources.key(resources.get(at)))
+              .toList();
+    }
+    return usedLinks;
   }
 
   long finalUse(int resource) {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * access list.
  *
  * <pre>
- * IDLE --> (AWAITING_VIEW) --> PLANNING --> RUNNING --> IDLE
+ * IDLE --> (AWAITING_VIEW, AWAITING_ROOM) --> PLANNING --> RUNNING --> IDLE
  * </pre>
  *
  * <p>A new target, or anything unexpected from a switch, leads from every phase back to planning.
@@ -40,6 +40,7 @@ final class RuleOwnerState {
   private long basisOffset;
   private long update;
   private long startedMs;
+  private long waitingSinceMs;
   private long operations;
   private int flowsMoved;
   private int limitedFlows;
@@ -65,6 +66,7 @@ final class RuleOwnerState {
     basisOffset = row.getBasisOffset();
     update = row.getUpdate();
     startedMs = row.getStartedMs();
+    waitingSinceMs = row.getWaitingSinceMs();
     operations = row.getOperations();
     flowsMoved = row.getFlowsMoved();
     limitedFlows = row.getLimitedFlows();
@@ -155,6 +157,16 @@ final class RuleOwnerState {
     changed();
   }
 
+  /** When it began to wait for routing to make room. */
+  long waitingSinceMs() {
+    return waitingSinceMs;
+  }
+
+  void waitForRoomFrom(long nowMs) {
+    waitingSinceMs = nowMs;
+    changed();
+  }
+
   void accept(Plan plan) {
     if (pendingTarget != null) {
       setTarget(pendingTarget);
@@ -237,6 +249,7 @@ final class RuleOwnerState {
                 limitedFlows,
                 utilizationBefore,
                 deadlocks,
-                List.copyOf(setbacks)));
+                List.copyOf(setbacks),
+                waitingSinceMs));
   }
 }

@@ -1,6 +1,8 @@
 package io.interlock.update.dispatch;
 
+import io.interlock.records.Conditions;
 import io.interlock.records.NetworkView;
+import io.interlock.records.Operation;
 import io.interlock.records.Outcome;
 import io.interlock.records.Rule;
 import io.interlock.records.Switch;
@@ -133,6 +135,13 @@ final class UpdateLifecycle {
       owner.enterPhase(Phase.AWAITING_VIEW, context.offset());
       return;
     }
+    if (owner.phase() != Phase.AWAITING_ROOM && target instanceof TableTarget) {
+      owner.waitForRoomFrom(context.nowMs());
+    }
+    if (state.reservations.mustWait(owner, context.nowMs())) {
+      owner.enterPhase(Phase.AWAITING_ROOM, context.offset());
+      return;
+    }
     owner.enterPhase(Phase.PLANNING, context.offset());
     PlanningSnapshot snapshot = snapshot(owner, context).orElseThrow();
     Optional<SpecificRecord> refusal = refusalOfUnsafeOrder(snapshot);
@@ -206,7 +215,22 @@ final class UpdateLifecycle {
             conditions -> {
               state.setCounters(
                   Counters.newBuilder(state.counters()).setConditions(conditions.getNumber()));
-              decision.emit(Topic.CHECKER_JOURNAL, conditions);
+              List<Long> stillNamed =
+                  state
+                      .switches
+                      .operationsInFlight()
+                      .map(Operation::getConditions)
+                      .distinct()
+                      .sorted()
+                      .toList();
+              decision.emit(
+                  Topic.CHECKER_JOURNAL,
+                  new Conditions(
+                      conditions.getNumber(),
+                      conditions.getView(),
+                      conditions.getFlows(),
+                      conditions.getPlan(),
+                      stillNamed));
             });
   }
 
@@ -251,6 +275,7 @@ final class UpdateLifecycle {
       context.decision().emit(Topic.REPORTS, report.build());
       if (!owner.name.equals(OwnerNames.ROUTING)) {
         context.decision().emit(Topic.POLICY_JOURNAL, report.build());
+        context.decision().emit(Topic.CHECKER_JOURNAL, report.build());
       }
     }
     owner.close();
@@ -281,10 +306,12 @@ final class UpdateLifecycle {
     Network network = state.switches.asLearned(view);
     List<Long> ownUse = new ArrayList<>();
     List<Long> othersUse = new ArrayList<>();
+    List<Long> othersUseNow = new ArrayList<>();
     for (int resource = 0; resource < LinkAndTableResources.count(network); resource++) {
       List<String> key = LinkAndTableResources.key(network, resource);
       ownUse.add(CapacityLedger.use(owner, key, false));
       othersUse.add(state.ledger.othersUse(owner, key, true));
+      othersUseNow.add(state.ledger.othersUse(owner, key, false));
     }
     List<Switch> switches = view.getTopology().getSwitches();
     return new PlanningSnapshot(
@@ -297,6 +324,7 @@ final class UpdateLifecycle {
         unreachable(owner, switches),
         ownUse,
         othersUse,
+        othersUseNow,
         owner.execution().flatMap(execution -> execution.plan.getMemo()),
         owner.execution().flatMap(execution -> execution.plan.getConditions()),
         state.counters().getConditions() + 1,

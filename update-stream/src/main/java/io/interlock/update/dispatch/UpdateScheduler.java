@@ -4,12 +4,14 @@ import io.interlock.records.Acknowledgement;
 import io.interlock.records.Control;
 import io.interlock.records.ModeChange;
 import io.interlock.records.NetworkView;
+import io.interlock.records.OperationKey;
 import io.interlock.records.Refusal;
 import io.interlock.records.Resumed;
 import io.interlock.records.RuleExpired;
 import io.interlock.records.SwitchConnected;
 import io.interlock.records.SwitchDisconnected;
 import io.interlock.records.Tables;
+import io.interlock.records.TablesCompared;
 import io.interlock.records.TablesRead;
 import io.interlock.records.Tick;
 import io.interlock.records.UpdateSettings;
@@ -73,10 +75,13 @@ public final class UpdateScheduler implements Decider {
     }
     dispatcher.dispatchReady(context);
     for (RuleOwnerState owner : state.ledger.owners()) {
-      if (owner.needsReplan()) {
+      boolean doneWaiting =
+          owner.phase() == Phase.AWAITING_ROOM && !state.reservations.mustWait(owner, nowMs);
+      if (owner.needsReplan() || doneWaiting) {
         lifecycle.replan(owner, context);
       }
     }
+    state.reservations.publish(context.decision());
     long dueMs = dispatcher.nextDueMs();
     if (dueMs != SwitchSession.NEVER) {
       context.decision().wakeAt(dueMs);
@@ -110,7 +115,8 @@ public final class UpdateScheduler implements Decider {
       switches
           .find(read.getSwitchId())
           .filter(session -> session.answersPendingRead(read.getSession(), read.getAfterSequence()))
-          .ifPresent(session -> reconcile(session, read.getTables(), context));
+          .ifPresent(
+              session -> reconcile(session, read.getTables(), read.getAfterSequence(), context));
     } else if (event instanceof RuleExpired expiry) {
       switches
           .find(expiry.getSwitchId())
@@ -183,7 +189,7 @@ public final class UpdateScheduler implements Decider {
         replanAll();
       }
       controls.resendSlowdown(session.switchId, context);
-      reconcile(session, connected.getTables(), context);
+      reconcile(session, connected.getTables(), 0, context);
     }
   }
 
@@ -195,7 +201,8 @@ public final class UpdateScheduler implements Decider {
     }
   }
 
-  private void reconcile(SwitchSession session, Tables tables, JournalEntryContext context) {
+  private void reconcile(
+      SwitchSession session, Tables tables, long afterSequence, JournalEntryContext context) {
     if (session.isSilent()) {
       replanAll();
     }
@@ -208,6 +215,20 @@ public final class UpdateScheduler implements Decider {
       String responsible = name.equals(OwnerNames.NOBODY) ? OwnerNames.ROUTING : name;
       state.ledger.find(responsible).ifPresent(RuleOwnerState::requestReplan);
     }
+    // Only operations in flight now can still act on what the switch was believed to hold.
+    List<OperationKey> uninformed =
+        reconciliation.ownersToReplan().isEmpty()
+            ? List.of()
+            : switches
+                .operationsInFlight()
+                .map(sent -> new OperationKey(sent.getSwitchId(), sent.getSequence()))
+                .toList();
+    context
+        .decision()
+        .emit(
+            Topic.CHECKER_JOURNAL,
+            new TablesCompared(
+                session.switchId, session.sessionNumber(), afterSequence, uninformed));
     // Between updates, each read gives a switch that kept refusing another chance.
     for (RuleOwnerState owner : state.ledger.owners()) {
       if (!isBusy(owner) && owner.clearSetbacks(session.switchId)) {
@@ -220,6 +241,7 @@ public final class UpdateScheduler implements Decider {
   private void applyView(NetworkView view, JournalEntryContext context) {
     if (switches.view().isEmpty()) {
       lifecycle.setInitialTargets();
+      controls.announceMode(context);
     } else if (view.getVersion() <= switches.view().orElseThrow().getVersion()) {
       return;
     }
@@ -241,6 +263,7 @@ public final class UpdateScheduler implements Decider {
    * count against them, and requests again the plans that were being made.
    */
   private void resume(JournalEntryContext context) {
+    controls.announceMode(context);
     for (SwitchSession session : switches.sessions()) {
       if (!session.isOpen()) {
         session.restartSilenceTimer(context.nowMs());
@@ -250,6 +273,8 @@ public final class UpdateScheduler implements Decider {
     for (RuleOwnerState owner : state.ledger.owners()) {
       if (owner.phase() == Phase.PLANNING) {
         owner.requestReplan();
+      } else if (owner.phase() == Phase.AWAITING_ROOM) {
+        owner.waitForRoomFrom(context.nowMs());
       }
     }
   }

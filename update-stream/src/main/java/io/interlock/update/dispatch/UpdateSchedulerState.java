@@ -1,6 +1,7 @@
 package io.interlock.update.dispatch;
 
 import io.interlock.records.NetworkView;
+import io.interlock.records.ReservedCapacity;
 import io.interlock.records.Steering;
 import io.interlock.records.UpdateSettings;
 import io.interlock.records.UpdateTotals;
@@ -22,6 +23,7 @@ final class UpdateSchedulerState {
   final CapacityLedger ledger = new CapacityLedger(rows);
 
   final PauseAndApprovalGate gate = new PauseAndApprovalGate(rows);
+  final LinkReservations reservations = new LinkReservations(rows, switches, ledger, gate);
   private Counters counters = new Counters(0L, 0L, 0L, new UpdateTotals(0L, 0L, 0L, 0L, 0L));
 
   UpdateSchedulerState(SortedMap<String, SpecificRecord> stored) {
@@ -44,6 +46,8 @@ final class UpdateSchedulerState {
         ledger.owner(plan.getOwner()).restore(plan);
       } else if (row instanceof NetworkView view) {
         switches.restore(view);
+      } else if (row instanceof ReservedCapacity reserved) {
+        reservations.restore(reserved);
       } else if (row instanceof Steering steering) {
         gate.restore(steering);
       } else if (row instanceof Counters storedCounters) {

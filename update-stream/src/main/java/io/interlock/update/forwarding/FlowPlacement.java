@@ -33,6 +33,18 @@ public record FlowPlacement(
           LinkLoadVector.NONE,
           List.of());
 
+  /** A flow that has no tunnel, and takes the fallback. */
+  public static FlowPlacement onFallback(
+      double rateMbps, LinkLoadVector load, LinkLoadVector minLoad) {
+    return new FlowPlacement(
+        IngressTrafficSplit.NONE, List.of(), rateMbps, load, minLoad, List.of());
+  }
+
+  /** The same entries, while other changes may give them any load up to this. */
+  public FlowPlacement withLoadUpTo(LinkLoadVector most) {
+    return new FlowPlacement(split, tunnels, rateMbps, most, LinkLoadVector.NONE, paths);
+  }
+
   /** A placement that is yet to be written, so that its load is known exactly. */
   static FlowPlacement of(
       Network network, IngressTrafficSplit split, double rateMbps, List<PathRate> paths) {

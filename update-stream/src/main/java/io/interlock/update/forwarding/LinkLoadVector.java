@@ -2,6 +2,7 @@ package io.interlock.update.forwarding;
 
 import io.interlock.update.planning.LinkAndTableResources;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.function.LongBinaryOperator;
@@ -32,6 +33,15 @@ public final class LinkLoadVector {
       size += amounts[size] == 0 ? 0 : 1;
     }
     return new LinkLoadVector(Arrays.copyOf(links, size), Arrays.copyOf(amounts, size));
+  }
+
+  /** The whole rate on each of these links. */
+  static LinkLoadVector of(BitSet links, double rateMbps) {
+    long[] amounts = new long[links.cardinality()];
+    Arrays.fill(amounts, LinkAndTableResources.units(rateMbps));
+    return amounts.length == 0 || amounts[0] == 0
+        ? NONE
+        : new LinkLoadVector(links.stream().toArray(), amounts);
   }
 
   public int size() {

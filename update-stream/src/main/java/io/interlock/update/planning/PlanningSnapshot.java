@@ -24,6 +24,7 @@ import org.apache.avro.specific.SpecificRecord;
  * @param unreachable for each switch that can be sent nothing, the reason
  * @param ownUse what the owner uses of each resource now
  * @param othersUse what other owners use of each resource, or will once their plans have run
+ * @param othersUseNow what they use now
  * @param encodedMemo the state that the owner's last plan saved for the next
  * @param lastConditions what that plan told the checker
  * @param nextConditions the number that new {@code Conditions} take
@@ -39,6 +40,7 @@ public record PlanningSnapshot(
     Map<String, String> unreachable,
     List<Long> ownUse,
     List<Long> othersUse,
+    List<Long> othersUseNow,
     Optional<ByteBuffer> encodedMemo,
     Optional<Conditions> lastConditions,
     long nextConditions,
@@ -59,6 +61,23 @@ public record PlanningSnapshot(
    */
   public boolean isReachable(int node) {
     return !unreachable.containsKey(network.node(node).getId());
+  }
+
+  /**
+   * The highest load over capacity of any link, if the owner puts these amounts beside the others'.
+   */
+  public double utilizationWith(long[] ownLoad) {
+    double worst = 0;
+    for (int link = 0; link < network.linkCount(); link++) {
+      if (network.capacityMbps(link) > 0) {
+        worst =
+            Math.max(
+                worst,
+                LinkAndTableResources.mbps(ownLoad[link] + othersUseNow.get(link))
+                    / network.capacityMbps(link));
+      }
+    }
+    return worst;
   }
 
   /** Such as "switch B does not answer". */

@@ -65,6 +65,13 @@ record FlowDiff(
         flow.route().flatMap(route -> RoutingTargetValidator.obstacle(network, route));
     List<PathRate> paths = flow.route().map(FlowRoute::getPaths).orElse(List.of());
     FlowPlacement to = obstacle.isPresent() ? from : placer.place(paths, flow.targetMbps());
+    if (flow.targetsFallback()) {
+      LinkLoadVector load = flow.fallbackTraffic().finalLoad();
+      to = FlowPlacement.onFallback(flow.note.getOfferedMbps(), load, load);
+      if (!flow.fallbackTraffic().deliversAfter()) {
+        obstacle = Optional.of("the fallback does not reach " + flow.note.getDst());
+      }
+    }
     boolean upToDate = obstacle.isEmpty() && isIngressUpToDate(flow, from, to, reachable);
     if (upToDate && !to.tunnels().isEmpty()) {
       from =
@@ -103,7 +110,23 @@ record FlowDiff(
 
   /** Whether the plan has anything to do for it, even if only to repair a tunnel. */
   boolean needsWork() {
-    return !ingressUpToDate || !to.tunnels().stream().allMatch(Tunnel::isIntact);
+    return !ingressUpToDate
+        || !to.tunnels().stream().allMatch(Tunnel::isIntact)
+        || (flow.targetsFallback()
+            && (isMovedByFallback() || from.load().minus(to.load()).size() > 0));
+  }
+
+  /** Whether the plan's changes to the fallback would move traffic of this flow. */
+  boolean isMovedByFallback() {
+    return (flow.fallsToFallback(flow.acknowledged) || flow.fallsToFallback(flow.expected))
+        && flow.fallbackTraffic().rerouted();
+  }
+
+  /** Its placement while the fallback changes, and afterwards if its ingress is left alone. */
+  FlowPlacement unmoved() {
+    return isMovedByFallback()
+        ? from.withLoadUpTo(from.load().max(flow.fallbackTraffic().transitLoad()))
+        : from;
   }
 
   /**

@@ -9,6 +9,8 @@ import io.interlock.records.Rule;
 import io.interlock.records.update.FlowNote;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
+import io.interlock.update.forwarding.FallbackRoutingTable;
+import io.interlock.update.forwarding.FallbackRoutingTable.FallbackTraffic;
 import io.interlock.update.forwarding.FlowPlacement;
 import io.interlock.update.forwarding.IngressTrafficSplit;
 import io.interlock.update.forwarding.LinkLoadVector;
@@ -27,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Flows between the same two switches are told apart by DSCP and port. One flow is wider than
  * another if its rules also match the other's packets. It carries those packets whenever the
- * narrower flow has no rules of its own.
+ * narrower flow has no rules of its own. With no wider flow, the fallback carries them.
  */
 final class IngressFlowState {
   /** Rate limits that differ by less than this fraction count as equal. */
@@ -71,6 +73,10 @@ final class IngressFlowState {
   /** The rate that it is assumed to offer, for link accounting, until its entries next change. */
   private final double startingMbps;
 
+  private final FallbackRoutingTable fallback;
+  private final boolean plannedOnFallback;
+  private @Nullable FallbackTraffic fallbackTraffic;
+
   IngressFlowState(
       Network network,
       FlowNote note,
@@ -78,7 +84,11 @@ final class IngressFlowState {
       double startingMbps,
       List<FieldMatch> prefixes,
       FlowIngressEntries acknowledged,
-      FlowIngressEntries expected) {
+      FlowIngressEntries expected,
+      FallbackRoutingTable fallback,
+      boolean plannedOnFallback) {
+    this.fallback = fallback;
+    this.plannedOnFallback = plannedOnFallback;
     this.network = network;
     this.note = note;
     this.ingress = network.switchNumber(note.getSrc());
@@ -94,12 +104,42 @@ final class IngressFlowState {
     return Optional.ofNullable(route);
   }
 
+  int egress() {
+    return network.switchNumber(note.getDst());
+  }
+
+  /** Whether its target is to have no rules, and to take the fallback with its whole demand. */
+  boolean targetsFallback() {
+    return plannedOnFallback && fallback.isEnabled() && hasTraffic() && widerFlows.isEmpty();
+  }
+
   /**
-   * Whether it needs rules even with no path, because a wider flow's rules would otherwise carry
-   * its traffic.
+   * Whether it needs rules even with no path, to drop its packets. The fallback or a wider flow's
+   * rules would otherwise carry them, on capacity that was given to others.
    */
   boolean needsOwnRules() {
-    return route != null && note.getOfferedMbps() > 0 && !widerFlows.isEmpty();
+    return hasTraffic() && !targetsFallback() && (fallback.mayForward() || !widerFlows.isEmpty());
+  }
+
+  /** Whether, in this state, the fallback may be carrying some of its packets. */
+  boolean fallsToFallback(FlowIngressEntries state) {
+    return lacksRules(state) && fallback.mayForward();
+  }
+
+  /** What the fallback does with its whole demand. It must have a destination. */
+  FallbackTraffic fallbackTraffic() {
+    if (fallbackTraffic == null) {
+      fallbackTraffic = fallback.traffic(ingress, egress(), note.getOfferedMbps());
+    }
+    return fallbackTraffic;
+  }
+
+  private boolean hasTraffic() {
+    return route != null && note.getOfferedMbps() > 0 && !prefixes.isEmpty();
+  }
+
+  private boolean lacksRules(FlowIngressEntries state) {
+    return hasTraffic() && state.rules().size() < prefixes.size();
   }
 
   /**
@@ -117,7 +157,7 @@ final class IngressFlowState {
 
   /** Whether, in this state, a wider flow's rules may be carrying its packets. */
   boolean fallsToWiderFlow(FlowIngressEntries state) {
-    return needsOwnRules() && state.rules().size() < prefixes.size();
+    return lacksRules(state) && !widerFlows.isEmpty();
   }
 
   /** Whether reaching this placement deletes the rules that it has. */
@@ -192,6 +232,11 @@ final class IngressFlowState {
                         other.loadFromNarrowerFlow(
                             other.expected, note.getOfferedMbps(), tunnels)));
       }
+    }
+    if (fallsToFallback(state)) {
+      maxLoad = maxLoad.max(fallbackTraffic().maxLoad());
+      minLoad =
+          state.rules().isEmpty() && widerFlows.isEmpty() ? fallbackTraffic().minLoad() : minLoad;
     }
     return new TrafficEffect(split, rateMbps, maxLoad, minLoad);
   }

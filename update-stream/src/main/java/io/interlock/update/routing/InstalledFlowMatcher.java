@@ -4,11 +4,13 @@ import io.interlock.records.FieldMatch;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
+import io.interlock.records.RoutingTarget;
 import io.interlock.records.Rule;
 import io.interlock.records.update.FlowNote;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
+import io.interlock.update.forwarding.FallbackRoutingTable;
 import io.interlock.update.forwarding.RoutingEntryFormat;
 import io.interlock.update.planning.KnownSwitchTables;
 import io.interlock.update.planning.PlanningSnapshot;
@@ -71,12 +73,17 @@ final class InstalledFlowMatcher {
   }
 
   private final Network network;
+  private final FallbackRoutingTable fallback;
+  private final Set<String> plannedOnFallback = new HashSet<>();
   private final List<IngressSwitch> ingresses;
   private final List<List<FieldMatch>> prefixes = new ArrayList<>();
   private final Map<FlowIdentity, FlowNote> notes = new LinkedHashMap<>();
   private final List<IngressFlowState> flows = new ArrayList<>();
 
-  private InstalledFlowMatcher(PlanningSnapshot snapshot) {
+  private InstalledFlowMatcher(
+      PlanningSnapshot snapshot, FallbackRoutingTable fallback, List<FlowRoute> onFallback) {
+    this.fallback = fallback;
+    onFallback.forEach(route -> plannedOnFallback.add(route.getId()));
     network = snapshot.network();
     ingresses = snapshot.switchTables().stream().map(IngressSwitch::new).toList();
     for (int node = 0; node < network.switchCount(); node++) {
@@ -89,8 +96,13 @@ final class InstalledFlowMatcher {
    * installed flows that the target drops.
    */
   static List<IngressFlowState> match(
-      PlanningSnapshot snapshot, List<FlowNote> oldNotes, List<FlowRoute> routes) {
-    InstalledFlowMatcher matcher = new InstalledFlowMatcher(snapshot);
+      PlanningSnapshot snapshot,
+      List<FlowNote> oldNotes,
+      RoutingTarget target,
+      FallbackRoutingTable fallback) {
+    List<FlowRoute> routes = target.getFlows();
+    InstalledFlowMatcher matcher =
+        new InstalledFlowMatcher(snapshot, fallback, target.getOnFallback());
     for (FlowNote note : oldNotes) {
       int node = matcher.network.switchNumber(note.getSrc());
       if (node != Network.NONE) {
@@ -248,7 +260,11 @@ final class InstalledFlowMatcher {
             startingMbps,
             destination == Network.NONE ? List.of() : prefixes.get(destination),
             ingress.acknowledged.getOrDefault(note.getNumber(), FlowIngressEntries.NOTHING),
-            ingress.expected.getOrDefault(note.getNumber(), FlowIngressEntries.NOTHING)));
+            ingress.expected.getOrDefault(note.getNumber(), FlowIngressEntries.NOTHING),
+            fallback,
+            route != null
+                && route.getPaths().isEmpty()
+                && plannedOnFallback.contains(route.getId())));
   }
 
   /** Finds each flow's wider and narrower flows. */

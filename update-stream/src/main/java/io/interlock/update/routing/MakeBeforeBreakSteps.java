@@ -38,6 +38,9 @@ final class MakeBeforeBreakSteps {
 
   private final String tunnelNoun;
 
+  /** By switch: the steps that except inner prefixes from the rules of flows to outer ones. */
+  private final List<List<UpdateStepBuilder>> nestedPrefixSteps;
+
   /** By tunnel: the steps that put it in place, and those that take flows off it. */
   private final Map<Integer, List<UpdateStepBuilder>> builds = new HashMap<>();
 
@@ -63,7 +66,9 @@ final class MakeBeforeBreakSteps {
       TunnelRegistry tunnels,
       String tunnelNoun,
       List<FlowDiff> diffs,
-      LinkAndTableUsage usage) {
+      LinkAndTableUsage usage,
+      List<List<UpdateStepBuilder>> nestedPrefixSteps) {
+    this.nestedPrefixSteps = nestedPrefixSteps;
     this.snapshot = snapshot;
     this.builder = builder;
     this.tunnels = tunnels;
@@ -155,6 +160,24 @@ final class MakeBeforeBreakSteps {
     return step;
   }
 
+  /**
+   * Adds a step that takes room for a shift which other steps will make, and leaves the flow's
+   * entries alone. The shift's placements must have no tunnel.
+   */
+  UpdateStepBuilder takeRoom(TrafficShift shift) {
+    UpdateStepBuilder check = awaitLinkRoom(shift);
+    int number = shift.move().flow();
+    UpdateStepBuilder step = builder.pause("take-room", 0, List.of());
+    step.describe(diffs.get(number).flow().note.getId(), List.of());
+    claim(step, shift.change());
+    shift.linksToCheck().forEach(link -> step.claim(link, -1));
+    step.follow(check);
+    step.follow(lastStep[number]);
+    lastStep[number] = step;
+    usage.apply(shift);
+    return step;
+  }
+
   private void build(Tunnel tunnel, @Nullable UpdateStepBuilder first) {
     if (builds.containsKey(tunnel.number)) {
       return;
@@ -215,6 +238,7 @@ final class MakeBeforeBreakSteps {
     shift.linksToCheck().forEach(link -> step.claim(link, -1));
     step.follow(check);
     step.follow(lastStep[number]);
+    step.follow(nestedPrefixSteps.get(flow.ingress));
     lastStep[number] = step;
     for (Tunnel tunnel : shift.to().tunnels()) {
       step.follow(builds.getOrDefault(tunnel.number, List.of()));

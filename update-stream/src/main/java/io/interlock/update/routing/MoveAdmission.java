@@ -1,7 +1,10 @@
 package io.interlock.update.routing;
 
 import io.interlock.records.FlowRoute;
+import io.interlock.records.PathRate;
+import io.interlock.records.RoutingTarget;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.network.LinkLoads;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FlowPlacement;
 import io.interlock.update.forwarding.Tunnel;
@@ -48,17 +51,20 @@ final class MoveAdmission {
       PlanningSnapshot snapshot,
       UpdatePlanBuilder builder,
       List<FlowDiff> diffs,
-      List<Tunnel> tunnels) {
+      List<Tunnel> tunnels,
+      RoutingTarget target,
+      long[] straySlots) {
     this.snapshot = snapshot;
     this.network = snapshot.network();
     this.builder = builder;
     this.diffs = diffs;
     overloadAllowance = new long[network.linkCount()];
-    setLinkLimits();
+    setLinkLimits(target);
     free = new long[LinkAndTableResources.count(network)];
     for (int resource = 0; resource < free.length; resource++) {
       int node = resource - network.linkCount();
-      free[resource] = builder.available(resource) - (node < 0 ? 0 : builder.slotsUsed(node));
+      free[resource] =
+          builder.available(resource) - (node < 0 ? 0 : builder.slotsUsed(node) - straySlots[node]);
     }
     holdBackFlowsThatDoNotFit(new PostUpdateHeadroom(free.clone(), tunnels));
     long[] load = new long[network.linkCount()];
@@ -148,26 +154,42 @@ final class MoveAdmission {
 
   /**
    * Sets each link's limit to the largest of its capacity, its starting load and, if overload is
-   * allowed, its target load.
+   * allowed, its target load. Both loads include other owners' reservations, the latter only as far
+   * as the planner knew of them.
    */
-  private void setLinkLimits() {
+  private void setLinkLimits(RoutingTarget routing) {
+    double[] reservedMbps = LinkLoads.byLink(network, routing.getReserved());
+    double[] onFallbackMbps = new double[network.linkCount()];
+    for (FlowRoute route : routing.getOnFallback()) {
+      for (PathRate path : route.getPaths()) {
+        Arrays.stream(network.linksOf(path.getNodes()))
+            .filter(link -> link != Network.NONE)
+            .forEach(link -> onFallbackMbps[link] += path.getRateMbps());
+      }
+    }
     long[] maxLoad = new long[network.linkCount()];
     long[] start = new long[maxLoad.length];
     long[] target = new long[maxLoad.length];
     for (FlowDiff diff : diffs) {
       diff.maxLoad().addTo(maxLoad);
       diff.minLoad().addTo(start);
-      if (diff.flow()
-          .route()
-          .flatMap(route -> RoutingTargetValidator.obstacle(network, route))
-          .isEmpty()) {
+      if (!diff.flow().targetsFallback()
+          && diff.flow()
+              .route()
+              .flatMap(route -> RoutingTargetValidator.obstacle(network, route))
+              .isEmpty()) {
         diff.to().load().addTo(target);
       }
     }
     for (int link = 0; link < maxLoad.length; link++) {
       long capacity = LinkAndTableResources.units(network.capacityMbps(link));
-      long strict = Math.max(capacity, snapshot.settings().getAllowOverload() ? target[link] : 0);
-      long bound = Math.max(strict, start[link] + snapshot.othersUse().get(link));
+      long others = Math.min(snapshot.othersUse().get(link), snapshot.othersUseNow().get(link));
+      long planned =
+          target[link]
+              + LinkAndTableResources.units(onFallbackMbps[link])
+              + Math.min(others, LinkAndTableResources.units(reservedMbps[link]));
+      long strict = Math.max(capacity, snapshot.settings().getAllowOverload() ? planned : 0);
+      long bound = Math.max(strict, start[link] + others);
       overloadAllowance[link] = bound - strict;
       builder.setLinkUse(
           link, maxLoad[link], bound + (long) (strict * ROUNDING_SLACK) + diffs.size());
@@ -188,7 +210,7 @@ final class MoveAdmission {
         movers.add(flow);
       }
       boolean moves = diff.obstacle().isEmpty() && diff.needsWork();
-      headroom.add(moves ? diff.to() : diff.from(), moves, 1);
+      headroom.add(moves ? diff.to() : diff.unmoved(), moves, 1);
     }
     boolean refusable = snapshot.newTarget() && heldBack.isEmpty();
     movers.sort(
@@ -209,7 +231,7 @@ final class MoveAdmission {
                   + (resource < network.linkCount() ? "on " : "in ")
                   + LinkAndTableResources.name(LinkAndTableResources.key(network, resource)));
           headroom.add(diff.to(), true, -1);
-          headroom.add(diff.from(), false, 1);
+          headroom.add(diff.unmoved(), false, 1);
           changed = true;
         }
       }
@@ -226,7 +248,7 @@ final class MoveAdmission {
             + (room - headroom.free(table)));
   }
 
-  private static double weight(FlowDiff diff) {
+  static double weight(FlowDiff diff) {
     return diff.flow().route().map(FlowRoute::getWeight).orElse(0.0);
   }
 }

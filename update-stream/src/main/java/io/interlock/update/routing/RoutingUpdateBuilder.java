@@ -9,6 +9,7 @@ import io.interlock.records.update.Plan;
 import io.interlock.records.update.RoutingMemo;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FallbackRoutePlanner;
+import io.interlock.update.forwarding.FallbackRoutingTable;
 import io.interlock.update.forwarding.FlowPlacement;
 import io.interlock.update.forwarding.TunnelAndWeightBuilder;
 import io.interlock.update.forwarding.TunnelRegistry;
@@ -18,17 +19,18 @@ import io.interlock.update.ordering.LinkAndTableUsage;
 import io.interlock.update.ordering.MoveOrderingProblem;
 import io.interlock.update.ordering.TrafficShift;
 import io.interlock.update.ordering.UpdateOrdering;
-import io.interlock.update.planning.LinkAndTableResources;
 import io.interlock.update.planning.PlanningSnapshot;
 import io.interlock.update.planning.UpdatePlanBuilder;
 import io.interlock.update.planning.UpdateStepBuilder;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 
 /**
- * Builds one routing update plan. In order, it plans the fallback routes, deletes stray entries,
- * compares each flow with its target, admits the moves that fit, relieves overload, orders the
+ * Builds one routing update plan. In order, it compares each flow with its target, admits the moves
+ * that fit, changes the fallback routes, deletes stray entries, relieves overload, orders the
  * moves, and turns them into steps.
  */
 final class RoutingUpdateBuilder {
@@ -39,16 +41,37 @@ final class RoutingUpdateBuilder {
   private final TunnelRegistry tunnels;
   private final TunnelAndWeightBuilder placer;
   private final UpdateOrdering ordering;
+  private final RoutingTarget target;
+  private final FallbackRoutingTable fallbackTable;
   private final List<IngressFlowState> flows;
 
   RoutingUpdateBuilder(PlanningSnapshot snapshot, RoutingTarget target) {
+    this(snapshot, target, Set.of());
+  }
+
+  private RoutingUpdateBuilder(
+      PlanningSnapshot snapshot, RoutingTarget target, Set<Integer> frozenDestinations) {
     this.snapshot = snapshot;
     this.network = snapshot.network();
+    this.target = target;
     RoutingMemo memo = snapshot.memo(RoutingMemo.class).orElse(EMPTY_MEMO);
     tunnels = new TunnelRegistry(snapshot, memo.getTags());
     placer = new TunnelAndWeightBuilder(snapshot, tunnels);
     ordering = UpdateOrdering.of(snapshot.settings().getScheduler());
-    flows = InstalledFlowMatcher.match(snapshot, memo.getFlows(), target.getFlows());
+    fallbackTable = new FallbackRoutingTable(snapshot, frozenDestinations);
+    flows = InstalledFlowMatcher.match(snapshot, memo.getFlows(), target, fallbackTable);
+  }
+
+  /**
+   * The highest utilization under the acknowledged entries of all owners, with the target's
+   * demands.
+   */
+  double acknowledgedUtilization() {
+    long[] load = new long[network.linkCount()];
+    flows.stream()
+        .filter(flow -> flow.route().isPresent())
+        .forEach(flow -> flow.effect(flow.acknowledged, tunnels).maxLoad().addTo(load));
+    return snapshot.utilizationWith(load);
   }
 
   /** The listed flows as their ingresses have acknowledged them, carrying the target's demands. */
@@ -68,38 +91,66 @@ final class RoutingUpdateBuilder {
   }
 
   Plan plan() {
-    UpdatePlanBuilder builder = new UpdatePlanBuilder(snapshot, true);
-    FallbackRoutePlanner fallback = new FallbackRoutePlanner(snapshot, builder);
-    UpdateStepBuilder fallbackInPlace = builder.pause("fallback-in-place", 0, fallback.plan());
-    StrayEntryCleanup.remove(snapshot, builder, flows, tunnels, fallback, fallbackInPlace);
+    List<FlowDiff> diffs = diffs();
+    Set<Integer> frozen = FallbackTrafficGuard.destinationsToFreeze(snapshot, diffs);
+    if (frozen.isEmpty()) {
+      return plan(diffs);
+    }
+    RoutingUpdateBuilder cautious = new RoutingUpdateBuilder(snapshot, target, frozen);
+    Plan plan = cautious.plan(cautious.diffs());
+    String reason =
+        "the fallback to "
+            + network.node(Collections.min(frozen)).getId()
+            + " could not change: a flow from a switch that cannot be reached would overload a link";
+    return Plan.newBuilder(plan).setShortfall(plan.getShortfall().orElse(reason)).build();
+  }
 
-    List<FlowDiff> diffs =
-        flows.stream().map(flow -> FlowDiff.of(flow, snapshot, tunnels, placer)).toList();
-    MoveAdmission admission = new MoveAdmission(snapshot, builder, diffs, tunnels.all());
+  private List<FlowDiff> diffs() {
+    return flows.stream().map(flow -> FlowDiff.of(flow, snapshot, tunnels, placer)).toList();
+  }
+
+  private Plan plan(List<FlowDiff> diffs) {
+    UpdatePlanBuilder builder = new UpdatePlanBuilder(snapshot, true);
+    FallbackRoutePlanner fallback = new FallbackRoutePlanner(snapshot, fallbackTable, builder);
+    StrayEntryCleanup strays = new StrayEntryCleanup(snapshot, flows, tunnels, fallback);
+    MoveAdmission admission =
+        new MoveAdmission(snapshot, builder, diffs, tunnels.all(), target, strays.slotsFreed());
     List<FlowMove> moves = admission.moves();
     LinkAndTableUsage usage = new LinkAndTableUsage(admission.free());
     diffs.forEach(diff -> usage.use(diff.from().tunnels()));
     moves.forEach(move -> usage.use(move.to().tunnels()));
-
     MakeBeforeBreakSteps writer =
-        new MakeBeforeBreakSteps(snapshot, builder, tunnels, placer.tunnelNoun(), diffs, usage);
+        new MakeBeforeBreakSteps(
+            snapshot,
+            builder,
+            tunnels,
+            placer.tunnelNoun(),
+            diffs,
+            usage,
+            fallback.protectNestedPrefixes());
     writer.removeIdleTunnels();
+
+    FallbackTrafficGuard guard = new FallbackTrafficGuard(snapshot, diffs, usage, writer);
+    guard.prepareForChanges(fallback);
+    UpdateStepBuilder fallbackInPlace = fallback.plan();
+    strays.remove(builder, fallbackInPlace);
+
     List<FlowMove> needingRules = new ArrayList<>();
     List<FlowMove> others = new ArrayList<>();
     for (FlowMove move : moves) {
-      (admission.needsRulesFirst(diffs.get(move.flow())) ? needingRules : others).add(move);
+      (admission.needsRulesFirst(diffs.get(move.flow())) ? needingRules : others)
+          .add(guard.remainderOf(move));
     }
     List<FlowMove> rest = separateFromWiderFlows(needingRules, usage, writer);
     for (FlowMove move : relieve(others, diffs, usage, writer)) {
-      // A flow with no target path takes no room, so it goes as soon as the fallback is in place.
       if (move.to().tunnels().isEmpty()) {
-        writer.write(move.asOneShift(), fallbackInPlace);
+        guard.leaveTunnels(move, fallbackInPlace);
       } else {
         rest.add(move);
       }
     }
     MoveOrderingProblem problem = new MoveOrderingProblem(rest, usage, placer, snapshot.settings());
-    if (ordering.isSafe() && needingRules.isEmpty()) {
+    if (ordering.isSafe() && needingRules.isEmpty() && !guard.takesRoom()) {
       admission.dropOverloadAllowanceIfEasy(problem);
     }
     FlowMoveSchedule schedule = ordering.order(problem);
@@ -111,6 +162,9 @@ final class RoutingUpdateBuilder {
                     move,
                     "it is in a deadlock that slowing the allowed number of flows does not break"));
     writer.write(schedule);
+    guard
+        .finish(fallbackInPlace)
+        .forEach(move -> admission.holdBack(move, "there is no room on its fallback path"));
     if (admission.shortfall().isEmpty()) {
       fallback.removeIfDisabled();
     }
@@ -163,8 +217,8 @@ final class RoutingUpdateBuilder {
   }
 
   /**
-   * What the checker is told about this plan. Target rates are given as the weights will round
-   * them, so that the checker computes the same link limits as the plan.
+   * What the checker is told about this plan. It has the demands and paths from the planner where
+   * there is one, and takes from here only the headers that tell each flow's packets apart.
    */
   private Conditions conditions(List<FlowDiff> diffs) {
     List<OfferedFlow> offered = new ArrayList<>();
@@ -184,22 +238,20 @@ final class RoutingUpdateBuilder {
     return snapshot
         .lastConditions()
         .filter(last -> last.getView().getVersion() == snapshot.view().getVersion())
-        .filter(last -> last.getFlows().equals(offered))
+        .filter(last -> last.getPlan() == target.getPlan() && last.getFlows().equals(offered))
         .orElseGet(
             () ->
-                new Conditions(snapshot.nextConditions(), snapshot.view(), offered, 0L, List.of()));
+                new Conditions(
+                    snapshot.nextConditions(),
+                    snapshot.view(),
+                    offered,
+                    target.getPlan(),
+                    List.of()));
   }
 
   private double utilization(List<FlowDiff> diffs) {
     long[] load = new long[network.linkCount()];
     diffs.forEach(diff -> diff.from().load().addTo(load));
-    double worst = 0;
-    for (int link = 0; link < load.length; link++) {
-      if (network.capacityMbps(link) > 0) {
-        worst =
-            Math.max(worst, LinkAndTableResources.mbps(load[link]) / network.capacityMbps(link));
-      }
-    }
-    return worst;
+    return snapshot.utilizationWith(load);
   }
 }

@@ -12,12 +12,16 @@ import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
+import io.interlock.update.planning.LinkAndTableResources;
 import io.interlock.update.planning.OwnerNames;
 import io.interlock.update.planning.PlanningSnapshot;
 import io.interlock.update.planning.UpdatePlanner;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Plans the update to a {@link RoutingTarget}. It owns the tunnels, WCMP versions, ingress entries
@@ -54,7 +58,7 @@ public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> 
   @Override
   public Plan plan(PlanningSnapshot snapshot, RoutingTarget target) {
     if (snapshot.newTarget()) {
-      RoutingTargetValidator.requireWellFormed(target.getFlows());
+      requireWellFormed(target);
     }
     if (snapshot.newTarget() && target.getView() == snapshot.view().getVersion()) {
       for (FlowRoute route : target.getFlows()) {
@@ -74,35 +78,58 @@ public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> 
       UpdateReport.Builder report,
       Decision decision) {
     report.setInterval(target.getInterval()).setIntervalTimeMs(target.getIntervalTimeMs());
+    Set<String> onFallback = new HashSet<>();
+    if (now.filter(snapshot -> snapshot.settings().getFallback()).isPresent()) {
+      target.getOnFallback().forEach(route -> onFallback.add(route.getId()));
+    }
     report.setUnrouted(
         target.getFlows().stream()
             .filter(route -> route.getDemandMbps().orElse(0.0) > 0 && route.getPaths().isEmpty())
             .map(FlowRoute::getId)
+            .filter(id -> !onFallback.contains(id))
             .toList());
     if (now.isEmpty() || target.equals(NO_FLOWS)) {
       return;
     }
     PlanningSnapshot snapshot = now.get();
+    Optional<RoutingUpdateBuilder> reached =
+        report.getOutcome() == Outcome.COMPLETED ? Optional.empty() : installed(snapshot, target);
     List<FlowRoute> routes =
         report.getOutcome() == Outcome.COMPLETED
             ? target.getFlows()
-            : acknowledgedRoutes(snapshot, target);
-    List<FlowRoute> judged = report.getOutcome() == Outcome.SHADOWED ? target.getFlows() : routes;
-    report.setUtilizationAfter(FlowRates.maxUtilization(snapshot.network(), judged));
+            : reached.map(RoutingUpdateBuilder::acknowledgedRoutes).orElse(List.of());
+    report.setUtilizationAfter(
+        report.getOutcome() == Outcome.COMPLETED || report.getOutcome() == Outcome.SHADOWED
+            ? plannedUtilization(snapshot, target)
+            : reached.map(RoutingUpdateBuilder::acknowledgedUtilization).orElse(0.0));
     decision.emit(
         Topic.TE_JOURNAL,
         new RoutingApplied(target.getPlan(), report.getOutcome(), routes, switches(snapshot)));
   }
 
-  /** The routes that the switches have acknowledged; none if the target is malformed. */
-  private static List<FlowRoute> acknowledgedRoutes(
+  /** The target's flows as the switches hold them; empty if the target is malformed. */
+  private static Optional<RoutingUpdateBuilder> installed(
       PlanningSnapshot snapshot, RoutingTarget target) {
     try {
-      RoutingTargetValidator.requireWellFormed(target.getFlows());
-      return new RoutingUpdateBuilder(snapshot, target).acknowledgedRoutes();
+      requireWellFormed(target);
+      return Optional.of(new RoutingUpdateBuilder(snapshot, target));
     } catch (BadInputException malformed) {
-      return List.of();
+      return Optional.empty();
     }
+  }
+
+  private static void requireWellFormed(RoutingTarget target) {
+    RoutingTargetValidator.requireWellFormed(target.getFlows());
+    RoutingTargetValidator.requireWellFormed(target.getOnFallback());
+  }
+
+  private static double plannedUtilization(PlanningSnapshot snapshot, RoutingTarget target) {
+    List<FlowRoute> routes = new ArrayList<>(target.getFlows());
+    routes.addAll(target.getOnFallback());
+    return snapshot.utilizationWith(
+        Arrays.stream(FlowRates.loadsMbps(snapshot.network(), routes))
+            .mapToLong(LinkAndTableResources::units)
+            .toArray());
   }
 
   private static List<Switch> switches(PlanningSnapshot snapshot) {

@@ -29,19 +29,16 @@ final class StrayEntryCleanup {
 
   private record Stray(int node, TableEntry entry) {}
 
-  private StrayEntryCleanup() {}
+  private final PlanningSnapshot snapshot;
+  private final SortedMap<Integer, List<Stray>> waves = new TreeMap<>();
 
-  /**
-   * Adds the deletes. They wait for {@code first}, which ends once the fallback routes are in place
-   * to carry their traffic.
-   */
-  static void remove(
+  /** Finds the strays: the entries of routing's tables that none of these accounts for. */
+  StrayEntryCleanup(
       PlanningSnapshot snapshot,
-      UpdatePlanBuilder builder,
       List<IngressFlowState> flows,
       TunnelRegistry tunnels,
-      FallbackRoutePlanner fallback,
-      UpdateStepBuilder first) {
+      FallbackRoutePlanner fallback) {
+    this.snapshot = snapshot;
     List<Set<String>> flowEntries = new ArrayList<>();
     snapshot.switchTables().forEach(unused -> flowEntries.add(new HashSet<>()));
     for (IngressFlowState flow : flows) {
@@ -49,7 +46,6 @@ final class StrayEntryCleanup {
           .entries()
           .forEach(entry -> flowEntries.get(flow.ingress).add(TableEntries.identity(entry)));
     }
-    SortedMap<Integer, List<Stray>> waves = new TreeMap<>();
     for (int at = 0; at < flowEntries.size(); at++) {
       int node = at;
       snapshot
@@ -70,12 +66,32 @@ final class StrayEntryCleanup {
                 }
               });
     }
+  }
+
+  /** How many transit rules the cleanup deletes on each switch. */
+  long[] slotsFreed() {
+    long[] slots = new long[snapshot.network().switchCount()];
+    waves.getOrDefault(TRANSIT_WAVE, List.of()).forEach(stray -> slots[stray.node()]++);
+    return slots;
+  }
+
+  /** Adds the steps, after {@code first}: the fallback, which takes over whatever they carried. */
+  void remove(UpdatePlanBuilder builder, UpdateStepBuilder first) {
     List<UpdateStepBuilder> previous = new ArrayList<>(List.of(first));
     waves.forEach(
         (wave, strays) -> {
           long pauseMs = wave == TRANSIT_WAVE ? snapshot.settings().getDrainMs() : 0;
           UpdateStepBuilder waveStart = builder.pause("drain", pauseMs, previous);
           previous.clear();
+          // An earlier step may have replaced a stray with a rule of the same match.
+          strays.removeIf(
+              stray ->
+                  !stray
+                      .entry()
+                      .equals(
+                          builder.plannedEntry(
+                              stray.node(), TableEntries.identity(stray.entry()))));
+          previous.add(waveStart);
           for (Stray stray : strays) {
             List<Write> delete = List.of(new Write(true, stray.entry()));
             UpdateStepBuilder step =

@@ -57,6 +57,7 @@ class TunnelRegistryTest {
             Map.of(),
             List.of(),
             List.of(),
+            List.of(),
             Optional.empty(),
             Optional.empty(),
             0,

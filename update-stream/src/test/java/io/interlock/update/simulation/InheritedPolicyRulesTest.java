@@ -48,7 +48,7 @@ class InheritedPolicyRulesTest {
       targetFor(new Subscribe("car", "A", Whereabouts.newBuilder().setAt("D").build()));
 
   InheritedPolicyRulesTest() {
-    harness.restoresAfterEveryEntry = true;
+    harness.scheduler.restoresAfterEveryEntry = true;
     program.getEntries().forEach(this::preinstall);
     stream.getEntries().forEach(this::preinstall);
   }

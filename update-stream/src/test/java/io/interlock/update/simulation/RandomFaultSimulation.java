@@ -53,8 +53,8 @@ final class RandomFaultSimulation {
     random = new Random(seed * 0x9E37_79B9_7F4A_7C15L);
     routes = new RandomRoutings(random);
     harness = new SchedulerHarness(routes.topology);
-    harness.restoresAfterEveryEntry = restoring;
-    harness.planningMs = () -> random.nextInt(8);
+    harness.scheduler.restoresAfterEveryEntry = restoring;
+    harness.scheduler.backgroundMs = () -> random.nextInt(8);
     harness.afterWrite = this::requireNoFallbackLoop;
     switches = List.copyOf(harness.switches.values());
     switches.forEach(this::makeUnreliable);
@@ -97,19 +97,7 @@ final class RandomFaultSimulation {
   }
 
   private void makeUnreliable(UnreliableSwitch node) {
-    int slowness = random.nextInt(5) == 0 ? 10 : 1;
-    boolean lossy = random.nextInt(3) == 0;
-    boolean refusesWrites = random.nextInt(4) == 0;
-    node.writeMs = () -> (long) random.nextInt(4) * (injectsFaults ? slowness : 1);
-    node.refuses = write -> injectsFaults && refusesWrites && random.nextInt(12) == 0;
-    node.answerDelaysMs =
-        () ->
-            switch (injectsFaults && lossy ? random.nextInt(12) : -1) {
-              case 0 -> new long[0];
-              case 1 -> new long[] {random.nextInt(300)};
-              case 2 -> new long[] {random.nextInt(5), random.nextInt(300)};
-              default -> new long[] {random.nextInt(3)};
-            };
+    node.makeUnreliable(random, () -> injectsFaults);
     if (random.nextInt(12) == 0) {
       node.tables.limit(TableLayout.TRANSIT, 2 + random.nextInt(4));
     }
@@ -131,12 +119,7 @@ final class RandomFaultSimulation {
         harness.restart();
         switches.forEach(each -> harness.clock.after(random.nextInt(40), each::connect));
       }
-      case 5 -> {
-        // An operation under way elsewhere cannot know of a reboot, so the two are kept apart.
-        if (harness.rows.keySet().stream().noneMatch(key -> key.startsWith("flight/"))) {
-          node.reboot();
-        }
-      }
+      case 5 -> node.reboot();
       case 6 -> offerTableTarget(node, random.nextInt(3));
       default -> offerRouting();
     }

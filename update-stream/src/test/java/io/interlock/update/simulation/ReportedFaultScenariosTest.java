@@ -100,7 +100,7 @@ class ReportedFaultScenariosTest {
     SchedulerHarness harness =
         SchedulerHarness.started(
             network("AB BZ AC CZ EB EC"), UpdateSettings.newBuilder().setAllowOverload(false));
-    harness.restoresAfterEveryEntry = false;
+    harness.scheduler.restoresAfterEveryEntry = false;
     harness.apply(tenFlowsAndABlocker("ABZ=1", "ECZ=4"));
 
     UpdateReport report = harness.apply(tenFlowsAndABlocker("ACZ=1", "ECZ=4"));

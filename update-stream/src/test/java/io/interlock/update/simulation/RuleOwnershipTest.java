@@ -76,7 +76,8 @@ class RuleOwnershipTest {
     harness.apply(flow("f", "ABD=6"));
 
     offer("red", 1, List.of(new LinkLoad("A", "B", 5.0)));
-    harness.clock.runFor(100);
+    // No planner answers here, so routing never makes way.
+    harness.clock.runFor(20_000);
     assertThat(harness.lastReport().getReason().orElseThrow())
         .startsWith("link A>B has room for 4.0 Mbit/s");
 

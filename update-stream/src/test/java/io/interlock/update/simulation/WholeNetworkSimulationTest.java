@@ -1,0 +1,47 @@
+package io.interlock.update.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.interlock.update.simulation.WholeNetworkSimulation.Situation;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+
+/** {@code -Dinterlock.seeds=N} and {@code -Dinterlock.firstSeed=S} widen the first test. */
+class WholeNetworkSimulationTest {
+  @Test
+  void keepsEveryPromiseToEveryOwnerAndComesRightOnceFaultsStop() {
+    long first = Long.getLong("interlock.firstSeed", 0);
+    long count = Long.getLong("interlock.seeds", 300);
+    Set<Situation> situations = EnumSet.noneOf(Situation.class);
+    List<AssertionError> failures = new ArrayList<>();
+    for (long seed = first; seed < first + count; seed++) {
+      try {
+        situations.addAll(simulate(seed, false));
+      } catch (AssertionError | RuntimeException e) {
+        // A long run goes on to find them all, and shows each at once.
+        System.err.println("seed " + seed + " fails: " + e);
+        failures.add(new AssertionError("seed " + seed + " fails", e));
+      }
+    }
+    if (!failures.isEmpty()) {
+      throw failures.get(0);
+    }
+    assertThat(situations).containsExactly(Situation.values());
+  }
+
+  @Test
+  void everyStageDecidesTheSameWhenRestoredFromItsRowsAfterAnyEntry() {
+    for (long seed = 0; seed < 6; seed++) {
+      assertThat(simulate(seed, true)).contains(Situation.PACKETS_IN_FLIGHT);
+    }
+  }
+
+  private static Set<Situation> simulate(long seed, boolean restoring) {
+    WholeNetworkSimulation simulation = new WholeNetworkSimulation(seed, restoring);
+    simulation.run();
+    return simulation.situations;
+  }
+}
