@@ -9,6 +9,7 @@ import io.interlock.ingest.rows.SingleStoredRow;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.Control;
 import io.interlock.records.ControlResult;
+import io.interlock.records.DrainList;
 import io.interlock.records.FlowCounters;
 import io.interlock.records.IngestSettings;
 import io.interlock.records.Inventory;
@@ -85,6 +86,8 @@ final class TopologyAndDemandDecider implements Decider {
       linkState.on(router, entry.timeMs(), decision);
     } else if (event instanceof AdjacencyEvent adjacency) {
       linkState.on(adjacency, entry.timeMs(), decision);
+    } else if (event instanceof DrainList drains) {
+      linkState.on(drains, decision);
     } else if (event instanceof Control control) {
       applyControl(control, entry.timeMs(), decision);
     } else if (linkState.hasView()) {

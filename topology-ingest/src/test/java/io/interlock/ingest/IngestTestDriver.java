@@ -34,6 +34,7 @@ final class IngestTestDriver {
   static final long START_MS = 1_700_000_040_000L;
 
   final List<NetworkView> views = new ArrayList<>();
+  final List<NetworkView> journalViews = new ArrayList<>();
   final List<Interval> intervals = new ArrayList<>();
   final List<String> rejections = new ArrayList<>();
   final List<SpecificRecord> reports = new ArrayList<>();
@@ -121,6 +122,8 @@ final class IngestTestDriver {
     for (Decision.Output output : decision.outputs()) {
       if (output.topic() == Topic.NETWORKS) {
         views.add((NetworkView) output.value());
+      } else if (output.topic() == Topic.UPDATE_JOURNAL) {
+        journalViews.add((NetworkView) output.value());
       } else if (output.topic() == Topic.SITES) {
         sites = (Inventory) output.value();
       } else if (output.topic() == Topic.REPORTS) {

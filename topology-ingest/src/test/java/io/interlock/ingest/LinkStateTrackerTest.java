@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.Alias;
 import io.interlock.records.Circuit;
+import io.interlock.records.Drain;
+import io.interlock.records.DrainList;
 import io.interlock.records.Inventory;
 import io.interlock.records.Link;
 import io.interlock.records.LinkEvent;
@@ -45,6 +47,22 @@ class LinkStateTrackerTest {
             Topic.UPDATE_JOURNAL,
             Topic.POLICY_JOURNAL,
             Topic.CHECKER_JOURNAL);
+  }
+
+  @Test
+  void putsDrainsInTheViewsOfJournalsEvenIfTheyComeFirst() {
+    List<Drain> drains = List.of(new Drain("B", null, true, false));
+
+    driver.write(new DrainList(drains), topology("A-B", "B-C"), new DrainList(drains));
+    driver.write(event(false, 0), new DrainList(List.of()));
+
+    assertThat(driver.journalViews)
+        .extracting(NetworkView::getDrains)
+        .containsExactly(drains, drains, List.of());
+    assertThat(driver.views).extracting(NetworkView::getVersion).containsExactly(1L, 2L, 3L);
+    assertThat(driver.views).allMatch(view -> view.getDrains().isEmpty());
+    assertThat(driver.capacity("A", "B")).isZero();
+    assertThat(driver.rejections).isEmpty();
   }
 
   @Test

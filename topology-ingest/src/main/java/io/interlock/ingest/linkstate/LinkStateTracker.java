@@ -9,6 +9,8 @@ import io.interlock.ingest.text.InputLocation;
 import io.interlock.ingest.text.TextNormalizer;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.Alias;
+import io.interlock.records.Drain;
+import io.interlock.records.DrainList;
 import io.interlock.records.IngestSettings;
 import io.interlock.records.Inventory;
 import io.interlock.records.Link;
@@ -33,18 +35,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Tracks the state of a network's switches and links, and publishes it as a view. The view is a
- * function of the declared topology, the IGP's advertisements and the up and down reports. It is
- * recomputed when one of them changes, and published if it differs. Each method validates its event
- * before it changes anything.
+ * function of the declared topology, the IGP's advertisements, the up and down reports and the
+ * drains. It is recomputed when one of them changes, and published if it differs. Each method
+ * validates its event before it changes anything.
  */
 public final class LinkStateTracker {
-  private static final List<Topic> VIEW_TOPICS =
-      List.of(
-          Topic.NETWORKS,
-          Topic.TE_JOURNAL,
-          Topic.UPDATE_JOURNAL,
-          Topic.POLICY_JOURNAL,
-          Topic.CHECKER_JOURNAL);
+  private static final List<Topic> VIEW_JOURNALS =
+      List.of(Topic.TE_JOURNAL, Topic.UPDATE_JOURNAL, Topic.POLICY_JOURNAL, Topic.CHECKER_JOURNAL);
 
   /**
    * How long to wait after a new advertisement. An IGP sends its whole database in a burst, which
@@ -60,6 +57,7 @@ public final class LinkStateTracker {
   private final SingleStoredRow<NetworkView> view;
   private final SingleStoredRow<Inventory> sites;
   private final SingleStoredRow<Deadline> settling;
+  private final SingleStoredRow<DrainList> drains;
   private final LinkFlapDamper damper;
   private final IgpAdvertisementStore advertisements;
   private @Nullable DeclaredAndIgpTopology combined;
@@ -73,6 +71,7 @@ public final class LinkStateTracker {
     view = new SingleStoredRow<>("view", NetworkView.class, stored);
     sites = new SingleStoredRow<>("sites", Inventory.class, stored);
     settling = new SingleStoredRow<>("settling", Deadline.class, stored);
+    drains = new SingleStoredRow<>("drains", DrainList.class, stored);
     damper = new LinkFlapDamper(stored);
     advertisements = new IgpAdvertisementStore(stored);
   }
@@ -109,6 +108,12 @@ public final class LinkStateTracker {
   public void settingsChanged() {
     combined = null;
     changed = true;
+  }
+
+  /** The planner has already admitted these drains. They may come before any topology. */
+  public void on(DrainList list, Decision decision) {
+    drains.set(list, decision);
+    view.get().ifPresent(last -> emitView(last.getTopology(), decision));
   }
 
   public void on(LinkEvent event, long nowMs, Decision decision) {
@@ -280,10 +285,18 @@ public final class LinkStateTracker {
       publishedNames = null;
       decision.emit(Topic.SITES, directory);
     }
-    if (!topology.equals(lastView().getTopology())) {
-      NetworkView next = new NetworkView(lastView().getVersion() + 1, topology, List.of());
+    emitView(topology, decision);
+  }
+
+  private void emitView(Topology topology, Decision decision) {
+    NetworkView last = lastView();
+    List<Drain> inForce = drains.get().map(DrainList::getDrains).orElse(List.of());
+    if (!topology.equals(last.getTopology()) || !inForce.equals(last.getDrains())) {
+      NetworkView next = new NetworkView(last.getVersion() + 1, topology, inForce);
       view.set(next, decision);
-      VIEW_TOPICS.forEach(topic -> decision.emit(topic, next));
+      // Readers built for the released schema cannot decode a view that has drains.
+      decision.emit(Topic.NETWORKS, new NetworkView(next.getVersion(), topology, List.of()));
+      VIEW_JOURNALS.forEach(topic -> decision.emit(topic, next));
     }
   }
 }
