@@ -36,7 +36,8 @@ public final class FailureImpactAnalysis {
                 .toList(),
             topology.getLinks().stream()
                 .map(l -> isAmong(l, links) ? Link.newBuilder(l).setUp(false).build() : l)
-                .toList()));
+                .toList()),
+        network.drains());
   }
 
   /**

@@ -8,7 +8,9 @@ import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.wire.Chunks;
 import io.interlock.te.b4.FairShareConverter;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /** Turns a plan into the rates that enforcers on hosts apply, for each flow and application. */
@@ -31,8 +33,12 @@ public final class HostRateAllocations {
         demand.getApps().stream().map(app -> FairShareConverter.rateMbps(app, share)).toList());
   }
 
-  /** The allocations of the flows that have a path. The lists hold the same flows in order. */
-  static List<FlowAllocation> of(List<FlowDemand> demands, List<FlowRoute> routes) {
+  /** The allocations of the flows that have a tunnel or take the fallback. */
+  static List<FlowAllocation> of(List<FlowDemand> demands, RoutingPlan plan) {
+    Map<String, FlowRoute> onFallback = new HashMap<>();
+    plan.onFallback().forEach(route -> onFallback.put(route.getId(), route));
+    List<FlowRoute> routes =
+        plan.flows().stream().map(route -> onFallback.getOrDefault(route.getId(), route)).toList();
     return IntStream.range(0, routes.size())
         .filter(flow -> !routes.get(flow).getPaths().isEmpty())
         .mapToObj(flow -> of(demands.get(flow), routes.get(flow)))

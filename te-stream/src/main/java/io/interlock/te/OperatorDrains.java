@@ -4,28 +4,30 @@ import io.interlock.records.Drain;
 import io.interlock.records.DrainList;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.Link;
-import io.interlock.records.LinkEnds;
 import io.interlock.records.NetworkView;
 import io.interlock.records.PlanningSettings;
 import io.interlock.records.Topology;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import java.util.ArrayDeque;
+import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.schemas.network.UsableLinks;
 import java.util.ArrayList;
 import java.util.BitSet;
-import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 
 /**
- * The links and switches that an operator has drained. Only the planner knows of them. To the
- * scheduler they are still up, so it moves each flow off them make-before-break.
+ * The links and switches that an operator has drained. The planner admits them, and the other
+ * owners of rules learn of them from the view. They stay up, so traffic leaves them
+ * make-before-break.
  *
  * <p>These drains are added to those in the planning settings. If a later failure leaves a flow no
- * other path, the planner uses a drained link or switch after all. The exception is while a forced
- * drain is in effect: then every one of these drains is strict, and such a flow is left unrouted.
+ * other path, that flow alone uses a drained link or switch after all. The exception is while a
+ * forced drain is in effect: then every one of these drains is strict, and such a flow is left
+ * unrouted.
  */
 public record OperatorDrains(DrainList list) {
   public static final OperatorDrains NONE = new OperatorDrains(new DrainList(List.of()));
@@ -53,34 +55,43 @@ public record OperatorDrains(DrainList list) {
     return new OperatorDrains(new DrainList(drains));
   }
 
-  /**
-   * Tests whether to plan a flow: any flow, or under a forced drain only one that avoids the
-   * drains.
-   */
-  Predicate<FlowDemand> plannableFlows(NetworkView view) {
-    return list.getDrains().stream().anyMatch(Drain::getForce)
-        ? hasUndrainedPath(view)
-        : flow -> true;
+  /** Every drain in force: these, and then those of the settings that are not among them. */
+  DrainList inForce(PlanningSettings settings) {
+    List<Drain> drains = new ArrayList<>(list.getDrains());
+    List<Drain> configured = new ArrayList<>();
+    settings
+        .getDrainedLinks()
+        .forEach(ends -> configured.add(new Drain(ends.getFrom(), ends.getTo(), true, false)));
+    settings.getDrainedSwitches().forEach(id -> configured.add(new Drain(id, null, true, false)));
+    for (Drain drain : configured) {
+      if (drains.stream().noneMatch(other -> isSameElement(other, drain))) {
+        drains.add(drain);
+      }
+    }
+    return new DrainList(drains);
   }
 
-  /** The settings with these drains added to their own. */
-  PlanningSettings applyTo(PlanningSettings settings) {
-    List<LinkEnds> links = new ArrayList<>(settings.getDrainedLinks());
-    List<String> switches = new ArrayList<>(settings.getDrainedSwitches());
-    for (Drain drain : list.getDrains()) {
-      String id = drain.getSwitchId();
-      drain.getTo().ifPresentOrElse(to -> links.add(new LinkEnds(id, to)), () -> switches.add(id));
-    }
-    return PlanningSettings.newBuilder(settings)
-        .setDrainedLinks(links)
-        .setDrainedSwitches(switches)
-        .build();
+  /** An empty tree, for paths that cross none of the network's drains. */
+  static ShortestPathTree treeAvoidingDrains(Network network) {
+    return ShortestPathTree.fromRoot(
+        new UsableLinks(
+            network,
+            link -> network.capacityMbps(link) > 0 && !network.isLinkDrained(link),
+            node -> !network.isSwitchDrained(node)),
+        ShortestPathTree.TieBreak.FIRST_FOUND);
   }
 
   /** The drains after a change, or a {@link BadInputException} that says why it is refused. */
-  OperatorDrains with(Drain change, NetworkView view, List<FlowDemand> flows) {
+  OperatorDrains with(
+      Drain change, NetworkView view, List<FlowDemand> flows, PlanningSettings settings) {
     List<Drain> drains = new ArrayList<>(list.getDrains());
     boolean wasDrained = drains.removeIf(other -> isSameElement(other, change));
+    if (!wasDrained
+        && !change.getDrained()
+        && inForce(settings).getDrains().stream().anyMatch(other -> isSameElement(other, change))) {
+      throw new BadInputException(
+          subject(change) + " is drained by the planning settings, and only they can undrain it");
+    }
     if (wasDrained == change.getDrained()) {
       throw new BadInputException(
           subject(change) + (wasDrained ? " is drained already" : " is not drained"));
@@ -110,44 +121,22 @@ public record OperatorDrains(DrainList list) {
     return new OperatorDrains(new DrainList(drains));
   }
 
-  private Topology topologyWithoutDrainedLinks(NetworkView view) {
-    List<Link> links =
-        view.getTopology().getLinks().stream()
-            .map(link -> covers(link) ? Link.newBuilder(link).setUp(false).build() : link)
-            .toList();
-    return new Topology(view.getTopology().getSwitches(), links);
-  }
-
   /** Tells whether a flow has any path that avoids these drains. */
   private Predicate<FlowDemand> hasUndrainedPath(NetworkView view) {
-    Network network = new Network(topologyWithoutDrainedLinks(view));
-    List<String> closed = applyTo(PlanningSettingsValidator.DEFAULTS).getDrainedSwitches();
+    Network network = new Network(view.getTopology(), list.getDrains());
+    ShortestPathTree tree = treeAvoidingDrains(network);
+    double[] costs = new double[network.linkCount()];
     List<BitSet> reach = new ArrayList<>();
     for (int node = 0; node < network.switchCount(); node++) {
-      reach.add(reachableFrom(node, network, closed));
+      BitSet reached = new BitSet();
+      IntStream.of(tree.compute(node, costs).nearestFirst()).forEach(reached::set);
+      reach.add(reached);
     }
     return flow -> {
       int src = network.switchNumber(flow.getSrc());
       int dst = network.switchNumber(flow.getDst());
       return src != Network.NONE && dst != Network.NONE && reach.get(src).get(dst);
     };
-  }
-
-  private static BitSet reachableFrom(int root, Network network, List<String> closedToTransit) {
-    BitSet seen = new BitSet();
-    seen.set(root);
-    for (Deque<Integer> open = new ArrayDeque<>(List.of(root)); !open.isEmpty(); ) {
-      for (int link : network.leaving(open.pop())) {
-        int next = network.to(link);
-        if (network.capacityMbps(link) > 0 && !seen.get(next)) {
-          seen.set(next);
-          if (!closedToTransit.contains(network.node(next).getId())) {
-            open.push(next);
-          }
-        }
-      }
-    }
-    return seen;
   }
 
   private static String listFirstFew(List<String> names) {

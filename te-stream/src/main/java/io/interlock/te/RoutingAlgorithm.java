@@ -44,6 +44,18 @@ public enum RoutingAlgorithm {
     return Arrays.stream(values()).map(RoutingAlgorithm::label).toList();
   }
 
+  /**
+   * Whether it keeps links from being overloaded by limiting flows. The others carry all demand.
+   */
+  boolean limitsRates() {
+    return this == B4;
+  }
+
+  /** Whether its choice of paths depends on the links' capacities and loads. */
+  boolean followsLoad() {
+    return this != OSPF && this != ECMP;
+  }
+
   public String label() {
     return label;
   }

@@ -9,7 +9,9 @@ import java.util.OptionalDouble;
  * The routes and rates that the planner chose for one set of demands.
  *
  * @param flows every flow in the order given, with its demand
- * @param maxUtilization the highest load over capacity of any link
+ * @param onFallback the flows with no tunnel that take the fallback, each on its path there
+ * @param maxUtilization the highest load over capacity of any link, counting reservations and the
+ *     fallback
  * @param flowsMoved how many flows get a different split or rate limit from the installed one
  * @param updateMs how long the scheduler takes to install the plan. It is known only if there is a
  *     time budget. For a repair that was not simulated, it is the busiest switch's work.
@@ -17,12 +19,13 @@ import java.util.OptionalDouble;
  */
 public record RoutingPlan(
     List<FlowRoute> flows,
+    List<FlowRoute> onFallback,
     double maxUtilization,
     int flowsMoved,
     OptionalDouble updateMs,
     List<String> stillNeeded) {
 
-  /** The flows that have demand but no path. */
+  /** The flows that have demand but no tunnel, whether they are dropped or take the fallback. */
   public List<String> unrouted() {
     return flows.stream()
         .filter(route -> route.getPaths().isEmpty() && FlowRates.isLimited(route))
@@ -30,7 +33,7 @@ public record RoutingPlan(
         .toList();
   }
 
-  /** Demand that has no path or is held back by a limit. */
+  /** Demand that has no tunnel or is held back by a limit. */
   public double lostMbps() {
     return flows.stream()
         .filter(FlowRates::isLimited)

@@ -13,9 +13,14 @@ import io.interlock.te.model.TrafficDemands;
 import io.interlock.te.selection.InstalledRouting;
 import io.interlock.te.selection.RerouteSelector;
 import io.interlock.te.selection.RerouteTimeBudget;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.function.BiFunction;
+import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 
 /** Turns demands into routes. The same inputs always give the same plan. */
 public final class RoutingPlanner {
@@ -28,9 +33,12 @@ public final class RoutingPlanner {
   /** Plans from scratch, for a network that has no routes installed. No time budget applies. */
   public static RoutingPlan fresh(
       Network network, List<FlowDemand> demands, PlanningSettings settings) {
-    PlanningInputs inputs = PlanningInputs.of(network, demands, settings);
-    MultipathRoute[] routes = inputs.solver().fresh();
-    return inputs.plan(routes, inputs.traffic().routable().length, OptionalDouble.empty());
+    return planWith(
+        network,
+        demands,
+        settings,
+        PlanningConstraints.NONE,
+        (graph, traffic) -> fromScratch(graph, traffic, settings));
   }
 
   /**
@@ -41,49 +49,94 @@ public final class RoutingPlanner {
       List<FlowDemand> demands,
       PlanningSettings settings,
       List<FlowRoute> installed) {
-    if (installed.isEmpty()) {
-      return fresh(network, demands, settings);
-    }
-    PlanningInputs inputs = PlanningInputs.of(network, demands, settings);
-    InstalledRouting current =
-        new InstalledRouting(
-            inputs.graph(), inputs.traffic(), PathSplitLimits.of(settings), installed);
-    RerouteSelector selector = inputs.solver().selector(current);
-    if (settings.getBudgetMs().isEmpty()) {
-      MultipathRoute[] routes = selector.selectWithoutBudget();
-      return inputs.plan(routes, current.flowsMoved(routes), OptionalDouble.empty());
-    }
-    RerouteTimeBudget.Attempt timed =
-        RerouteTimeBudget.selectMoves(selector, estimator, settings.getBudgetMs().orElseThrow());
-    return inputs.plan(
-        timed.routes(),
-        current.flowsMoved(timed.routes()),
-        DoubleStream.of(timed.updateMs()).filter(Double::isFinite).findAny());
+    return plan(network, demands, settings, installed, PlanningConstraints.NONE);
   }
 
-  private record PlanningInputs(
+  /** The same for a live network. The network's drains count beside those of the settings. */
+  public RoutingPlan plan(
+      Network network,
+      List<FlowDemand> demands,
+      PlanningSettings settings,
+      List<FlowRoute> installed,
+      PlanningConstraints constraints) {
+    return planWith(
+        network,
+        demands,
+        settings,
+        constraints,
+        (graph, traffic) ->
+            installed.isEmpty()
+                ? fromScratch(graph, traffic, settings)
+                : fromInstalled(graph, traffic, settings, installed));
+  }
+
+  private static RoutingPlan planWith(
+      Network network,
+      List<FlowDemand> demands,
+      PlanningSettings settings,
+      PlanningConstraints constraints,
+      BiFunction<RoutingGraph, TrafficDemands, PlannedTunnels> solver) {
+    DrainedElements drains =
+        new DrainedElements(network, demands, settings, constraints.silentSwitches());
+    UsableCapacity capacity =
+        new UsableCapacity(network, demands, drains, settings, constraints.reserved());
+    FallbackAdmission admission =
+        new FallbackAdmission(
+            demands,
+            drains,
+            capacity,
+            RoutingAlgorithm.named(settings.getAlgorithm()),
+            constraints);
+    PlannedTunnels tunnels =
+        admission.plan(
+            onFallback -> {
+              RoutingGraph graph = capacity.graph(onFallback.values());
+              IntPredicate withheld = flow -> !onFallback.isEmpty() && onFallback.containsKey(flow);
+              return solver.apply(graph, new TrafficDemands(graph, demands, withheld));
+            });
+    Map<Integer, MultipathRoute> onFallback = admission.admitted();
+    RoutingGraph graph = tunnels.graph();
+    return new RoutingPlan(
+        FlowRouteConverter.toRecords(graph, tunnels.traffic(), tunnels.routes()),
+        onFallback.entrySet().stream()
+            .map(
+                e ->
+                    FlowRouteConverter.toRecord(graph, tunnels.traffic(), e.getKey(), e.getValue()))
+            .toList(),
+        capacity.maxUtilization(tunnels, onFallback.values()),
+        tunnels.flowsMoved(),
+        tunnels.updateMs(),
+        drains.usedBy(
+            Stream.concat(Arrays.stream(tunnels.routes()), onFallback.values().stream())));
+  }
+
+  private static PlannedTunnels fromScratch(
+      RoutingGraph graph, TrafficDemands traffic, PlanningSettings settings) {
+    MultipathRoute[] routes = new RoutingSolver(graph, traffic, settings).fresh();
+    return new PlannedTunnels(
+        graph, traffic, routes, traffic.routable().length, OptionalDouble.empty());
+  }
+
+  private PlannedTunnels fromInstalled(
       RoutingGraph graph,
       TrafficDemands traffic,
       PlanningSettings settings,
-      List<String> stillNeeded) {
-    static PlanningInputs of(Network network, List<FlowDemand> demands, PlanningSettings settings) {
-      UsableCapacity usable = new UsableCapacity(network, demands, settings);
-      RoutingGraph graph = usable.graph();
-      return new PlanningInputs(
-          graph, new TrafficDemands(graph, demands), settings, usable.stillNeeded());
+      List<FlowRoute> installed) {
+    InstalledRouting current =
+        new InstalledRouting(graph, traffic, PathSplitLimits.of(settings), installed);
+    RerouteSelector selector = new RoutingSolver(graph, traffic, settings).selector(current);
+    if (settings.getBudgetMs().isEmpty()) {
+      MultipathRoute[] routes = selector.selectWithoutBudget();
+      return new PlannedTunnels(
+          graph, traffic, routes, current.flowsMoved(routes), OptionalDouble.empty());
     }
-
-    RoutingSolver solver() {
-      return new RoutingSolver(graph, traffic, settings);
-    }
-
-    RoutingPlan plan(MultipathRoute[] routes, int flowsMoved, OptionalDouble updateMs) {
-      return new RoutingPlan(
-          FlowRouteConverter.toRecords(graph, traffic, routes),
-          graph.maxUtilization(routes) * (1 - settings.getHeadroom()),
-          flowsMoved,
-          updateMs,
-          stillNeeded);
-    }
+    RerouteTimeBudget.Attempt timed =
+        RerouteTimeBudget.selectMoves(selector, estimator, settings.getBudgetMs().orElseThrow());
+    return new PlannedTunnels(
+        graph,
+        traffic,
+        timed.routes(),
+        current.flowsMoved(timed.routes()),
+        DoubleStream.of(timed.updateMs()).filter(Double::isFinite).findAny());
   }
 }

@@ -8,6 +8,7 @@ import io.interlock.records.FlowRoute;
 import io.interlock.records.Interval;
 import io.interlock.records.NetworkView;
 import io.interlock.records.PlanningSettings;
+import io.interlock.records.ReservedCapacity;
 import io.interlock.records.Resumed;
 import io.interlock.records.RoutingApplied;
 import io.interlock.records.RoutingTarget;
@@ -15,6 +16,7 @@ import io.interlock.records.Switch;
 import io.interlock.records.Tick;
 import io.interlock.records.WorkFailed;
 import io.interlock.records.te.CurrentRouting;
+import io.interlock.records.te.FallbackFlowIds;
 import io.interlock.records.te.LearnedSwitches;
 import io.interlock.records.te.PlannerProgress;
 import io.interlock.records.te.Solution;
@@ -32,9 +34,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Decides when to compute new routes, and turns each solution into one routing target.
  *
- * <p>It waits for at most one solve at a time. A loss of capacity or new settings replace that
- * solve at once. Any other change waits until it ends, and all such changes are then planned
- * together, so a fast feed cannot starve the planner.
+ * <p>It waits for at most one solve at a time. A loss of capacity, a drain, a larger reservation or
+ * new settings replace that solve at once. Any other change waits until it ends, and all such
+ * changes are then planned together, so a fast feed cannot starve the planner.
  */
 final class RoutingPlannerDecider implements Decider {
   private static final String SOLVE = "solve";
@@ -45,6 +47,9 @@ final class RoutingPlannerDecider implements Decider {
   private static final String PROGRESS = "progress";
   private static final String CURRENT = "current";
   private static final String LEARNED = "learned";
+  private static final String RESERVED = "reserved";
+  private static final String ON_FALLBACK = "on-fallback";
+  private static final String NEW_DRAINS = "new drains";
   private static final long IDLE = -1;
 
   /**
@@ -60,6 +65,8 @@ final class RoutingPlannerDecider implements Decider {
   private @Nullable NetworkView view;
   private @Nullable Interval interval;
   private OperatorDrains drains;
+  private ReservedCapacity reserved;
+  private List<String> onFallback;
   private long plans;
   private long basisOffset = IDLE;
   private String cause = "";
@@ -74,6 +81,9 @@ final class RoutingPlannerDecider implements Decider {
     interval = (Interval) rows.get(INTERVAL);
     drains =
         rows.get(DRAINS) instanceof DrainList list ? new OperatorDrains(list) : OperatorDrains.NONE;
+    reserved =
+        (ReservedCapacity) rows.getOrDefault(RESERVED, ReservedCapacity.newBuilder().build());
+    onFallback = rows.get(ON_FALLBACK) instanceof FallbackFlowIds row ? row.getIds() : List.of();
     if (rows.get(PROGRESS) instanceof PlannerProgress progress) {
       plans = progress.getPlans();
       basisOffset = progress.getBasisOffset();
@@ -86,6 +96,7 @@ final class RoutingPlannerDecider implements Decider {
   public Decision decide(JournalEntry entry) {
     Decision decision = new Decision();
     PlannerProgress before = progress();
+    DrainList drainsBefore = drains.inForce(settings);
     SpecificRecord event = entry.event();
     if (event instanceof Interval next) {
       onInterval(next, decision);
@@ -95,6 +106,8 @@ final class RoutingPlannerDecider implements Decider {
       onSettings(next, decision);
     } else if (event instanceof Control control) {
       onControl(control, decision);
+    } else if (event instanceof ReservedCapacity next) {
+      onReserved(next, decision);
     } else if (event instanceof Solution solution) {
       onSolution(solution, decision);
     } else if (event instanceof RoutingApplied applied) {
@@ -102,17 +115,32 @@ final class RoutingPlannerDecider implements Decider {
     } else if (event instanceof WorkFailed failure) {
       onFailure(failure, decision);
     } else if (event instanceof Resumed) {
-      if (basisOffset != IDLE) {
-        replaceSolve(cause);
-      }
+      onResumed(decision);
     } else if (!(event instanceof Tick)) {
       decision.reject("the planner does not read " + event.getSchema().getName());
+    }
+    if (!drains.inForce(settings).equals(drainsBefore)) {
+      sendDrains(decision);
     }
     solveIfDue(entry.offset(), decision);
     if (!progress().equals(before)) {
       decision.put(PROGRESS, progress());
     }
     return decision;
+  }
+
+  private void onResumed(Decision decision) {
+    // State from before views had drains holds drains that ingest has never been sent.
+    if (!drains.inForce(settings).getDrains().isEmpty()) {
+      sendDrains(decision);
+    }
+    if (basisOffset != IDLE) {
+      replaceSolve(cause);
+    }
+  }
+
+  private void sendDrains(Decision decision) {
+    decision.emit(Topic.INGEST_JOURNAL, drains.inForce(settings));
   }
 
   private void onInterval(Interval next, Decision decision) {
@@ -131,13 +159,27 @@ final class RoutingPlannerDecider implements Decider {
     Network network = new Network(next.getTopology());
     view = next;
     decision.put(VIEW, next);
-    if (before != null) {
-      TopologyChange change = TopologyChange.between(new Network(before.getTopology()), network);
-      if (change.losesCapacity()) {
-        replaceSolve(change.description());
-      } else if (waitingCause == null) {
-        waitingCause = change.description();
+    if (before == null) {
+      // A planner that starts afresh may meet a view with the drains of the one before it.
+      if (!next.getDrains().isEmpty()) {
+        sendDrains(decision);
       }
+    } else if (!next.getTopology().equals(before.getTopology())) {
+      TopologyChange change = TopologyChange.between(new Network(before.getTopology()), network);
+      solveFor(change.description(), change.losesCapacity());
+    } else if (!isSolving() && !onFallback.isEmpty()) {
+      // The tunnels were planned when the drains were admitted. But the fallback follows the view,
+      // so a target that relies on it has to name this one.
+      solveFor(NEW_DRAINS, false);
+    }
+  }
+
+  private void onReserved(ReservedCapacity next, Decision decision) {
+    if (!next.equals(reserved)) {
+      ReservationChange.between(reserved, next)
+          .ifPresent(change -> solveFor(change.description(), change.losesCapacity()));
+      reserved = next;
+      decision.put(RESERVED, next);
     }
   }
 
@@ -159,7 +201,8 @@ final class RoutingPlannerDecider implements Decider {
     String refusal = null;
     if (view != null && control.getAction() instanceof Drain drain) {
       try {
-        drains = drains.with(drain, view, interval == null ? List.of() : interval.getFlows());
+        drains =
+            drains.with(drain, view, interval == null ? List.of() : interval.getFlows(), settings);
         decision.put(DRAINS, drains.list());
         replaceSolve(OperatorDrains.describe(drain));
       } catch (BadInputException e) {
@@ -174,8 +217,7 @@ final class RoutingPlannerDecider implements Decider {
   private void onSolution(Solution solution, Decision decision) {
     if (isSolving() && solution.getBasisOffset() == basisOffset) {
       basisOffset = IDLE;
-      decision.emit(
-          Topic.UPDATE_JOURNAL,
+      RoutingTarget target =
           new RoutingTarget(
               ++plans,
               solution.getInterval(),
@@ -183,11 +225,25 @@ final class RoutingPlannerDecider implements Decider {
               solution.getView(),
               cause,
               solution.getFlows(),
-              List.of(),
-              List.of()));
+              solution.getReserved(),
+              solution.getOnFallback());
+      // The checker must have a target before the scheduler can act on it.
+      decision.emit(Topic.CHECKER_JOURNAL, target);
+      decision.emit(Topic.UPDATE_JOURNAL, target);
       HostRateAllocations.toRecords(plans, solution.getIntervalTimeMs(), solution.getAllocations())
           .forEach(part -> decision.emit(Topic.ALLOCATIONS, part));
       setCurrent(solution.getFlows(), decision);
+      setOnFallback(solution.getOnFallback().stream().map(FlowRoute::getId).toList(), decision);
+      if (!onFallback.isEmpty() && view != null && view.getVersion() > solution.getView()) {
+        solveFor(NEW_DRAINS, false);
+      }
+    }
+  }
+
+  private void setOnFallback(List<String> ids, Decision decision) {
+    if (!ids.equals(onFallback)) {
+      onFallback = ids;
+      decision.put(ON_FALLBACK, new FallbackFlowIds(ids));
     }
   }
 
@@ -226,6 +282,14 @@ final class RoutingPlannerDecider implements Decider {
     return basisOffset >= 0;
   }
 
+  private void solveFor(String newCause, boolean urgent) {
+    if (urgent) {
+      replaceSolve(newCause);
+    } else if (waitingCause == null) {
+      waitingCause = newCause;
+    }
+  }
+
   private void replaceSolve(String newCause) {
     basisOffset = IDLE;
     waitingCause = newCause;
@@ -240,7 +304,7 @@ final class RoutingPlannerDecider implements Decider {
     waitingCause = null;
     RouteComputationTask solve =
         new RouteComputationTask(
-            offset, view, interval, drains.applyTo(settings), drains, current, learned);
+            offset, view, interval, settings, drains, current, learned, reserved, onFallback);
     decision.runInBackground(SOLVE, () -> solve.run(planner));
   }
 

@@ -17,6 +17,7 @@ import io.interlock.te.selection.FairShareRerouteSelector;
 import io.interlock.te.selection.InstalledRouting;
 import io.interlock.te.selection.MinUtilizationRerouteSelector;
 import io.interlock.te.selection.RerouteSelector;
+import io.interlock.te.selection.RoomForReservations;
 import io.interlock.te.selection.ShortestPathRerouteSelector;
 import io.interlock.te.selection.WidestPathRerouteSelector;
 import java.util.Arrays;
@@ -31,6 +32,7 @@ final class RoutingSolver {
   private final PlanningSettings settings;
   private final RoutingAlgorithm algorithm;
   private final PathSplitLimits limits;
+  private final RoomForReservations room;
 
   RoutingSolver(RoutingGraph graph, TrafficDemands traffic, PlanningSettings settings) {
     this.graph = graph;
@@ -38,10 +40,16 @@ final class RoutingSolver {
     this.settings = settings;
     algorithm = RoutingAlgorithm.named(settings.getAlgorithm());
     limits = PathSplitLimits.of(settings);
+    room = new RoomForReservations(graph, traffic, limits, this::runAlgorithm);
   }
 
-  /** Computes routes from scratch. Algorithms that only improve a routing start from OSPF's. */
+  /** Computes routes from scratch. */
   MultipathRoute[] fresh() {
+    return algorithm.followsLoad() && !algorithm.limitsRates() ? room.freshPlan() : runAlgorithm();
+  }
+
+  /** Algorithms that only improve a routing start from OSPF's. */
+  private MultipathRoute[] runAlgorithm() {
     return switch (algorithm) {
       case B4 -> new MaxMinFairAllocator(graph, traffic).allocate(limits);
       case MIN_MLU -> optimizer().solve(shortest());
@@ -67,11 +75,15 @@ final class RoutingSolver {
           new FairShareRerouteSelector(
               current, new MaxMinFairAllocator(graph, traffic), fresh(), tolerance);
       case MIN_MLU, LP ->
-          new MinUtilizationRerouteSelector(current, fresh(), optimizer(), tolerance);
+          new MinUtilizationRerouteSelector(current, fresh(), optimizer(), room, tolerance);
       case EMCF ->
           new MinUtilizationRerouteSelector(
-              current, withElephantsOptimized(current.repaired(ospf())), optimizer(), tolerance);
-      case DSRSU, GRSU -> new WidestPathRerouteSelector(current, ospf(), dsrsu(), tolerance);
+              current,
+              withElephantsOptimized(current.repaired(ospf())),
+              optimizer(),
+              room,
+              tolerance);
+      case DSRSU, GRSU -> new WidestPathRerouteSelector(current, ospf(), dsrsu(), room, tolerance);
       case OSPF, ECMP -> new ShortestPathRerouteSelector(current, fresh());
     };
   }

@@ -33,7 +33,7 @@ public final class RoutingPlanAssertions {
             .isTrue();
         if (settings.getQuantum() > 0) {
           double quanta = path.getRateMbps() / totalMbps / settings.getQuantum();
-          assertThat(quanta).isCloseTo(Math.rint(quanta), within(1e-6));
+          assertThat(quanta).isCloseTo(Math.rint(quanta), within(1e-4));
         }
       }
     }

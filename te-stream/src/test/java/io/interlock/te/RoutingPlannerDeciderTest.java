@@ -1,16 +1,13 @@
 package io.interlock.te;
 
 import static io.interlock.te.RoutingTestFixtures.flow;
-import static io.interlock.te.RoutingTestFixtures.network;
 import static io.interlock.te.RoutingTestFixtures.rates;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.interlock.records.Allocation;
 import io.interlock.records.AppDemand;
-import io.interlock.records.Control;
 import io.interlock.records.ControlResult;
-import io.interlock.records.Drain;
 import io.interlock.records.FlowAllocation;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
@@ -26,35 +23,17 @@ import io.interlock.records.RoutingTarget;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.records.WorkFailed;
-import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.JournalEntry;
-import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Chunks;
 import java.util.List;
 import java.util.Map;
-import java.util.SortedMap;
-import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.avro.specific.SpecificRecord;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-class RoutingPlannerDeciderTest {
-  private static final Topology TRIANGLE = network("A B 10", "A C 10", "C B 10").topology();
-
-  private final PipelineStage stage = RoutingPlannerStage.create(new FakeRerouteTimeEstimator(1));
-  private final Decider decider = stage.start();
-  private final SortedMap<String, SpecificRecord> rows = new TreeMap<>();
-  private long offset;
-
-  @BeforeEach
-  void learnTheNetwork() {
-    assertThat(send(new NetworkView(1L, TRIANGLE, List.of())).backgroundTasks()).isEmpty();
-  }
-
+class RoutingPlannerDeciderTest extends PlannerDeciderFixture {
   @Test
   void turnsEachIntervalIntoOneTargetEvenIfNothingChanged() {
     for (long number = 1; number <= 2; number++) {
@@ -190,10 +169,6 @@ class RoutingPlannerDeciderTest {
     assertThat(rates(target.getFlows().get(0))).isEqualTo(Map.of("A-B", 5.0));
   }
 
-  private static Control drain(String one, String other, boolean drained, boolean force) {
-    return new Control("id", "test", new Drain(one, other, drained, force));
-  }
-
   @Test
   void startsFromWhereTheSchedulerReallyLeftTheNetwork() {
     send(solve(send(interval(1, 5))));
@@ -282,33 +257,6 @@ class RoutingPlannerDeciderTest {
                     node.getId().equals(id) ? learned.apply(Switch.newBuilder(node)).build() : node)
             .toList();
     return new RoutingApplied(plan, Outcome.COMPLETED, List.of(route), switches);
-  }
-
-  /** Also checks that a decider restored from the rows decides the same. */
-  private Decision send(SpecificRecord event) {
-    JournalEntry entry = new JournalEntry(++offset, 0, event);
-    Decision restored = stage.restorer().apply(new TreeMap<>(rows)).decide(entry);
-    Decision decision = decider.decide(entry);
-    assertThat(restored.changes()).isEqualTo(decision.changes());
-    assertThat(restored.outputs()).isEqualTo(decision.outputs());
-    assertThat(restored.backgroundTasks().stream().map(work -> work.task().get()).toList())
-        .isEqualTo(decision.backgroundTasks().stream().map(work -> work.task().get()).toList());
-    decision.changes().forEach(change -> rows.put(change.key(), change.value()));
-    return decision;
-  }
-
-  private static SpecificRecord solve(Decision decision) {
-    assertThat(decision.backgroundTasks()).hasSize(1);
-    return decision.backgroundTasks().get(0).task().get();
-  }
-
-  private static RoutingTarget target(Decision decision) {
-    assertThat(decision.outputs(RoutingTarget.class)).hasSize(1);
-    return decision.outputs(RoutingTarget.class).get(0);
-  }
-
-  private static Interval interval(long number, double demandMbps) {
-    return new Interval(number, number * 1000, List.of(flow("A", "B", demandMbps)));
   }
 
   private static NetworkView withoutDirectLink(long version) {

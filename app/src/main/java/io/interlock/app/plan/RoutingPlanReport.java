@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** One plan, as a routing file and as tables. */
 record RoutingPlanReport(
@@ -48,6 +49,9 @@ record RoutingPlanReport(
     List<String> notices = new ArrayList<>();
     if (!plan.unrouted().isEmpty()) {
       notices.add("no path, or no room in the tables for one: " + firstFew(plan.unrouted()));
+    }
+    if (!plan.onFallback().isEmpty()) {
+      notices.add("of those, the fallback would carry: " + firstFew(onFallback()));
     }
     if (!plan.stillNeeded().isEmpty()) {
       notices.add("not drained, since flows have no other way: " + firstFew(plan.stillNeeded()));
@@ -76,10 +80,15 @@ record RoutingPlanReport(
     json.put("flowsMoved", plan.flowsMoved());
     plan.updateMs().ifPresent(ms -> json.put("updateMs", ms));
     json.put("unrouted", plan.unrouted());
+    json.put("onFallback", onFallback());
     json.put("stillNeeded", plan.stillNeeded());
     // An iterator, so that half a million flows are never all in memory as maps.
     json.put("flows", IntStream.range(0, demands.size()).mapToObj(this::flowJson).iterator());
     return json;
+  }
+
+  private List<String> onFallback() {
+    return plan.onFallback().stream().map(FlowRoute::getId).toList();
   }
 
   private Map<String, Object> flowJson(int flow) {
@@ -105,6 +114,12 @@ record RoutingPlanReport(
         figure(plan.carriedMbps() + plan.lostMbps(), 1),
         percent(plan.maxUtilization()),
         figure(computeMs, 0));
+    if (!plan.onFallback().isEmpty()) {
+      double fallbackMbps =
+          plan.onFallback().stream().mapToDouble(r -> FlowRates.rateMbps(r.getPaths())).sum();
+      out.printf(
+          "the fallback carries another %s Mbit/s, without tunnels%n", figure(fallbackMbps, 1));
+    }
     out.printf(
         "%s of %s flows get a new route or limit%s%n",
         figure(plan.flowsMoved(), 0),
@@ -132,7 +147,17 @@ record RoutingPlanReport(
     String demand = figure(FlowRates.demandMbps(demands.get(flow)), 1);
     String share = allocation(flow).getFairShare().map(value -> figure(value, 2)).orElse("-");
     if (route.getPaths().isEmpty()) {
-      table.add(route.getId(), demand, share, "-", "none");
+      List<PathRate> fallback =
+          plan.onFallback().stream()
+              .filter(other -> other.getId().equals(route.getId()))
+              .flatMap(other -> other.getPaths().stream())
+              .toList();
+      if (fallback.isEmpty()) {
+        table.add(route.getId(), demand, share, "-", "none");
+      } else {
+        String path = String.join(" > ", fallback.get(0).getNodes());
+        table.add(route.getId(), demand, "-", demand, path + " (fallback)");
+      }
     }
     boolean first = true;
     for (PathRate path : route.getPaths()) {
@@ -168,7 +193,9 @@ record RoutingPlanReport(
   }
 
   private void printLinks(PrintWriter out) {
-    double[] loadsMbps = FlowRates.loadsMbps(network, plan.flows());
+    double[] loadsMbps =
+        FlowRates.loadsMbps(
+            network, Stream.concat(plan.flows().stream(), plan.onFallback().stream()).toList());
     TextTable table = new TextTable("Fullest links", "Mbit/s", "Utilization");
     IntStream.range(0, loadsMbps.length)
         .filter(link -> loadsMbps[link] > 0)

@@ -59,6 +59,26 @@ class PlanRoutesCommandTest {
   }
 
   @Test
+  void saysWhichUnroutedFlowsTheFallbackWouldCarry() throws IOException {
+    Files.writeString(
+        triangle,
+        """
+        {"switches": [{"id": "A"}, {"id": "B", "ruleCapacity": 0}, {"id": "island"}],
+         "links": [{"from": "A", "to": "B", "capacity": 10}],
+         "flows": [{"id": "f", "src": "A", "dst": "B", "demand": 4},
+                   {"id": "lost", "src": "A", "dst": "island", "demand": 1}]}
+        """);
+
+    JsonNode json = plan("--json").json();
+
+    assertThat(json.get("unrouted").toString()).isEqualTo("[\"f\",\"lost\"]");
+    assertThat(json.get("onFallback").toString()).isEqualTo("[\"f\"]");
+    assertThat(json.get("maxUtilization").asDouble()).isEqualTo(0.4);
+    assertThat(plan().out())
+        .contains("A > B (fallback)", "the fallback carries another 4.0 Mbit/s");
+  }
+
+  @Test
   void sweepsEverySingleLinkFailure() {
     JsonNode failures = plan("--fail-each-link", "--json").json().get("failures");
 

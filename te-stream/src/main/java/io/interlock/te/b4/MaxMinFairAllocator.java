@@ -1,6 +1,6 @@
 package io.interlock.te.b4;
 
-import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.te.model.AllowedPathTree;
 import io.interlock.te.model.MultipathRoute;
 import io.interlock.te.model.PathSplitLimits;
 import io.interlock.te.model.RoutingGraph;
@@ -76,7 +76,7 @@ public final class MaxMinFairAllocator {
     MultipathRoute[] routes = traffic.unrouted();
     int[][] growingPaths = new int[routes.length][];
     double[] costs = graph.latencies().clone();
-    ShortestPathTree tree = graph.newPathTree();
+    AllowedPathTree tree = graph.newPathTree();
     for (int[] waiting = traffic.routable(); waiting.length > 0; ) {
       int treeSource = -1;
       for (int flow : waiting) {

@@ -1,6 +1,6 @@
 package io.interlock.te.balance;
 
-import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.te.model.AllowedPathTree;
 import io.interlock.te.model.IndexSort;
 import io.interlock.te.model.IntList;
 import io.interlock.te.model.MultipathRoute;
@@ -47,7 +47,7 @@ final class HotLinkRerouter {
   private final PathSplitLimits limits;
   private final int[][] movableBySource;
   private final RoutingDraft draft;
-  private final ShortestPathTree tree;
+  private final AllowedPathTree tree;
   private final double[] costs;
   private final double[] othersMbps;
   private UtilizationPenalty penalty;

@@ -5,7 +5,7 @@ import com.google.ortools.linearsolver.MPConstraint;
 import com.google.ortools.linearsolver.MPSolver;
 import com.google.ortools.linearsolver.MPVariable;
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.te.model.AllowedPathTree;
 import io.interlock.te.model.MultipathRoute;
 import io.interlock.te.model.RoutingGraph;
 import io.interlock.te.model.SolverCancellation;
@@ -103,10 +103,7 @@ public final class MinUtilizationLinearProgram {
                   : solver.makeConstraint(deliveredFractions[node], deliveredFractions[node]));
       for (int link = 0; link < limits.length; link++) {
         int from = graph.from(link);
-        boolean usable =
-            graph.capacityMbps(link) > 0
-                && graph.to(link) != source
-                && (from == source || graph.allowsTransit(from));
+        boolean usable = graph.to(link) != source && graph.allows(source, link);
         MPVariable fraction = solver.makeNumVar(0, usable ? Double.POSITIVE_INFINITY : 0, "");
         fractions[source][link] = fraction;
         if (usable) {
@@ -124,7 +121,7 @@ public final class MinUtilizationLinearProgram {
    * in the solution keeps the route that it has.
    */
   private void decompose(int source, double[] leftMbps, MultipathRoute[] routes) {
-    ShortestPathTree tree = graph.newPathTree();
+    AllowedPathTree tree = graph.newPathTree();
     double[] costs = graph.latencies().clone();
     for (int flow : traffic.routableFrom(source)) {
       double demandMbps = traffic.demandMbps(flow);

@@ -1,6 +1,6 @@
 package io.interlock.te.balance;
 
-import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.te.model.AllowedPathTree;
 import io.interlock.te.model.IntList;
 import io.interlock.te.model.MultipathRoute;
 import io.interlock.te.model.RoutingGraph;
@@ -45,7 +45,7 @@ final class TrafficSplitOptimizer {
   private final TrafficDemands traffic;
   private final int[][] movableBySource;
   private final MultipathRoute[] routes;
-  private final ShortestPathTree tree;
+  private final AllowedPathTree tree;
   private final double[] loadsMbps;
   private final double[] costs;
   private final int[] loadSigns;

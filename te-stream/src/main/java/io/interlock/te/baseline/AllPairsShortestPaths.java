@@ -1,7 +1,7 @@
 package io.interlock.te.baseline;
 
 import io.interlock.schemas.BadInputException;
-import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.te.model.AllowedPathTree;
 import io.interlock.te.model.RoutingGraph;
 import io.interlock.te.model.SolverCancellation;
 
@@ -12,12 +12,12 @@ final class AllPairsShortestPaths {
 
   private AllPairsShortestPaths() {}
 
-  static ShortestPathTree[] of(RoutingGraph graph) {
+  static AllowedPathTree[] of(RoutingGraph graph) {
     if (graph.switchCount() > MAX_SWITCHES) {
       throw new BadInputException(
           "ecmp, dsrsu and grsu plan at most " + MAX_SWITCHES + " switches");
     }
-    ShortestPathTree[] trees = new ShortestPathTree[graph.switchCount()];
+    AllowedPathTree[] trees = new AllowedPathTree[graph.switchCount()];
     for (int source = 0; source < trees.length; source++) {
       SolverCancellation.check();
       trees[source] = graph.newPathTree().compute(source, graph.igpWeights());

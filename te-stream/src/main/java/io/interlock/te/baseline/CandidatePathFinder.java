@@ -1,6 +1,6 @@
 package io.interlock.te.baseline;
 
-import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.te.model.AllowedPathTree;
 import io.interlock.te.model.RoutingGraph;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -18,7 +18,7 @@ final class CandidatePathFinder {
   private static final int COUNT = 8;
 
   private final RoutingGraph graph;
-  private final ShortestPathTree[] trees;
+  private final AllowedPathTree[] trees;
   private final Map<Integer, List<int[]>> cache = new HashMap<>();
 
   CandidatePathFinder(RoutingGraph graph) {

@@ -1,6 +1,6 @@
 package io.interlock.te.baseline;
 
-import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.te.model.AllowedPathTree;
 import io.interlock.te.model.IndexSort;
 import io.interlock.te.model.IntList;
 import io.interlock.te.model.MultipathRoute;
@@ -9,6 +9,7 @@ import io.interlock.te.model.RoutingGraph;
 import io.interlock.te.model.SolverCancellation;
 import io.interlock.te.model.TrafficDemands;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * Equal-cost multipath: every switch splits a flow evenly over its next hops on shortest paths.
@@ -21,7 +22,7 @@ public final class EcmpRouting {
   private static final double LENGTH_TOLERANCE = 1e-7;
 
   private final RoutingGraph graph;
-  private final ShortestPathTree[] trees;
+  private final AllowedPathTree[] trees;
   private final int[][] nextHops;
   private int[] farthestFirst = {};
 
@@ -71,7 +72,13 @@ public final class EcmpRouting {
     double after = trees[next].distance(destination);
     return (next == destination || graph.allowsTransit(next))
         && after < before
-        && after + graph.igpWeights()[link] <= before * (1 + LENGTH_TOLERANCE);
+        && after + graph.igpWeights()[link] <= before * (1 + LENGTH_TOLERANCE)
+        && (!graph.confinesFlows() || crossesFewestDrains(link, destination));
+  }
+
+  private boolean crossesFewestDrains(int link, int destination) {
+    IntStream rest = IntStream.of(trees[graph.to(link)].path(destination));
+    return graph.allows(IntStream.concat(IntStream.of(link), rest).toArray());
   }
 
   private MultipathRoute split(int source, int destination) {

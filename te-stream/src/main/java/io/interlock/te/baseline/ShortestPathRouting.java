@@ -1,6 +1,6 @@
 package io.interlock.te.baseline;
 
-import io.interlock.schemas.network.ShortestPathTree;
+import io.interlock.te.model.AllowedPathTree;
 import io.interlock.te.model.MultipathRoute;
 import io.interlock.te.model.RoutingGraph;
 import io.interlock.te.model.SolverCancellation;
@@ -14,7 +14,7 @@ public final class ShortestPathRouting {
 
   public static MultipathRoute[] route(RoutingGraph graph, TrafficDemands traffic, double[] costs) {
     MultipathRoute[] routes = traffic.unrouted();
-    ShortestPathTree tree = graph.newPathTree();
+    AllowedPathTree tree = graph.newPathTree();
     for (int source = 0; source < graph.switchCount(); source++) {
       SolverCancellation.check();
       if (traffic.routableFrom(source).length > 0) {

@@ -1,10 +1,11 @@
 package io.interlock.te.model;
 
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.schemas.network.UsableLinks;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The part of a network that a plan may use, numbered as in its {@link Network}. Arrays that it
@@ -13,6 +14,9 @@ import java.util.List;
 public final class RoutingGraph {
   private final Network network;
   private final double[] capacitiesMbps;
+  private final double[] outsideMbps;
+  private final boolean anyOutsideLoad;
+  private final @Nullable FewestDrainPaths confinement;
   private final double[] latencies;
   private final double[] igpWeights;
   private final UsableLinks usable;
@@ -22,19 +26,29 @@ public final class RoutingGraph {
   public static RoutingGraph of(Network network) {
     double[] capacitiesMbps = new double[network.linkCount()];
     Arrays.setAll(capacitiesMbps, network::capacityMbps);
-    boolean[] transit = new boolean[network.switchCount()];
-    Arrays.fill(transit, true);
-    return new RoutingGraph(network, capacitiesMbps, transit);
+    return new RoutingGraph(
+        network, capacitiesMbps, new double[capacitiesMbps.length], node -> true, null);
   }
 
   /**
    * @param capacitiesMbps what a plan may put on each link; 0 keeps paths off it
-   * @param transit whether each switch may carry traffic other than its own
+   * @param outsideMbps each link's load outside the tunnels: reservations and flows on the
+   *     fallback. It is already taken off the capacities.
+   * @param transit whether a switch may carry traffic other than its own
+   * @param confinement null unless some flow has to stay on a drained link or switch
    */
-  public RoutingGraph(Network network, double[] capacitiesMbps, boolean[] transit) {
+  public RoutingGraph(
+      Network network,
+      double[] capacitiesMbps,
+      double[] outsideMbps,
+      IntPredicate transit,
+      @Nullable FewestDrainPaths confinement) {
     this.network = network;
     this.capacitiesMbps = capacitiesMbps;
-    usable = new UsableLinks(network, link -> capacitiesMbps[link] > 0, node -> transit[node]);
+    this.outsideMbps = outsideMbps;
+    this.confinement = confinement;
+    anyOutsideLoad = Arrays.stream(outsideMbps).anyMatch(loadMbps -> loadMbps > 0);
+    usable = new UsableLinks(network, link -> capacitiesMbps[link] > 0, transit);
     latencies = new double[network.linkCount()];
     igpWeights = new double[network.linkCount()];
     Arrays.setAll(latencies, network::latencyCost);
@@ -44,8 +58,8 @@ public final class RoutingGraph {
   }
 
   /** An empty tree, for shortest paths from a switch over the usable links. */
-  public ShortestPathTree newPathTree() {
-    return ShortestPathTree.fromRoot(usable, ShortestPathTree.TieBreak.FIRST_FOUND);
+  public AllowedPathTree newPathTree() {
+    return new AllowedPathTree(usable, confinement);
   }
 
   public Network network() {
@@ -76,6 +90,20 @@ public final class RoutingGraph {
     return capacitiesMbps;
   }
 
+  /** The link's load outside the tunnels: reservations and flows on the fallback. */
+  public double outsideMbps(int link) {
+    return outsideMbps[link];
+  }
+
+  public boolean hasOutsideLoad() {
+    return anyOutsideLoad;
+  }
+
+  /** Whether some flows may use drained links or switches that are closed to the others. */
+  public boolean confinesFlows() {
+    return confinement != null;
+  }
+
   public boolean allowsTransit(int node) {
     return usable.allowsTransit(node);
   }
@@ -95,13 +123,17 @@ public final class RoutingGraph {
     return igpWeights;
   }
 
+  /** Whether the flows that enter at a switch may use this link. */
+  public boolean allows(int source, int link) {
+    return capacitiesMbps[link] > 0
+        && (from(link) == source || allowsTransit(from(link)))
+        && (confinement == null || !confinement.closedTo(source).get(link));
+  }
+
   /** Whether a plan may use this path. */
   public boolean allows(int[] path) {
-    for (int hop = 0; hop < path.length; hop++) {
-      int link = path[hop];
-      if (link == Network.NONE
-          || capacitiesMbps[link] <= 0
-          || (hop > 0 && !allowsTransit(from(link)))) {
+    for (int link : path) {
+      if (link == Network.NONE || !allows(from(path[0]), link)) {
         return false;
       }
     }

@@ -3,13 +3,14 @@ package io.interlock.te.model;
 import io.interlock.records.FlowDemand;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
-import io.interlock.schemas.network.ShortestPathTree;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntPredicate;
 
 /** The demands of one interval as arrays, with flows numbered in the order given. */
 public final class TrafficDemands {
   private final List<FlowDemand> flows;
+  private final IntPredicate withheld;
   private final int[] sources;
   private final int[] destinations;
   private final double[] demandsMbps;
@@ -17,7 +18,15 @@ public final class TrafficDemands {
   private final int[] routable;
 
   public TrafficDemands(RoutingGraph graph, List<FlowDemand> flows) {
+    this(graph, flows, flow -> false);
+  }
+
+  /**
+   * @param withheld the flows that are to get no tunnel, and so do not count as routable
+   */
+  public TrafficDemands(RoutingGraph graph, List<FlowDemand> flows, IntPredicate withheld) {
     this.flows = flows;
+    this.withheld = withheld;
     sources = new int[flows.size()];
     destinations = new int[flows.size()];
     demandsMbps = new double[flows.size()];
@@ -28,12 +37,12 @@ public final class TrafficDemands {
       destinations[flow] = graph.network().switchNumber(demand.getDst());
       demandsMbps[flow] = FlowRates.demandMbps(demand);
       boolean known = sources[flow] != Network.NONE && destinations[flow] != Network.NONE;
-      if (known && demandsMbps[flow] > 0) {
+      if (known && demandsMbps[flow] > 0 && !withheld.test(flow)) {
         flowsBySource[sources[flow]].add(flow);
       }
     }
     routableBySource = new int[flowsBySource.length][];
-    ShortestPathTree tree = graph.newPathTree();
+    AllowedPathTree tree = graph.newPathTree();
     IntList all = new IntList();
     for (int source = 0; source < flowsBySource.length; source++) {
       int first = all.size();
@@ -56,6 +65,10 @@ public final class TrafficDemands {
 
   public FlowDemand flow(int flow) {
     return flows.get(flow);
+  }
+
+  public boolean isWithheld(int flow) {
+    return withheld.test(flow);
   }
 
   public int source(int flow) {

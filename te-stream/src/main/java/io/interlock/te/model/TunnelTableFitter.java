@@ -1,6 +1,5 @@
 package io.interlock.te.model;
 
-import io.interlock.schemas.network.ShortestPathTree;
 import java.nio.IntBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -8,6 +7,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
 /**
@@ -18,10 +18,16 @@ import java.util.stream.IntStream;
  * <p>Traffic only ever moves a whole path at a time, so splits keep their path limit and quantum.
  */
 public final class TunnelTableFitter {
+  /**
+   * A flow loses its tunnel only to one this many times as large. Otherwise two flows of about the
+   * same size would take a table's last entry from each other in every interval.
+   */
+  private static final double INSTALLED_ADVANTAGE = 1.25;
+
   private final RoutingGraph graph;
   private final MultipathRoute[] routes;
   private final TunnelTableUsage entries;
-  private final ShortestPathTree tree;
+  private final AllowedPathTree tree;
 
   private TunnelTableFitter(RoutingGraph graph, MultipathRoute[] routes) {
     this.graph = graph;
@@ -32,11 +38,17 @@ public final class TunnelTableFitter {
 
   /** Routes that fit. Those that needed no change are the same objects. */
   public static MultipathRoute[] fit(RoutingGraph graph, MultipathRoute[] routes) {
+    return fit(graph, routes, flow -> false);
+  }
+
+  /** The same, dropping the flows that have installed tunnels less readily than the others. */
+  public static MultipathRoute[] fit(
+      RoutingGraph graph, MultipathRoute[] routes, IntPredicate installed) {
     TunnelTableFitter fitter = new TunnelTableFitter(graph, routes);
     for (Remedy remedy : Remedy.values()) {
       if (IntStream.range(0, graph.switchCount())
           .anyMatch(node -> fitter.entries.freeEntries(node) < 0)) {
-        fitter.apply(remedy);
+        fitter.apply(remedy, remedy == Remedy.DROP ? installed : flow -> false);
       }
     }
     return fitter.routes;
@@ -59,8 +71,8 @@ public final class TunnelTableFitter {
     }
   }
 
-  private void apply(Remedy remedy) {
-    List<Tunnel> tunnels = leastUsedFirst();
+  private void apply(Remedy remedy, IntPredicate favoured) {
+    List<Tunnel> tunnels = leastUsedFirst(favoured);
     Map<Long, List<Tunnel>> byEnds = new LinkedHashMap<>();
     tunnels.forEach(t -> byEnds.computeIfAbsent(ends(t), unused -> new ArrayList<>()).add(t));
     for (Tunnel tunnel : tunnels) {
@@ -119,7 +131,7 @@ public final class TunnelTableFitter {
     routes[flow] = route;
   }
 
-  private List<Tunnel> leastUsedFirst() {
+  private List<Tunnel> leastUsedFirst(IntPredicate favoured) {
     Map<IntBuffer, Tunnel> tunnels = new LinkedHashMap<>();
     for (int flow = 0; flow < routes.length; flow++) {
       for (int index = 0; index < routes[flow].size(); index++) {
@@ -127,7 +139,8 @@ public final class TunnelTableFitter {
             tunnels.computeIfAbsent(
                 IntBuffer.wrap(routes[flow].path(index)), path -> new Tunnel(path.array()));
         tunnel.users.add(flow);
-        tunnel.rateMbps += routes[flow].rateMbps(index);
+        tunnel.rateMbps +=
+            routes[flow].rateMbps(index) * (favoured.test(flow) ? INSTALLED_ADVANTAGE : 1);
       }
     }
     return tunnels.values().stream().sorted(Comparator.comparingDouble(t -> t.rateMbps)).toList();

@@ -2,10 +2,14 @@ package io.interlock.te.selection;
 
 import io.interlock.te.b4.FairShareConverter;
 import io.interlock.te.b4.MaxMinFairAllocator;
+import io.interlock.te.balance.OverloadRerouter;
 import io.interlock.te.model.MultipathRoute;
 import io.interlock.te.model.RoutingDraft;
+import io.interlock.te.model.RoutingGraph;
 import io.interlock.te.model.TrafficDemands;
 import java.util.Arrays;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 
 /**
  * Chooses moves for B4. If the installed splits serve the flows clearly worse than a fresh
@@ -47,7 +51,31 @@ public final class FairShareRerouteSelector extends RerouteSelector {
       rerouter.relieveLinksAbove(wanted.limitsNoFlow() ? 1 : 1 + tolerance / 4);
     }
     rerouter.removeDetours(1);
-    return new RateLimitAdjuster(current, allocator, draft.routes(), allowance, tolerance).adjust();
+    return new RateLimitAdjuster(current, allocator, makeWay(draft), allowance, tolerance).adjust();
+  }
+
+  /**
+   * Where the installed routes leave a reservation or the fallback no room, moves flows to paths
+   * that have some, whatever the tolerance and the budget. What cannot move is limited afterwards.
+   */
+  private MultipathRoute[] makeWay(RoutingDraft timed) {
+    RoutingGraph graph = current.graph();
+    if (!graph.hasOutsideLoad()) {
+      return timed.routes();
+    }
+    OverloadRerouter rerouter =
+        new OverloadRerouter(graph, current.traffic(), current.limits(), graph::capacityMbps);
+    double[] installedMbps = current.loadsMbps();
+    IntPredicate crowded =
+        link -> graph.outsideMbps(link) > 0 && rerouter.isOverloaded(link, installedMbps);
+    RoutingDraft draft = new RoutingDraft(graph, timed.routes());
+    rerouter.relieve(draft, crowded);
+    if (IntStream.range(0, graph.linkCount()).anyMatch(crowded)
+        && AllocationQuality.of(current.traffic(), target).limitsNoFlow()) {
+      // Some moves make room only in combination, and a fresh plan shows that nobody need lose any.
+      new IncrementalRerouter(draft, target).relieveLinksAbove(1);
+    }
+    return draft.routes();
   }
 
   /** How well an allocation serves all flows together, the typical flow, and the worst-off flow. */

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /**
  * The routing that an update starts from: the installed splits carrying the newest demands, up to
@@ -25,6 +26,7 @@ public final class InstalledRouting {
   private final List<FlowRoute> installed;
   private final MultipathRoute[] routes;
   private final boolean[] wasLimited;
+  private final long leavingForFallback;
   private final List<FlowRoute> unavoidable = new ArrayList<>();
 
   public InstalledRouting(
@@ -49,6 +51,12 @@ public final class InstalledRouting {
         carryOver(flow, record);
       }
     }
+    leavingForFallback =
+        IntStream.range(0, routes.length)
+            .filter(traffic::isWithheld)
+            .mapToObj(flow -> unclaimed.get(traffic.flow(flow).getId()))
+            .filter(record -> record != null && !record.getPaths().isEmpty())
+            .count();
     for (FlowRoute gone : unclaimed.values()) {
       unavoidable.add(FlowRoute.newBuilder(gone).setDemandMbps(0.0).setPaths(List.of()).build());
     }
@@ -71,6 +79,15 @@ public final class InstalledRouting {
 
   TrafficDemands traffic() {
     return traffic;
+  }
+
+  PathSplitLimits limits() {
+    return limits;
+  }
+
+  /** What the flows put on each link if they are left alone. */
+  double[] loadsMbps() {
+    return MultipathRoute.loadsMbps(graph, routes);
   }
 
   List<FlowRoute> installed() {
@@ -102,20 +119,20 @@ public final class InstalledRouting {
 
   /** How many flows have another split or limit in these routes. */
   public int flowsMoved(MultipathRoute[] planned) {
-    int moved = 0;
+    int moved = (int) leavingForFallback;
     for (int flow = 0; flow < routes.length; flow++) {
       moved += routes[flow].hasSameRates(planned[flow]) ? 0 : 1;
     }
     return moved;
   }
 
-  /** The installed splits carrying all demand. A flow that has no path gets its fallback route. */
-  public MultipathRoute[] repaired(MultipathRoute[] fallback) {
-    return draftAtFullDemand(fallback, SwitchTimeAllowance.UNLIMITED).routes();
+  /** The installed splits carrying all demand. A flow that has no path gets its fresh route. */
+  public MultipathRoute[] repaired(MultipathRoute[] fresh) {
+    return draftAtFullDemand(fresh, SwitchTimeAllowance.UNLIMITED).routes();
   }
 
   /** A draft with every rate limit lifted, and then {@linkplain #repair repaired}. */
-  RoutingDraft draftAtFullDemand(MultipathRoute[] fallback, SwitchTimeAllowance allowance) {
+  RoutingDraft draftAtFullDemand(MultipathRoute[] fresh, SwitchTimeAllowance allowance) {
     RoutingDraft draft = allowance.draft(graph, routes);
     for (int flow : traffic.routable()) {
       MultipathRoute whole = routes[flow].scaledTo(traffic.demandMbps(flow));
@@ -123,21 +140,21 @@ public final class InstalledRouting {
         draft.forceMove(flow, whole);
       }
     }
-    repair(draft, fallback);
+    repair(draft, fresh);
     return draft;
   }
 
   /**
    * Makes the changes that cannot wait, whatever the budget: gives each flow without a path its
-   * fallback route, and makes the tunnels fit the tables. Then, as time allows, it rounds the
-   * splits that are outside the split limits.
+   * fresh route, and makes the tunnels fit the tables. Then, as time allows, it rounds the splits
+   * that are outside the split limits.
    */
-  void repair(RoutingDraft draft, MultipathRoute[] fallback) {
+  void repair(RoutingDraft draft, MultipathRoute[] fresh) {
     MultipathRoute[] whole = draft.routes();
     for (int flow : traffic.routable()) {
-      whole[flow] = whole[flow].size() > 0 ? whole[flow] : fallback[flow];
+      whole[flow] = whole[flow].size() > 0 ? whole[flow] : fresh[flow];
     }
-    draft.forceRoutes(TunnelTableFitter.fit(graph, whole));
+    draft.forceRoutes(TunnelTableFitter.fit(graph, whole, flow -> routes[flow].size() > 0));
     for (int flow : traffic.routable()) {
       if (!limits.allows(draft.route(flow))) {
         draft.tryMove(flow, limits.round(draft.route(flow)));

@@ -13,16 +13,19 @@ import io.interlock.te.model.RoutingDraft;
 public final class MinUtilizationRerouteSelector extends RerouteSelector {
   private final MinUtilizationOptimizer optimizer;
   private final MultipathRoute[] target;
+  private final RoomForReservations room;
   private final double tolerance;
 
   public MinUtilizationRerouteSelector(
       InstalledRouting current,
       MultipathRoute[] target,
       MinUtilizationOptimizer optimizer,
+      RoomForReservations room,
       double tolerance) {
     super(current);
     this.optimizer = optimizer;
     this.target = target;
+    this.room = room;
     this.tolerance = tolerance;
   }
 
@@ -43,7 +46,8 @@ public final class MinUtilizationRerouteSelector extends RerouteSelector {
         draft.forceRoutes(before);
       }
     }
-    rerouter.removeDetours(targetPeak);
-    return draft.routes();
+    // A flow that has made way must not return to an overloaded link, only to be moved off again.
+    rerouter.removeDetours(current.graph().hasOutsideLoad() ? Math.min(1, targetPeak) : targetPeak);
+    return room.makeWay(draft);
   }
 }

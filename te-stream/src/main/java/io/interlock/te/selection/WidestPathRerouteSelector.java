@@ -11,18 +11,21 @@ import io.interlock.te.model.RoutingDraft;
  */
 public final class WidestPathRerouteSelector extends RerouteSelector {
   private final WidestPathRerouter dsrsu;
-  private final MultipathRoute[] fallback;
+  private final MultipathRoute[] shortest;
+  private final RoomForReservations room;
   private final boolean worthwhile;
 
   public WidestPathRerouteSelector(
       InstalledRouting current,
-      MultipathRoute[] fallback,
+      MultipathRoute[] shortest,
       WidestPathRerouter dsrsu,
+      RoomForReservations room,
       double tolerance) {
     super(current);
     this.dsrsu = dsrsu;
-    this.fallback = fallback;
-    RoutingDraft trial = current.draftAtFullDemand(fallback, SwitchTimeAllowance.UNLIMITED);
+    this.room = room;
+    this.shortest = shortest;
+    RoutingDraft trial = current.draftAtFullDemand(shortest, SwitchTimeAllowance.UNLIMITED);
     double before = trial.maxUtilization();
     if (tolerance > 0) {
       dsrsu.select(trial);
@@ -32,10 +35,10 @@ public final class WidestPathRerouteSelector extends RerouteSelector {
 
   @Override
   MultipathRoute[] selectWithin(SwitchTimeAllowance allowance) {
-    RoutingDraft draft = current.draftAtFullDemand(fallback, allowance);
+    RoutingDraft draft = current.draftAtFullDemand(shortest, allowance);
     if (worthwhile) {
       dsrsu.select(draft);
     }
-    return draft.routes();
+    return room.makeWay(draft);
   }
 }

@@ -1,0 +1,22 @@
+package io.interlock.te;
+
+import io.interlock.records.LinkLoad;
+import java.util.List;
+
+/**
+ * What a plan for a live network has to respect, besides the topology, drains and settings.
+ *
+ * @param reserved the capacity to leave to other owners of rules
+ * @param fallback whether a flow with no tunnel can take the fallback
+ * @param silentSwitches switches that forward but do not answer, and so can take no new entry
+ * @param nowOnFallback the flows that take the fallback now. They keep it before others get it.
+ */
+public record PlanningConstraints(
+    List<LinkLoad> reserved,
+    boolean fallback,
+    List<String> silentSwitches,
+    List<String> nowOnFallback) {
+  /** Nothing is reserved, every switch answers, and the fallback is on. */
+  public static final PlanningConstraints NONE =
+      new PlanningConstraints(List.of(), true, List.of(), List.of());
+}
