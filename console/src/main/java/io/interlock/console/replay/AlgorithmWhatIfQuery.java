@@ -10,6 +10,7 @@ import io.interlock.records.Interval;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Outcome;
 import io.interlock.records.PlanningSettings;
+import io.interlock.records.ReservedCapacity;
 import io.interlock.records.Resumed;
 import io.interlock.records.RoutingApplied;
 import io.interlock.records.RoutingTarget;
@@ -20,6 +21,7 @@ import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.wire.Topic;
 import io.interlock.te.PlanningSettingsValidator;
 import java.io.PrintWriter;
 import java.util.List;
@@ -72,6 +74,14 @@ public final class AlgorithmWhatIfQuery implements ReplayQuery {
     return PlanningSettings.newBuilder(settings).setAlgorithm(algorithm).build();
   }
 
+  /** The planner writes each target twice, of which the checker's copy is left out. */
+  private static List<RoutingTarget> targetsOf(Decision decision) {
+    return decision.outputs().stream()
+        .filter(output -> output.topic() == Topic.UPDATE_JOURNAL)
+        .map(output -> (RoutingTarget) output.value())
+        .toList();
+  }
+
   private final class SecondPlanner implements JournalReplay.Observer {
     private final String network;
     private final LatestRecordsByType known =
@@ -108,10 +118,11 @@ public final class AlgorithmWhatIfQuery implements ReplayQuery {
       } else if (event instanceof NetworkView
           || event instanceof Interval
           || event instanceof Control
+          || event instanceof ReservedCapacity
           || (event instanceof RoutingApplied && target == null)) {
         feed(event);
       }
-      for (RoutingTarget recorded : step.decision().outputs(RoutingTarget.class)) {
+      for (RoutingTarget recorded : targetsOf(step.decision())) {
         boolean comparable = target != null && target.getInterval() == recorded.getInterval();
         comparison.add(
             network,
@@ -125,7 +136,7 @@ public final class AlgorithmWhatIfQuery implements ReplayQuery {
 
     private void feed(SpecificRecord event) {
       Decision decision = planner.decide(new JournalEntry(offset++, timeMs, event));
-      for (RoutingTarget made : decision.outputs(RoutingTarget.class)) {
+      for (RoutingTarget made : targetsOf(decision)) {
         target = made;
         List<Switch> learned =
             known.of(RoutingApplied.class).map(RoutingApplied::getSwitches).orElse(List.of());
