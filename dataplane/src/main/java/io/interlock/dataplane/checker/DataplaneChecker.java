@@ -16,6 +16,7 @@ import io.interlock.records.ReservedCapacity;
 import io.interlock.records.Resumed;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.Rule;
+import io.interlock.records.RuleExpired;
 import io.interlock.records.TableChange;
 import io.interlock.records.TableEntry;
 import io.interlock.records.TableSnapshot;
@@ -109,6 +110,8 @@ final class DataplaneChecker implements Decider {
       onView(newer, findings, decision);
     } else if (event instanceof TableSnapshot snapshot) {
       onSnapshot(snapshot, findings, decision);
+    } else if (event instanceof RuleExpired expiry) {
+      onExpiry(expiry, decision);
     } else if (event instanceof TablesCompared compared) {
       events.noteCompared(compared, decision);
     } else if (event instanceof RoutingTarget target) {
@@ -264,22 +267,21 @@ final class DataplaneChecker implements Decider {
         .forEach(model -> model.addExcusedLoad(model.applyWrites(switchId, changed), decision));
     // Before any Conditions there is no traffic to harm, so a snapshot only fills the tables.
     if (!models.isEmpty()) {
-      boolean expired =
-          writes.stream()
-              .allMatch(
-                  write ->
-                      write.getDelete()
-                          && write.entry() instanceof Rule rule
-                          && rule.getIdleTimeoutSeconds() > 0);
       String event =
           "switch "
               + switchId
               + (snapshot.getAfterSequence() == 0 ? " restarted" : " changed its tables");
       events.noteTables(snapshot, event, decision);
-      if (!expired) {
-        findings.outsideHarm(event, writes.size() + " entries differ from those last seen");
-      }
+      findings.outsideHarm(event, writes.size() + " entries differ from those last seen");
     }
+  }
+
+  /**
+   * Only streams' rules expire, and only when no packet has matched them, so that harms nothing.
+   */
+  private void onExpiry(RuleExpired expiry, Decision decision) {
+    tables.apply(expiry.getSwitchId(), new Write(true, expiry.getRule()), decision);
+    policies.follow(expiry.getSwitchId(), List.of(expiry.getRule()));
   }
 
   private void onPolicyEvent(SpecificRecord event, ViolationCollector findings, Decision decision) {

@@ -52,14 +52,17 @@ final class ShadowSwitchTables {
     return result;
   }
 
-  /** The writes that would make a switch hold exactly this, in an order that it accepts. */
+  /**
+   * The writes that would make a switch hold this, but for rounding, in an order that it accepts.
+   */
   List<Write> differenceTo(String switchId, Tables wanted) {
     Map<String, TableEntry> held = new LinkedHashMap<>();
     TableEntries.of(of(switchId).snapshot())
         .forEach(entry -> held.put(TableEntries.identity(entry), entry));
     List<Write> writes = new ArrayList<>();
     for (TableEntry entry : TableEntries.of(wanted)) {
-      if (!entry.equals(held.remove(TableEntries.identity(entry)))) {
+      TableEntry known = held.remove(TableEntries.identity(entry));
+      if (known == null || !TableEntries.equalUpToRounding(known, entry)) {
         writes.add(new Write(false, entry));
       }
     }

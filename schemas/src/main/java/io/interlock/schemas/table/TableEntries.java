@@ -2,6 +2,7 @@ package io.interlock.schemas.table;
 
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
+import io.interlock.records.Bucket;
 import io.interlock.records.FieldMatch;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
@@ -10,9 +11,18 @@ import io.interlock.records.TableEntry;
 import io.interlock.records.Tables;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** What rules, groups and meters have in common: an identity apart from their content. */
 public final class TableEntries {
+  /** A switch may round a meter to a whole kbit/s. */
+  private static final double METER_TOLERANCE_MBPS = 1.000001e-3;
+
+  /** A switch may scale a group's weights to 16 bits. */
+  private static final double SHARE_TOLERANCE = 1e-4;
+
   private TableEntries() {}
 
   /** Equal for two entries of a switch when writing one replaces the other. */
@@ -55,5 +65,45 @@ public final class TableEntries {
     entries.addAll(tables.getGroups());
     entries.addAll(tables.getRules());
     return entries;
+  }
+
+  /** The ports that a rule or a group's buckets send to. */
+  public static Set<Long> outputPorts(TableEntry entry) {
+    Stream<Action> actions = Stream.empty();
+    if (entry instanceof Rule rule) {
+      actions = rule.getActions().stream();
+    } else if (entry instanceof Group group) {
+      actions = group.getBuckets().stream().flatMap(bucket -> bucket.getActions().stream());
+    }
+    return actions
+        .filter(action -> action.getKind() == ActionKind.OUTPUT)
+        .map(Action::getValue)
+        .collect(Collectors.toSet());
+  }
+
+  /** Whether two entries are equal apart from the rounding that a switch may do. */
+  public static boolean equalUpToRounding(TableEntry one, TableEntry other) {
+    if (one instanceof Meter a && other instanceof Meter b) {
+      return Math.abs(a.getRateMbps() - b.getRateMbps()) <= METER_TOLERANCE_MBPS;
+    }
+    if (one instanceof Group a && other instanceof Group b) {
+      return sameBuckets(a.getBuckets(), b.getBuckets());
+    }
+    return one.equals(other);
+  }
+
+  private static boolean sameBuckets(List<Bucket> ones, List<Bucket> others) {
+    double oneTotal = Math.max(1, ones.stream().mapToLong(Bucket::getWeight).sum());
+    double otherTotal = Math.max(1, others.stream().mapToLong(Bucket::getWeight).sum());
+    boolean alike = ones.size() == others.size();
+    for (int at = 0; alike && at < ones.size(); at++) {
+      Bucket a = ones.get(at);
+      Bucket b = others.get(at);
+      alike =
+          a.getActions().equals(b.getActions())
+              && a.getWatchPort().equals(b.getWatchPort())
+              && Math.abs(a.getWeight() / oneTotal - b.getWeight() / otherTotal) <= SHARE_TOLERANCE;
+    }
+    return alike;
   }
 }

@@ -47,7 +47,11 @@ final class CapacityLedger {
         List<String> key = LinkAndTableResources.key(execution.plan.getResources().get(resource));
         owners()
             .forEach(
-                owner -> owner.execution().ifPresent(other -> updateOthersUse(owner, other, key)));
+                owner ->
+                    owner
+                        .execution()
+                        .filter(other -> other.usesResources)
+                        .ifPresent(other -> updateOthersUse(owner, other, key)));
       }
     }
   }
@@ -58,6 +62,7 @@ final class CapacityLedger {
       for (RuleOwnerState owner : owners()) {
         owner
             .execution()
+            .filter(execution -> execution.usesResources)
             .ifPresent(
                 execution ->
                     execution
@@ -74,7 +79,10 @@ final class CapacityLedger {
   /** What the owner uses now, or with {@code eventually}, once a plan that is running has ended. */
   static long use(RuleOwnerState owner, List<String> key, boolean eventually) {
     PlanExecution execution = owner.execution().orElse(null);
-    int resource = execution == null ? ReadyStepTracker.NONE : execution.resourceNumber(key);
+    int resource =
+        execution == null || !execution.usesResources
+            ? ReadyStepTracker.NONE
+            : execution.resourceNumber(key);
     if (execution == null || resource == ReadyStepTracker.NONE) {
       return 0;
     }

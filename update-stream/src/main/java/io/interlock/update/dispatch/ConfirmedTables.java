@@ -1,8 +1,5 @@
 package io.interlock.update.dispatch;
 
-import io.interlock.records.Bucket;
-import io.interlock.records.Group;
-import io.interlock.records.Meter;
 import io.interlock.records.Operation;
 import io.interlock.records.TableEntry;
 import io.interlock.records.Tables;
@@ -23,11 +20,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The entries that one switch has confirmed, each with its owner. */
 final class ConfirmedTables {
-  /** A switch may round a meter to a whole kbit/s. */
-  private static final double METER_TOLERANCE_MBPS = 1.000001e-3;
-
-  /** A switch may scale a group's weights to 16 bits. */
-  private static final double SHARE_TOLERANCE = 1e-4;
 
   private final String switchId;
   private final SchedulerStoreRows rows;
@@ -83,7 +75,8 @@ final class ConfirmedTables {
     }
     HeldEntry before = entries.get(identity);
     boolean untouched = before != null && actual.equals(before.entry());
-    return actual.equals(write.entry()) || (!untouched && equalUpToRounding(actual, write.entry()));
+    return actual.equals(write.entry())
+        || (!untouched && TableEntries.equalUpToRounding(actual, write.entry()));
   }
 
   /**
@@ -119,7 +112,7 @@ final class ConfirmedTables {
     found.forEach(
         (identity, entry) -> {
           HeldEntry known = entries.get(identity);
-          if (known == null || !equalUpToRounding(known.entry(), entry)) {
+          if (known == null || !TableEntries.equalUpToRounding(known.entry(), entry)) {
             String owner =
                 writers.getOrDefault(
                     identity, known == null ? ownerOfFound.apply(entry) : known.getOwner());
@@ -139,31 +132,5 @@ final class ConfirmedTables {
     transitRules += entry != null && LinkAndTableResources.takesSlot(entry.entry()) ? 1 : 0;
     transitRules -= old != null && LinkAndTableResources.takesSlot(old.entry()) ? 1 : 0;
     rows.set(SchedulerStoreRows.entry(switchId, identity), entry);
-  }
-
-  /** Whether two entries are equal apart from the rounding that a switch may do. */
-  private static boolean equalUpToRounding(TableEntry one, TableEntry other) {
-    if (one instanceof Meter a && other instanceof Meter b) {
-      return Math.abs(a.getRateMbps() - b.getRateMbps()) <= METER_TOLERANCE_MBPS;
-    }
-    if (one instanceof Group a && other instanceof Group b) {
-      return sameBuckets(a.getBuckets(), b.getBuckets());
-    }
-    return one.equals(other);
-  }
-
-  private static boolean sameBuckets(List<Bucket> ones, List<Bucket> others) {
-    double oneTotal = Math.max(1, ones.stream().mapToLong(Bucket::getWeight).sum());
-    double otherTotal = Math.max(1, others.stream().mapToLong(Bucket::getWeight).sum());
-    boolean alike = ones.size() == others.size();
-    for (int at = 0; alike && at < ones.size(); at++) {
-      Bucket a = ones.get(at);
-      Bucket b = others.get(at);
-      alike =
-          a.getActions().equals(b.getActions())
-              && a.getWatchPort().equals(b.getWatchPort())
-              && Math.abs(a.getWeight() / oneTotal - b.getWeight() / otherTotal) <= SHARE_TOLERANCE;
-    }
-    return alike;
   }
 }

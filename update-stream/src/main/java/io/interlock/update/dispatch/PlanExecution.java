@@ -31,6 +31,9 @@ final class PlanExecution {
   final ReadyStepTracker tracker;
   final boolean sendsNothing;
 
+  /** False for a plan that never holds any of a link or transit table, such as an access list's. */
+  final boolean usesResources;
+
   private final SchedulerStoreRows rows;
   private final long[] startedBits;
   private final long[] endedBits;
@@ -47,6 +50,9 @@ final class PlanExecution {
     this.plan = plan;
     this.rows = rows;
     sendsNothing = plan.getSteps().stream().allMatch(step -> step.getWrites().isEmpty());
+    usesResources =
+        plan.getResources().stream().anyMatch(resource -> resource.getHeld() != 0)
+            || plan.getSteps().stream().anyMatch(step -> !step.getResources().isEmpty());
     graph = UpdateDependencyGraph.of(plan.getSteps(), plan.getResources());
     tracker =
         new ReadyStepTracker(

@@ -20,6 +20,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -149,6 +150,16 @@ final class FallbackRoute {
     return (source == egress
             || certainLinks(source, period).stream().anyMatch(link -> network.to(link) == egress))
         && possibleRules(egress, period).equals(List.of(Optional.of(delivery)));
+  }
+
+  /** Whether the switch has been sending packets along a way on which no link is down. */
+  boolean wasForwardingFrom(int source) {
+    IntStream onTheWay =
+        IntStream.concat(
+            IntStream.of(source),
+            possibleLinks(source, Period.BEFORE_PLAN).stream().map(network::to));
+    return link(source, expected[source]) != Network.NONE
+        && onTheWay.allMatch(node -> link(node, expected[node]) == liveLink(node, expected[node]));
   }
 
   /** Whether the plan changes a rule that a packet from the switch may meet. */

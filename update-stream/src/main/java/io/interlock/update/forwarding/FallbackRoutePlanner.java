@@ -168,9 +168,7 @@ public final class FallbackRoutePlanner {
       lastOnPath[node] = downstream;
       if (planned != null && route.changesAt(node)) {
         UpdateStepBuilder ready =
-            route.delivers(node, FallbackRoute.Period.BEFORE_PLAN)
-                ? drainAfter(downstream)
-                : downstream;
+            route.wasForwardingFrom(node) ? drainAfter(downstream) : downstream;
         UpdateStepBuilder step = write(node, new Write(false, planned));
         step.follow(start);
         step.follow(ready);

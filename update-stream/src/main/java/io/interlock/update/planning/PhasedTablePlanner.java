@@ -18,6 +18,7 @@ import io.interlock.schemas.table.PolicyRuleRecognizer;
 import io.interlock.schemas.table.TableEntries;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -25,6 +26,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -214,16 +217,19 @@ public final class PhasedTablePlanner implements UpdatePlanner<TableTarget> {
 
     /**
      * Writes or deletes the entries in waves, one for each phase and kind of entry. If a wave needs
-     * an unreachable switch, no later wave is planned.
+     * an unreachable switch, no later wave is planned. A switch that is down, and that the target
+     * sends nothing to, is left for when it returns.
      */
     private void addWaves(List<WantedEntry> entries, boolean delete) {
+      BitSet bypassed = downAndBypassed();
       WantedEntry first = null;
       UpdateStepBuilder waveStart = null;
       for (WantedEntry entry : entries) {
         int node = network.switchNumber(entry.getSwitchId());
         String identity = TableEntries.identity(entry.entry());
         boolean reachable = snapshot.isReachable(node);
-        if (isUpToDate(node, identity, delete ? null : entry.entry(), reachable)) {
+        if (isUpToDate(node, identity, delete ? null : entry.entry(), reachable)
+            || bypassed.get(node)) {
           continue;
         }
         if (first == null || WRITING_ORDER.compare(first, entry) != 0) {
@@ -241,6 +247,24 @@ public final class PhasedTablePlanner implements UpdatePlanner<TableTarget> {
           shortfall = Optional.of(snapshot.whyUnreachable(node));
         }
       }
+    }
+
+    /** The switches that are down, and to which no wanted entry of another switch forwards. */
+    private BitSet downAndBypassed() {
+      BitSet bypassed = new BitSet();
+      IntStream.range(0, network.switchCount())
+          .filter(node -> !network.node(node).getUp())
+          .forEach(bypassed::set);
+      for (WantedEntry entry : bypassed.isEmpty() ? List.<WantedEntry>of() : wanted.values()) {
+        int node = network.switchNumber(entry.getSwitchId());
+        Set<Long> ports = TableEntries.outputPorts(entry.entry());
+        for (int link : network.node(node).getUp() ? network.leaving(node) : new int[0]) {
+          if (ports.contains((long) network.link(link).getFromPort().orElseThrow())) {
+            bypassed.clear(network.to(link));
+          }
+        }
+      }
+      return bypassed;
     }
 
     private boolean isUpToDate(

@@ -208,6 +208,10 @@ final class IngressFlowState {
   TrafficEffect effect(FlowIngressEntries state, TunnelRegistry tunnels) {
     IngressTrafficSplit split = split(state, tunnels);
     double rateMbps = state.carriedMbps(startingMbps);
+    // Entries on a switch that is down cannot be removed, and must not hold room for as long.
+    if (!network.node(ingress).getUp()) {
+      return new TrafficEffect(split, rateMbps, LinkLoadVector.NONE, LinkLoadVector.NONE);
+    }
     LinkLoadVector nominal = split.load(network, rateMbps);
     LinkLoadVector maxLoad =
         split.crossesFailedLink(network)

@@ -18,6 +18,9 @@ import org.apache.avro.specific.SpecificRecord;
 
 /** A decider with its stored rows, its timer and its background work, on a fake clock. */
 final class SimulatedStage {
+  /** {@code -Dinterlock.trace=true} prints every entry and output, to follow a failing seed. */
+  private static final boolean TRACING = Boolean.getBoolean("interlock.trace");
+
   final SortedMap<String, SpecificRecord> rows = new TreeMap<>();
 
   /** How long work in the background takes. */
@@ -73,6 +76,14 @@ final class SimulatedStage {
             restoresAfterEveryEntry ? Codec.decode(Codec.encode(change.value())) : change.value());
       }
     }
+    if (TRACING) {
+      System.out.println(clock.nowMs() + " " + stage.name() + " takes " + inWords(event));
+      decision
+          .outputs()
+          .forEach(
+              output ->
+                  System.out.println("  -> " + output.topic() + " " + inWords(output.value())));
+    }
     decided.accept(event, decision);
     for (Decision.BackgroundTask work : decision.backgroundTasks()) {
       unlessRestartedAfter(backgroundMs.getAsLong(), () -> decide(work.task().get()));
@@ -91,6 +102,10 @@ final class SimulatedStage {
 
   <T> List<T> rows(Class<T> type) {
     return rows.values().stream().filter(type::isInstance).map(type::cast).toList();
+  }
+
+  private static String inWords(SpecificRecord record) {
+    return record.getSchema().getName() + " " + record;
   }
 
   private Decider restored() {

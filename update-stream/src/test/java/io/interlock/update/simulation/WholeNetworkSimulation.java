@@ -106,7 +106,7 @@ final class WholeNetworkSimulation {
 
   void run() {
     controller.start(planning, updating);
-    controller.clock.runFor(random.nextInt(100));
+    controller.clock.runFor(60 + random.nextInt(30));
     offerDemands();
     controller.apply(workload.program());
     controller.apply(workload.accessList());
