@@ -6,6 +6,7 @@ import io.interlock.bridge.driver.DriverContext;
 import io.interlock.bridge.driver.SwitchDriver;
 import io.interlock.bridge.driver.SwitchFleet;
 import io.interlock.bridge.driver.SwitchTableStore;
+import io.interlock.bridge.session.NetworkModeTracker;
 import io.interlock.bridge.session.SessionDispatcher;
 import io.interlock.bridge.session.SwitchCommandReader;
 import io.interlock.journal.client.KafkaCluster;
@@ -35,6 +36,7 @@ import org.slf4j.LoggerFactory;
 public final class SwitchBridge implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(SwitchBridge.class);
   private static final long STOP_TIMEOUT_SECONDS = 5;
+  private static final long LAST_REPLIES_TIMEOUT_SECONDS = 1;
 
   private interface Cleanup {
     void run() throws Exception;
@@ -63,7 +65,21 @@ public final class SwitchBridge implements AutoCloseable {
   }
 
   /** Waits for the table store, and begins serving the cluster's networks. */
-  public synchronized void start(KafkaCluster cluster) {
+  public void start(KafkaCluster cluster) {
+    start(cluster, false);
+  }
+
+  /**
+   * The same, for a process that may have been started in shadow mode.
+   *
+   * @param inShadow whether to only read real switches until a network next leaves shadow mode. The
+   *     change to that mode must be in the update journal already.
+   */
+  public synchronized void start(KafkaCluster cluster, boolean inShadow) {
+    Optional<NetworkModeTracker> modes =
+        driver.needsModes()
+            ? Optional.of(NetworkModeTracker.startingNow(cluster, inShadow))
+            : Optional.empty();
     SwitchTableStore tables = awaitStore();
     KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster.producer());
     cleanups.push(publisher::close);
@@ -73,12 +89,12 @@ public final class SwitchBridge implements AutoCloseable {
           loop.failOnError(stored);
           return stored;
         };
-    SessionDispatcher dispatcher = new SessionDispatcher(bridgePublisher);
+    SessionDispatcher dispatcher = new SessionDispatcher(bridgePublisher, loop);
     SwitchFleet fleet = driver.start(new DriverContext(loop, tables, bridgePublisher, dispatcher));
-    cleanups.push(() -> closeOnLoop(fleet));
+    cleanups.push(() -> closeOnLoop(fleet, dispatcher));
     Optional<String> instance =
         driver.dividesNetworks() ? Optional.of(instanceId()) : Optional.empty();
-    var commands = new SwitchCommandReader(cluster, instance, loop, fleet, dispatcher);
+    var commands = new SwitchCommandReader(cluster, instance, modes, loop, fleet, dispatcher);
     Thread reader = new Thread(commands, "bridge-commands");
     reader.setDaemon(true);
     reader.start();
@@ -107,9 +123,16 @@ public final class SwitchBridge implements AutoCloseable {
     }
   }
 
-  private void closeOnLoop(SwitchFleet fleet) throws Exception {
-    CompletableFuture.anyOf(CompletableFuture.runAsync(fleet::close, loop), loop.failure())
-        .get(STOP_TIMEOUT_SECONDS, TimeUnit.SECONDS);
+  private void closeOnLoop(SwitchFleet fleet, SessionDispatcher dispatcher) throws Exception {
+    CompletableFuture<Void> closed =
+        CompletableFuture.runAsync(fleet::close, loop)
+            .thenComposeAsync(
+                ended ->
+                    dispatcher
+                        .flush()
+                        .completeOnTimeout(null, LAST_REPLIES_TIMEOUT_SECONDS, TimeUnit.SECONDS),
+                loop);
+    CompletableFuture.anyOf(closed, loop.failure()).get(STOP_TIMEOUT_SECONDS, TimeUnit.SECONDS);
   }
 
   private SwitchTableStore awaitStore() {

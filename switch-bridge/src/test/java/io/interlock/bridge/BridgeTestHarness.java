@@ -10,6 +10,7 @@ import io.interlock.bridge.driver.SwitchFleet;
 import io.interlock.bridge.driver.SwitchTableStore;
 import io.interlock.bridge.session.SessionDispatcher;
 import io.interlock.records.Acknowledgement;
+import io.interlock.records.Mode;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Operation;
 import io.interlock.records.OperationKind;
@@ -40,7 +41,7 @@ public final class BridgeTestHarness implements BridgeRecordPublisher, AutoClose
   private final ScheduledExecutorService thread;
   private final BridgeEventLoop loop;
   private final SwitchTableStore store;
-  private final SessionDispatcher dispatcher = new SessionDispatcher(this);
+  private final SessionDispatcher dispatcher;
   private final SwitchFleet fleet;
   private final Queue<SpecificRecord> published = new ConcurrentLinkedQueue<>();
   private volatile CompletableFuture<Void> stored = CompletableFuture.completedFuture(null);
@@ -49,6 +50,7 @@ public final class BridgeTestHarness implements BridgeRecordPublisher, AutoClose
   public BridgeTestHarness(Path folder, SwitchDriver driver) {
     thread = driver.thread();
     loop = new BridgeEventLoop(thread);
+    dispatcher = new SessionDispatcher(this, loop);
     store = SwitchTableStore.open(folder);
     fleet = driver.start(new DriverContext(loop, store, this, dispatcher));
   }
@@ -66,6 +68,10 @@ public final class BridgeTestHarness implements BridgeRecordPublisher, AutoClose
 
   public void follow(NetworkView view) {
     CompletableFuture.runAsync(() -> fleet.follow(NETWORK, view), loop).join();
+  }
+
+  public void setMode(Mode mode) {
+    CompletableFuture.runAsync(() -> fleet.setMode(NETWORK, mode), loop).join();
   }
 
   public void command(SpecificRecord command) {
@@ -119,6 +125,11 @@ public final class BridgeTestHarness implements BridgeRecordPublisher, AutoClose
     long after = ++sequence;
     command(new ReadTables(id, session(id).getSession(), after));
     return newest(TablesRead.class, read -> read.getAfterSequence() == after).getTables();
+  }
+
+  /** Everything that was published, in order. */
+  public List<SpecificRecord> published() {
+    return List.copyOf(published);
   }
 
   public <T> List<T> published(Class<T> type) {

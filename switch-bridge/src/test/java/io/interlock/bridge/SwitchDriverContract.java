@@ -30,12 +30,17 @@ import io.interlock.records.Refusal;
 import io.interlock.records.RefusalKind;
 import io.interlock.records.Rule;
 import io.interlock.records.SwitchConnected;
+import io.interlock.records.TableChange;
 import io.interlock.records.TableEntry;
+import io.interlock.records.TableSnapshot;
+import io.interlock.records.Tables;
+import io.interlock.records.TablesRead;
 import io.interlock.records.Write;
 import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableEntries;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -207,6 +212,45 @@ public abstract class SwitchDriverContract {
     bridge.command(Operation.newBuilder(next).setSession(next.getSession() - 1).build());
 
     assertThat(held("A")).isEmpty();
+  }
+
+  @Test
+  void worksOnButAnswersOnlyOnceTheCheckerHasItsChanges() {
+    bridge.session("A");
+    CompletableFuture<Void> broker = new CompletableFuture<>();
+    bridge.storeWhen(broker);
+    Operation first = bridge.send("A", put(METER), put(CLASSIFY), put(SPLIT));
+    Operation last = bridge.send("A", put(lastHop(1)), put(lastHop(2)));
+
+    bridge.newest(TableChange.class, change -> change.getWrite().equals(put(lastHop(2))));
+    bridge.awaitLoop();
+    bridge.awaitLoop();
+    assertThat(bridge.published(TableChange.class))
+        .containsExactly(
+            new TableChange("A", first.getSequence(), first.getConditions(), put(METER)),
+            new TableChange("A", last.getSequence(), last.getConditions(), put(lastHop(1))),
+            new TableChange("A", last.getSequence(), last.getConditions(), put(lastHop(2))));
+    assertThat(bridge.published(Acknowledgement.class)).isEmpty();
+
+    broker.complete(null);
+    bridge.acknowledgement(last);
+    assertThat(bridge.published(Acknowledgement.class)).hasSize(2);
+  }
+
+  @Test
+  void givesTheCheckerASnapshotAsWrittenBeforeEachSessionAndRead() {
+    SwitchConnected connected = bridge.session("A");
+    install("A", METER, SPLIT, CLASSIFY);
+    Tables written = new Tables(List.of(CLASSIFY), List.of(SPLIT), List.of(METER));
+    bridge.read("A");
+    TablesRead read = bridge.published(TablesRead.class).get(0);
+
+    assertThat(bridge.published())
+        .containsSubsequence(
+            new TableSnapshot("A", connected.getTables(), connected.getSession(), 0L),
+            connected,
+            new TableSnapshot("A", written, connected.getSession(), read.getAfterSequence()),
+            read);
   }
 
   protected void install(String id, TableEntry... entries) {

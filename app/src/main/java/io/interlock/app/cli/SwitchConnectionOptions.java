@@ -113,6 +113,18 @@ public final class SwitchConnectionOptions {
     return dataDir -> new SwitchBridge(dataDir, new OpenFlowDriver(settings));
   }
 
+  /** Refuses the flags that need entries in real switches, for a run that starts in shadow mode. */
+  public void requireReadOnly() {
+    if (areReal() && discover) {
+      throw new BadInputException(
+          "--discover sends probes, which --mode shadow does not; give a --topology or --gobmp");
+    }
+    if (areReal() && Boolean.TRUE.equals(measure)) {
+      throw new BadInputException(
+          "--measure installs counters, which --mode shadow does not; give --demands, --goflow2 or --pmacct");
+    }
+  }
+
   /** The line that tells the user where to point switches. */
   public String whereSwitchesConnect() {
     return "Switches connect by OpenFlow 1.3 to "

@@ -13,6 +13,7 @@ import io.interlock.journal.client.KafkaTopicAdmin;
 import io.interlock.journal.streams.ControllerInstance;
 import io.interlock.journal.streams.PipelineStageConfig;
 import io.interlock.journal.streams.RunningPipelineStage;
+import io.interlock.records.ModeChange;
 import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Topic;
@@ -65,13 +66,7 @@ final class ControllerPipeline implements AutoCloseable {
       KafkaCluster cluster = connection.cluster();
       ControllerInstance instance = joinDeployment(options, connection, folder);
       publisher = closeLater(new KafkaRecordPublisher(cluster.producer()));
-      if (options.runs(RunnableStageName.UPDATE)) {
-        String network = options.cluster.network();
-        options
-            .modeChange()
-            .ifPresent(
-                mode -> KafkaFutures.await(publisher.publish(Topic.UPDATE_JOURNAL, network, mode)));
-      }
+      publishMode(options);
       for (PipelineStageConfig plan : plans) {
         RunningPipelineStage stage = new RunningPipelineStage(plan, instance, publisher);
         components.add(stage);
@@ -86,7 +81,7 @@ final class ControllerPipeline implements AutoCloseable {
         watchForFailure("ingest", relays.failure(), cluster);
       }
       if (bridge != null) {
-        bridge.start(cluster);
+        bridge.start(cluster, options.shadowsRealSwitches());
         watchForFailure("bridge", bridge.failure(), cluster);
         CompletableFuture<Throwable> stopped = bridge.failure();
         healthChecks.put("bridge", () -> !stopped.isDone());
@@ -141,6 +136,25 @@ final class ControllerPipeline implements AutoCloseable {
           partitions,
           options.standbys,
           topics.checkpointEvery());
+    }
+  }
+
+  /**
+   * Tells the scheduler of --mode. A bridge that only reads does so too, or a scheduler in another
+   * process would go on sending. Shadow mode also goes straight to the bridges, so that it holds
+   * even if this process dies before the scheduler has taken it in.
+   */
+  private void publishMode(ControllerRunOptions options) {
+    boolean shadows = options.shadowsRealSwitches();
+    ModeChange mode = options.modeChange().orElse(null);
+    if (mode != null
+        && (options.runs(RunnableStageName.UPDATE)
+            || (shadows && options.runs(RunnableStageName.BRIDGE)))) {
+      String network = options.cluster.network();
+      if (shadows) {
+        KafkaFutures.await(publisher.publish(Topic.MODES, network, mode));
+      }
+      KafkaFutures.await(publisher.publish(Topic.UPDATE_JOURNAL, network, mode));
     }
   }
 

@@ -22,6 +22,11 @@ public final class ControllerRun {
   /** How long a process that was told to stop waits for the checker's final inspection. */
   private static final Duration FINAL_INSPECTION_TIMEOUT = Duration.ofSeconds(2);
 
+  /**
+   * How long a run on real switches waits for a checker that may be in another process, or in none.
+   */
+  private static final Duration REMOTE_CHECKER_TIMEOUT = Duration.ofSeconds(15);
+
   private final ControllerRunOptions options;
   private final CommandOutput output;
   private final String network;
@@ -54,7 +59,9 @@ public final class ControllerRun {
         watcher.awaitQuietly(() -> false);
       }
       Optional<Inspection> inspection = inspect(pipeline, watcher, stop);
-      ControllerRunSummary summary = new ControllerRunSummary(watcher.totals(), inspection);
+      ControllerRunSummary summary =
+          new ControllerRunSummary(
+              watcher.totals(), inspection, options.runs(RunnableStageName.CHECKER));
       summary.print(output);
       boolean endedFailed =
           !stop.isRequested()
@@ -81,22 +88,45 @@ public final class ControllerRun {
     if (options.switches.areReal() && options.runs(RunnableStageName.BRIDGE)) {
       output.progress(options.switches.whereSwitchesConnect());
     }
+    if (options.shadowsRealSwitches()) {
+      printShadowNeeds(watcher);
+    }
     watcher
         .lastRoutingUpdate()
         .ifPresent(
             last -> output.progress("Carrying on after interval " + last.getInterval() + "."));
   }
 
+  private void printShadowNeeds(RunProgressWatcher watcher) {
+    output.progress("Shadow mode: switches are only read, and links go by port status.");
+    if (!options.runs(RunnableStageName.INGEST)) {
+      return;
+    }
+    if (!options.namesTopologySource() && watcher.view().isEmpty()) {
+      output.notice(
+          "shadow mode discovers nothing, and there is no topology yet; give --topology or --gobmp, or feed one");
+    }
+    if (!options.namesDemandSource()) {
+      output.notice(
+          "shadow mode measures no demands; give --demands, --goflow2 or --pmacct, or feed them");
+    }
+  }
+
   private Optional<Inspection> inspect(
       ControllerPipeline pipeline, RunProgressWatcher watcher, ShutdownSignal stop) {
-    // The checker sees only the writes of emulated switches.
-    if (watcher.view().isEmpty() || options.switches.areReal()) {
+    if (watcher.view().isEmpty()) {
       return Optional.empty();
     }
     long id = ThreadLocalRandom.current().nextLong();
     var unused =
         pipeline.publisher().publish(Topic.CHECKER_JOURNAL, network, new InspectionRequest(id));
-    watcher.await("inspecting the switches", () -> answer(watcher, id).isPresent());
+    Instant giveUp =
+        options.switches.areReal() && !options.runs(RunnableStageName.CHECKER)
+            ? Instant.now().plus(REMOTE_CHECKER_TIMEOUT)
+            : Instant.MAX;
+    watcher.await(
+        "inspecting the switches",
+        () -> answer(watcher, id).isPresent() || Instant.now().isAfter(giveUp));
     Instant deadline = Instant.now().plus(FINAL_INSPECTION_TIMEOUT);
     while (stop.isRequested()
         && answer(watcher, id).isEmpty()

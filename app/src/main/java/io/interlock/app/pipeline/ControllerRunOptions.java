@@ -104,12 +104,30 @@ public final class ControllerRunOptions {
     return Optional.ofNullable(mode).map(ModeChange::new);
   }
 
+  /** Whether real switches are only read until an operator says otherwise. */
+  boolean shadowsRealSwitches() {
+    return mode == Mode.SHADOW && switches.areReal();
+  }
+
+  /** Whether a file or a collector is named that demands come from. */
+  boolean namesDemandSource() {
+    return files.hasDemands() || !ingestPlan().topics().flows().isEmpty();
+  }
+
+  /** Whether a file or a collector is named that a topology comes from. */
+  boolean namesTopologySource() {
+    return files.topologyFile.isGiven() || !ingestPlan().topics().gobmpLinks().isEmpty();
+  }
+
   boolean runs(RunnableStageName component) {
     return components == null || components.contains(component);
   }
 
   /** Makes the bridge in a data folder. Its flags are checked at once. */
   Function<Path, SwitchBridge> bridge() {
+    if (mode == Mode.SHADOW) {
+      switches.requireReadOnly();
+    }
     return switches.bridge(cluster.network(), files.hasDemands(), ingestPlan().settings());
   }
 

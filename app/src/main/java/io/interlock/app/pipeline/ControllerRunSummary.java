@@ -15,8 +15,10 @@ import java.util.Optional;
  * The totals that a run prints at its end. They include earlier runs of the same network.
  *
  * @param inspection the checker's findings, where it answered
+ * @param runsChecker whether this process runs a checker
  */
-record ControllerRunSummary(UpdateTotals totals, Optional<Inspection> inspection) {
+record ControllerRunSummary(
+    UpdateTotals totals, Optional<Inspection> inspection, boolean runsChecker) {
   long violations() {
     return inspection
         .map(found -> counts(found).values().stream().mapToLong(n -> n).sum())
@@ -46,6 +48,7 @@ record ControllerRunSummary(UpdateTotals totals, Optional<Inspection> inspection
   }
 
   private void describe(PrintWriter out) {
+    String unanswered = runsChecker ? "unknown" : "not checked";
     TextTable table =
         new TextTable("intervals", "operations", "completed", "superseded", "failed", "violations");
     table.add(
@@ -54,7 +57,7 @@ record ControllerRunSummary(UpdateTotals totals, Optional<Inspection> inspection
         totals.getCompleted(),
         totals.getSuperseded(),
         totals.getFailed(),
-        inspection.isPresent() ? violations() : "not checked");
+        inspection.isPresent() ? violations() : unanswered);
     out.println();
     table.print(out);
   }

@@ -19,6 +19,7 @@ import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.Inventory;
+import io.interlock.records.Mode;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Operation;
 import io.interlock.records.OperationKind;
@@ -31,6 +32,7 @@ import io.interlock.records.Write;
 import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
+import io.interlock.schemas.wire.Topic;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -88,11 +90,14 @@ public final class OpenFlowInsertBenchmark {
         BridgeEventLoop loop = new BridgeEventLoop(thread);
         BridgeRecordPublisher outlet =
             (topic, network, record) -> {
-              replies.add(record);
+              if (topic == Topic.UPDATE_JOURNAL) {
+                replies.add(record);
+              }
               return CompletableFuture.completedFuture(null);
             };
-        SessionDispatcher dispatcher = new SessionDispatcher(outlet);
+        SessionDispatcher dispatcher = new SessionDispatcher(outlet, loop);
         SwitchFleet fleet = driver.start(new DriverContext(loop, store, outlet, dispatcher));
+        loop.execute(() -> fleet.setMode(NETWORK, Mode.AUTOMATIC));
         loop.execute(() -> fleet.follow(NETWORK, new NetworkView(1L, topology, List.of())));
         lab.reconnectSwitches();
         rates =

@@ -2,7 +2,9 @@ package io.interlock.bridge.driver;
 
 import io.interlock.records.Operation;
 import io.interlock.records.Refusal;
+import io.interlock.records.Rule;
 import io.interlock.records.Tables;
+import io.interlock.records.Write;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +24,9 @@ public interface DeviceSession {
     void connected(DeviceSession device, Tables tables);
 
     void disconnected(DeviceSession device, String reason);
+
+    /** The switch removed a rule that had been idle. */
+    void expired(DeviceSession device, Rule rule);
   }
 
   QualifiedSwitchId name();
@@ -35,8 +40,11 @@ public interface DeviceSession {
   /**
    * Makes the operation's writes in order, up to the first that the switch refuses. It answers once
    * they are in effect, however the protocol shows that.
+   *
+   * @param made is given each write that the switch confirmed, before the answer or, if there will
+   *     be none, before the session ends
    */
-  void execute(Operation operation, Consumer<Completion> done);
+  void execute(Operation operation, Consumer<Write> made, Consumer<Completion> done);
 
   /** Reads the tables, once every earlier operation has ended. */
   void read(Consumer<Tables> done);

@@ -19,6 +19,9 @@ public interface SwitchDriver {
    */
   boolean dividesNetworks();
 
+  /** Whether its switches are real, so that its fleet must be told each network's mode. */
+  boolean needsModes();
+
   /**
    * The single thread that runs the bridge's event loop. The driver supplies it so that its sockets
    * can be served on the same thread. The bridge shuts it down.

@@ -1,5 +1,6 @@
 package io.interlock.bridge.driver;
 
+import io.interlock.records.Mode;
 import io.interlock.records.NetworkView;
 
 /**
@@ -9,6 +10,12 @@ import io.interlock.records.NetworkView;
 public interface SwitchFleet extends AutoCloseable {
   /** Begins managing a network's switches, or applies a newer view of that network. */
   void follow(String network, NetworkView view);
+
+  /**
+   * Gives a network's mode, if the driver {@linkplain SwitchDriver#needsModes needs it}. Until then
+   * that network has no session, and in shadow mode its switches are only read.
+   */
+  default void setMode(String network, Mode mode) {}
 
   /** Ends the sessions of a network that is no longer this bridge's. */
   void release(String network);

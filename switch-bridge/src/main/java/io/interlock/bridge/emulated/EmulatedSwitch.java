@@ -8,29 +8,23 @@ import io.interlock.dataplane.emulator.EmulatedTcam;
 import io.interlock.records.Operation;
 import io.interlock.records.Refusal;
 import io.interlock.records.Switch;
-import io.interlock.records.TableChange;
 import io.interlock.records.TableEntry;
-import io.interlock.records.TableSnapshot;
 import io.interlock.records.Tables;
 import io.interlock.records.Write;
 import io.interlock.schemas.table.AccessTableConventions;
 import io.interlock.schemas.table.TableLayout;
-import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
-import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One session with an emulated switch, which does one operation at a time and takes the modelled
- * time for each. It publishes every write to the checker's journal, and answers only once those
- * records are stored.
+ * time for each.
  */
 final class EmulatedSwitch implements DeviceSession {
   private record Job(long arrivedNanos, DoubleSupplier durationMs, DoubleConsumer finish) {}
@@ -43,9 +37,6 @@ final class EmulatedSwitch implements DeviceSession {
   private final Queue<Job> jobs = new ArrayDeque<>();
   private Switch model;
   private long freeAtNanos = System.nanoTime();
-
-  /** Completes once all that was published is stored and all that was finished is answered. */
-  private CompletableFuture<Void> settled = CompletableFuture.completedFuture(null);
 
   private double slowdownFactor = 1;
   private boolean stopped;
@@ -79,14 +70,8 @@ final class EmulatedSwitch implements DeviceSession {
     model = newer;
   }
 
-  CompletableFuture<Void> publishSnapshot() {
-    return publishToChecker(new TableSnapshot(name.id(), tables.snapshot(), 0L, 0L));
-  }
-
-  void announce(Listener listener) {
-    if (!stopped) {
-      listener.connected(this, tables.snapshot());
-    }
+  void announce() {
+    context.listener().connected(this, tables.snapshot());
   }
 
   /** Abandons the operations that have not finished. */
@@ -95,9 +80,10 @@ final class EmulatedSwitch implements DeviceSession {
   }
 
   @Override
-  public void execute(Operation operation, Consumer<Completion> done) {
+  public void execute(Operation operation, Consumer<Write> made, Consumer<Completion> done) {
     enqueue(
-        () -> begin(operation), tookMs -> answer(done, new Completion(tookMs, write(operation))));
+        () -> begin(operation),
+        tookMs -> done.accept(new Completion(tookMs, write(operation, made))));
   }
 
   /** Returns how long the operation will take. */
@@ -114,7 +100,7 @@ final class EmulatedSwitch implements DeviceSession {
 
   @Override
   public void read(Consumer<Tables> done) {
-    enqueue(() -> 0, tookMs -> answer(done, tables.snapshot()));
+    enqueue(() -> 0, tookMs -> done.accept(tables.snapshot()));
   }
 
   @Override
@@ -148,7 +134,7 @@ final class EmulatedSwitch implements DeviceSession {
     }
   }
 
-  private @Nullable Refusal write(Operation operation) {
+  private @Nullable Refusal write(Operation operation, Consumer<Write> made) {
     tables.limit(
         TableLayout.TRANSIT, model.getRuleCapacity().orElse(EmulatedSwitchTables.UNLIMITED));
     tables.limit(TableLayout.ACCESS, AccessTableConventions.capacity(model));
@@ -163,18 +149,8 @@ final class EmulatedSwitch implements DeviceSession {
         context.store().store(name, new Write(true, orphan));
       }
       context.store().store(name, write);
-      var change =
-          new TableChange(name.id(), operation.getSequence(), operation.getConditions(), write);
-      settled = CompletableFuture.allOf(settled, publishToChecker(change));
+      made.accept(write);
     }
     return null;
-  }
-
-  private <T> void answer(Consumer<T> done, T answer) {
-    settled = context.loop().whenDone(settled, () -> done.accept(answer));
-  }
-
-  private CompletableFuture<Void> publishToChecker(SpecificRecord record) {
-    return context.publisher().publish(Topic.CHECKER_JOURNAL, name.network(), record);
   }
 }

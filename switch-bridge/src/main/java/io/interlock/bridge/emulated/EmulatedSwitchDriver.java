@@ -26,6 +26,11 @@ public final class EmulatedSwitchDriver implements SwitchDriver {
   }
 
   @Override
+  public boolean needsModes() {
+    return false;
+  }
+
+  @Override
   public ScheduledExecutorService thread() {
     return thread;
   }

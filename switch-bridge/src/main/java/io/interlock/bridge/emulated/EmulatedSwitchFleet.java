@@ -11,7 +11,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 
 /** Runs an emulated switch for each one that is up in the networks that it follows. */
 final class EmulatedSwitchFleet implements SwitchFleet {
@@ -61,8 +60,9 @@ final class EmulatedSwitchFleet implements SwitchFleet {
 
   /**
    * Starts switches with their stored tables. A crash may have kept any switch's last writes from
-   * the checker. So snapshots of all the switches are published before any session is announced,
-   * and the checker never judges a write on stale tables.
+   * the checker. So all are announced in one turn of the event loop: every snapshot is then stored
+   * before the scheduler hears of any session, and the checker never judges a write on stale
+   * tables.
    */
   private List<EmulatedSwitch> boot(String network, Map<String, Switch> models) {
     Map<String, List<Write>> stored = context.store().load(network, models.keySet());
@@ -75,14 +75,7 @@ final class EmulatedSwitchFleet implements SwitchFleet {
                     model,
                     stored.getOrDefault(id, List.of()),
                     context)));
-    CompletableFuture<?>[] snapshots =
-        booted.stream().map(EmulatedSwitch::publishSnapshot).toArray(CompletableFuture<?>[]::new);
-    var unused =
-        context
-            .loop()
-            .whenDone(
-                CompletableFuture.allOf(snapshots),
-                () -> booted.forEach(device -> device.announce(context.listener())));
+    booted.forEach(EmulatedSwitch::announce);
     return booted;
   }
 

@@ -45,12 +45,16 @@ final class BarrierBatcher {
 
     void made(Write write);
 
+    /** The session ends with this write sent, and its fate unknown. */
+    void unconfirmed(Write write);
+
     /** The messages that take back whatever part of a refused write went through. */
     List<OFMessage.Builder> undo(Write write);
   }
 
   private static final class PendingOperation {
     final List<Write> writes;
+    final Consumer<Write> made;
     final Consumer<DeviceSession.Completion> done;
     final Set<String> written = new HashSet<>();
     final Set<String> named = new HashSet<>();
@@ -61,13 +65,19 @@ final class BarrierBatcher {
     boolean ended;
     int delaysLeft;
 
-    PendingOperation(List<Write> writes, Consumer<DeviceSession.Completion> done) {
+    PendingOperation(
+        List<Write> writes, Consumer<Write> made, Consumer<DeviceSession.Completion> done) {
       this.writes = writes;
+      this.made = made;
       this.done = done;
       for (Write write : writes) {
         written.add(TableEntries.identity(write.entry()));
         named.addAll(TableEntries.referencedBy(write.entry()));
       }
+    }
+
+    void reportMade() {
+      writes.subList(0, next).forEach(made);
     }
   }
 
@@ -106,12 +116,12 @@ final class BarrierBatcher {
    * Queues an operation. Answers come in order, so one with no writes is answered when all earlier
    * ones have ended.
    */
-  void submit(List<Write> writes, Consumer<DeviceSession.Completion> done) {
+  void submit(List<Write> writes, Consumer<Write> made, Consumer<DeviceSession.Completion> done) {
     if (unanswered.size() >= MAX_UNANSWERED) {
       channel.close("it has " + MAX_UNANSWERED + " operations waiting");
       return;
     }
-    PendingOperation job = new PendingOperation(writes, done);
+    PendingOperation job = new PendingOperation(writes, made, done);
     unanswered.add(job);
     waiting.add(job);
     if (!sendScheduled) {
@@ -153,13 +163,16 @@ final class BarrierBatcher {
     quietTicks = open.isEmpty() ? 0 : quietTicks + 1;
     if (quietTicks > OpenFlowChannel.REPLY_TIMEOUT_TICKS) {
       channel.close("it left its barriers unanswered");
-    } else if (quietTicks > 1) {
+    } else if (quietTicks > 1 && channel.isWritable()) {
       closeBatch(List.of());
     }
   }
 
+  /** Reports what the switch has confirmed of the operations that will get no answer. */
   void stop() {
     stopped = true;
+    unanswered.forEach(PendingOperation::reportMade);
+    sentByXid.values().forEach(job -> writer.unconfirmed(job.writes.get(job.next)));
   }
 
   private void sendAndAnswer() {
@@ -176,6 +189,7 @@ final class BarrierBatcher {
         && unanswered.element().ended
         && unanswered.element().delaysLeft == 0) {
       PendingOperation job = unanswered.remove();
+      job.reportMade();
       job.done.accept(new DeviceSession.Completion(job.tookMs, job.refusal));
     }
   }
@@ -213,6 +227,10 @@ final class BarrierBatcher {
   /** The messages of the operation's next write; none if it is complete or the write is refused. */
   private List<OFMessage.Builder> nextMessages(PendingOperation job) {
     if (job.next == job.writes.size()) {
+      return List.of();
+    }
+    if (!channel.isWritable()) {
+      job.refusal = refusal(job, RefusalKind.OTHER, "the network is in shadow mode");
       return List.of();
     }
     Write write = job.writes.get(job.next);
@@ -276,7 +294,7 @@ final class BarrierBatcher {
 
   private void undo(Write write) {
     List<OFMessage.Builder> messages = writer.undo(write);
-    if (!messages.isEmpty()) {
+    if (!messages.isEmpty() && channel.isWritable()) {
       channel.send(messages);
       closeBatch(List.of());
     }

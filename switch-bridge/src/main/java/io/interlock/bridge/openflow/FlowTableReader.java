@@ -43,7 +43,7 @@ final class FlowTableReader {
 
   /**
    * Reads all rules, groups and meters. A flow entry that has Interlock's cookie but that no rule
-   * translates to is deleted.
+   * translates to is deleted, if the channel is writable.
    */
   CompletableFuture<Tables> tables(OpenFlowTranslator translator) {
     var rules =

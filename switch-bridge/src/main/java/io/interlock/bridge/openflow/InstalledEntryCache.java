@@ -13,10 +13,13 @@ import io.interlock.records.Write;
 import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableEntryValidator;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * What one switch is known to hold, as it was written. It tells an insert from a modify, and gives
@@ -30,6 +33,9 @@ final class InstalledEntryCache {
   private final QualifiedSwitchId name;
   private final Set<String> identities = new HashSet<>();
 
+  /** Entries that were sent but never confirmed. The next reading shows whether they arrived. */
+  private final Map<String, TableEntry> unconfirmed = new HashMap<>();
+
   InstalledEntryCache(SwitchTableStore store, QualifiedSwitchId name, List<Write> stored) {
     this.store = store;
     this.name = name;
@@ -38,6 +44,12 @@ final class InstalledEntryCache {
 
   boolean holds(TableEntry entry) {
     return identities.contains(TableEntries.identity(entry));
+  }
+
+  void noteUnconfirmed(Write write) {
+    if (!write.getDelete()) {
+      unconfirmed.put(TableEntries.identity(write.entry()), write.entry());
+    }
   }
 
   void record(Write write) {
@@ -61,25 +73,28 @@ final class InstalledEntryCache {
       store.find(name, identity).ifPresent(entry -> store.store(name, new Write(true, entry)));
       identities.remove(identity);
     }
-    return new Tables(
-        adopt(found.getRules(), Rule.class, translator),
-        adopt(found.getGroups(), Group.class, translator),
-        adopt(found.getMeters(), Meter.class, translator));
+    Tables exact =
+        new Tables(
+            adopt(found.getRules(), Rule.class, translator),
+            adopt(found.getGroups(), Group.class, translator),
+            adopt(found.getMeters(), Meter.class, translator));
+    unconfirmed.clear();
+    return exact;
   }
 
   private <T extends TableEntry> List<T> adopt(
       List<T> found, Class<T> type, OpenFlowTranslator translator) {
     List<T> exact = new ArrayList<>();
     for (T entry : found) {
-      Optional<T> written =
-          store
-              .find(name, TableEntries.identity(entry))
-              .filter(cached -> cached.equals(entry) || readsAs(cached, entry, translator))
-              .map(type::cast);
-      if (written.isEmpty()) {
-        record(new Write(false, entry));
+      String identity = TableEntries.identity(entry);
+      Predicate<TableEntry> isHeld =
+          written -> written.equals(entry) || readsAs(written, entry, translator);
+      TableEntry held = store.find(name, identity).filter(isHeld).orElse(null);
+      if (held == null) {
+        held = Optional.ofNullable(unconfirmed.get(identity)).filter(isHeld).orElse(entry);
+        record(new Write(false, held));
       }
-      exact.add(written.orElse(entry));
+      exact.add(type.cast(held));
     }
     return exact;
   }

@@ -38,6 +38,8 @@ final class MastershipElection {
   private long generation;
   private boolean master;
   private boolean awaitingReply;
+  private boolean standingBy;
+  private boolean abandoned;
   private int unchangedTicks;
 
   /** The clock keeps ids growing when a switch reboots and forgets its own. */
@@ -63,7 +65,20 @@ final class MastershipElection {
     }
   }
 
+  /** Whether another controller has taken the switch from this bridge. */
+  boolean isStandingBy() {
+    return standingBy;
+  }
+
+  /**
+   * Ignores the replies that are still to come. The switch is not told, so the role stays as it is.
+   */
+  void abandon() {
+    abandoned = true;
+  }
+
   void stepDown() {
+    standingBy = true;
     unchangedTicks = 0;
     if (master) {
       master = false;
@@ -90,6 +105,7 @@ final class MastershipElection {
         granted -> {
           generation = claimed;
           master = true;
+          standingBy = false;
           listener.gained(claimed);
         });
   }
@@ -99,6 +115,9 @@ final class MastershipElection {
     channel.then(
         channel.askForFrames(OF13.buildRoleRequest().setRole(role).setGenerationId(U64.of(id))),
         parts -> {
+          if (abandoned) {
+            return;
+          }
           awaitingReply = false;
           OpenFlowFrame reply = parts.get(0);
           if (reply.saysNotMaster()) {

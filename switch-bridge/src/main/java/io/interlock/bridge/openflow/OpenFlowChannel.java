@@ -18,11 +18,18 @@ import org.projectfloodlight.openflow.protocol.OFEchoRequest;
 import org.projectfloodlight.openflow.protocol.OFHelloElem;
 import org.projectfloodlight.openflow.protocol.OFHelloFailedCode;
 import org.projectfloodlight.openflow.protocol.OFMessage;
+import org.projectfloodlight.openflow.protocol.OFStatsRequest;
+import org.projectfloodlight.openflow.protocol.errormsg.OFHelloFailedErrorMsg;
 import org.projectfloodlight.openflow.types.U32;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The message exchange on one OpenFlow connection: the hello, echoes, and requests matched to their
  * replies. Any error closes this connection, and affects no other.
+ *
+ * <p>Every message to the switch passes {@link #write}. Until {@link #setWritable} allows more,
+ * that lets through only what cannot change a switch, which is how shadow mode keeps its promise.
  */
 final class OpenFlowChannel extends SimpleChannelInboundHandler<OpenFlowFrame> {
   /**
@@ -33,6 +40,7 @@ final class OpenFlowChannel extends SimpleChannelInboundHandler<OpenFlowFrame> {
   /** How long a live peer may leave a request or a barrier unanswered. */
   static final int REPLY_TIMEOUT_TICKS = 30;
 
+  private static final Logger LOG = LoggerFactory.getLogger(OpenFlowChannel.class);
   private static final int MAX_UNSENT_BYTES = 16 << 20;
   private static final int MAX_REPLY_BYTES = 128 << 20;
 
@@ -61,6 +69,7 @@ final class OpenFlowChannel extends SimpleChannelInboundHandler<OpenFlowFrame> {
 
   private int quietTicks;
   private boolean greeted;
+  private boolean writable;
   private boolean closed;
 
   OpenFlowChannel(Channel channel, Listener listener) {
@@ -109,6 +118,15 @@ final class OpenFlowChannel extends SimpleChannelInboundHandler<OpenFlowFrame> {
     close(OpenFlowProtocolException.reasonFor(error));
   }
 
+  /** Whether messages that change the switch are sent. If not, they are discarded. */
+  boolean isWritable() {
+    return writable;
+  }
+
+  void setWritable(boolean allowed) {
+    writable = allowed;
+  }
+
   /** Queues messages under one transaction id, which it returns. They leave at the next flush. */
   long send(List<? extends OFMessage.Builder> messages) {
     // Switches give the id 0 to messages of their own.
@@ -122,10 +140,16 @@ final class OpenFlowChannel extends SimpleChannelInboundHandler<OpenFlowFrame> {
     channel.flush();
   }
 
-  /** Completes with all parts of the reply, or with an error. Never, if the connection ends. */
+  /**
+   * Completes with all parts of the reply, or with an error. Never, if the connection ends or the
+   * request may not be sent.
+   */
   CompletableFuture<List<OpenFlowFrame>> askForFrames(OFMessage.Builder message) {
     Request request = new Request();
-    requests.put(send(List.of(message)), request);
+    long xid = send(List.of(message));
+    if (maySend(message.build())) {
+      requests.put(xid, request);
+    }
     flush();
     return request.reply;
   }
@@ -222,7 +246,33 @@ final class OpenFlowChannel extends SimpleChannelInboundHandler<OpenFlowFrame> {
       return;
     }
     ByteBuf buffer = Unpooled.buffer(128);
-    messages.forEach(message -> message.setXid(xid).build().writeTo(buffer));
+    for (OFMessage.Builder builder : messages) {
+      OFMessage message = builder.setXid(xid).build();
+      if (maySend(message)) {
+        message.writeTo(buffer);
+      } else {
+        LOG.debug("Withheld a {} from {}, which is only read", message.getType(), channel);
+      }
+    }
     var unused = channel.write(buffer);
+  }
+
+  private boolean maySend(OFMessage message) {
+    return writable || onlyReads(message);
+  }
+
+  /** Kinds of multipart request are named one by one, since some, such as table features, write. */
+  private static boolean onlyReads(OFMessage message) {
+    if (message instanceof OFStatsRequest<?> request) {
+      return switch (request.getStatsType()) {
+        case FLOW, GROUP_DESC, GROUP_FEATURES, METER_CONFIG, METER_FEATURES, PORT, PORT_DESC ->
+            true;
+        default -> false;
+      };
+    }
+    return switch (message.getType()) {
+      case HELLO, ECHO_REQUEST, ECHO_REPLY, FEATURES_REQUEST -> true;
+      default -> message instanceof OFHelloFailedErrorMsg;
+    };
   }
 }

@@ -3,6 +3,7 @@ package io.interlock.bridge.openflow;
 import static io.interlock.bridge.openflow.translation.OpenFlowSwitchProfile.OF13;
 
 import io.interlock.bridge.openflow.translation.SwitchCapabilities;
+import io.interlock.records.Mode;
 import io.netty.channel.Channel;
 import java.util.Objects;
 import java.util.OptionalLong;
@@ -14,7 +15,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * The life of one connection: hello, features, admission by datapath id, and then a session for as
- * long as this bridge is the master.
+ * long as this bridge is the master. In shadow mode the session needs no role, and only reads.
+ * While the mode is unknown there is none.
  */
 final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipElection.Listener {
   /** A switch may connect a moment before the topology that names it has arrived. */
@@ -25,12 +27,21 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
   private final OpenFlowServer server;
   private final OpenFlowContext context;
   private final OpenFlowChannel channel;
-  private final MastershipElection mastership;
   private final String address;
   private @Nullable OFFeaturesReply features;
   private @Nullable ConfiguredSwitch site;
   private @Nullable OpenFlowSession session;
   private @Nullable SwitchCapabilities capabilities;
+  private @Nullable Mode mode;
+
+  /** Absent unless the mode allows writes. */
+  private @Nullable MastershipElection mastership;
+
+  /** Outlives the end of shadow mode, to remember which links should carry probes. */
+  private @Nullable PortMonitor ports;
+
+  private boolean wasStandingBy;
+  private long lastSession;
   private int ticksUnadmitted;
 
   OpenFlowConnection(Channel socket, OpenFlowServer server, OpenFlowContext context) {
@@ -38,7 +49,6 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
     this.context = context;
     address = String.valueOf(socket.remoteAddress()).replace("/", "");
     channel = new OpenFlowChannel(socket, this);
-    mastership = new MastershipElection(channel, context.store()::nextSession, this);
     socket.pipeline().addLast(new OpenFlowFrame.Decoder(), channel);
   }
 
@@ -47,7 +57,7 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
   }
 
   boolean isMaster() {
-    return session != null;
+    return session != null && mastership != null;
   }
 
   OptionalLong dpid() {
@@ -70,36 +80,83 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
         });
   }
 
-  /** Admits the switch, or updates an admitted one to a newer view. */
-  void admitAs(ConfiguredSwitch newer) {
+  /** Admits the switch, or updates an admitted one to a newer view or mode. */
+  void admitAs(ConfiguredSwitch newer, @Nullable Mode newest) {
     ConfiguredSwitch old = site;
     site = newer;
+    mode = newest;
     if (old == null) {
       channel.then(
           SwitchFeatureCheck.check(
               channel, Objects.requireNonNull(features), context.settings().tagging()),
           checked -> {
             capabilities = checked;
-            mastership.claim();
+            if (mode == null) {
+              LOG.info("{} waits for the update stage to publish its network's mode", this);
+            }
+            obeyMode();
           });
     } else if (!old.name().equals(newer.name()) || old.edgePort() != newer.edgePort()) {
       close("the topology gave it another name or edge port");
-    } else if (session != null) {
-      session.follow(newer);
+    } else {
+      obeyMode();
+      if (session != null) {
+        session.follow(newer);
+      }
       channel.flush();
     }
+  }
+
+  private void obeyMode() {
+    if (capabilities == null || mode == null) {
+      return;
+    }
+    if (mode == Mode.SHADOW) {
+      stopWriting();
+    } else if (mastership == null) {
+      endSession("the network left shadow mode");
+      channel.setWritable(true);
+      mastership = new MastershipElection(channel, this::nextSession, this);
+      mastership.claim();
+    }
+  }
+
+  /**
+   * A session that is open goes on, so that the writes already sent are still confirmed. A standby
+   * stays without one, since the master keeps its own.
+   */
+  private void stopWriting() {
+    channel.setWritable(false);
+    if (mastership != null) {
+      wasStandingBy = mastership.isStandingBy();
+      mastership.abandon();
+      mastership = null;
+    }
+    if (session == null && !wasStandingBy) {
+      LOG.info("{} is connected, and is only read", this);
+      beginSession(nextSession());
+    }
+  }
+
+  private long nextSession() {
+    return Math.max(lastSession + 1, context.store().nextSession());
   }
 
   @Override
   public void gained(long generation) {
     LOG.info("{} is connected", this);
+    beginSession(generation);
+  }
+
+  private void beginSession(long number) {
+    ConfiguredSwitch known = Objects.requireNonNull(site);
+    if (ports == null) {
+      ports = new PortMonitor(channel, known, context);
+    }
+    lastSession = number;
     session =
         new OpenFlowSession(
-            channel,
-            Objects.requireNonNull(site),
-            generation,
-            Objects.requireNonNull(capabilities),
-            context);
+            channel, known, number, Objects.requireNonNull(capabilities), ports, context);
     session.start();
   }
 
@@ -107,11 +164,12 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
   public void lost() {
     LOG.warn("{} has another master; this bridge stands by", this);
     endSession("another controller became its master");
+    ports = null;
   }
 
   @Override
   public void received(OpenFlowFrame frame) {
-    if (frame.saysNotMaster()) {
+    if (mastership != null && frame.saysNotMaster()) {
       mastership.stepDown();
     } else if (session != null) {
       session.received(frame);
@@ -132,7 +190,7 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
       return;
     }
     channel.tick();
-    if (capabilities != null) {
+    if (mastership != null) {
       mastership.tick();
     }
     if (session != null) {

@@ -31,6 +31,11 @@ public final class OpenFlowDriver implements SwitchDriver {
   }
 
   @Override
+  public boolean needsModes() {
+    return true;
+  }
+
+  @Override
   public EventLoop thread() {
     return thread;
   }

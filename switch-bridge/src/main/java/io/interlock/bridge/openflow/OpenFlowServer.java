@@ -3,6 +3,7 @@ package io.interlock.bridge.openflow;
 import io.interlock.bridge.driver.DriverContext;
 import io.interlock.bridge.driver.QualifiedSwitchId;
 import io.interlock.bridge.driver.SwitchFleet;
+import io.interlock.records.Mode;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Switch;
 import io.interlock.schemas.BadInputException;
@@ -37,6 +38,7 @@ final class OpenFlowServer implements SwitchFleet {
   /** Each network's switches, by datapath id. */
   private final Map<String, Map<Long, ConfiguredSwitch>> networks = new HashMap<>();
 
+  private final Map<String, Mode> modes = new HashMap<>();
   private final Map<QualifiedSwitchId, InstalledEntryCache> caches = new HashMap<>();
 
   OpenFlowServer(OpenFlowSettings settings, EventLoop thread, DriverContext services) {
@@ -72,6 +74,13 @@ final class OpenFlowServer implements SwitchFleet {
   }
 
   @Override
+  public void setMode(String network, Mode mode) {
+    if (modes.put(network, mode) != mode) {
+      List.copyOf(connections).forEach(this::admitIfKnown);
+    }
+  }
+
+  @Override
   public void release(String network) {
     networks.remove(network);
     List.copyOf(connections).forEach(this::admitIfKnown);
@@ -99,7 +108,7 @@ final class OpenFlowServer implements SwitchFleet {
       if (earlier != null && earlier != connection) {
         earlier.close("a newer connection has its datapath id");
       }
-      connection.admitAs(site.get());
+      connection.admitAs(site.get(), modes.get(site.get().name().network()));
     } else if (connection.isAdmitted()) {
       connection.close("the topology no longer names it");
     } else {

@@ -12,16 +12,18 @@ import io.interlock.bridge.openflow.translation.SwitchCapabilities;
 import io.interlock.records.FlowCounters;
 import io.interlock.records.Operation;
 import io.interlock.records.Rule;
-import io.interlock.records.RuleExpired;
 import io.interlock.records.Tables;
 import io.interlock.records.Write;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.projectfloodlight.openflow.protocol.OFFlowRemoved;
@@ -35,7 +37,10 @@ import org.projectfloodlight.openflow.types.TableId;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One session with an OpenFlow switch: a time during which this bridge is its master. */
+/**
+ * One session with an OpenFlow switch: a time during which this bridge is its master, or in shadow
+ * mode reads it.
+ */
 final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
   private static final Logger LOG = LoggerFactory.getLogger(OpenFlowSession.class);
 
@@ -48,10 +53,14 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
   private final BarrierBatcher batcher;
   private final ArpResponder arpResponder;
   private final PortMonitor ports;
+  private final PortCounterPoller portCounters;
   private final IgmpSnooper igmp;
 
   /** Calls that wait for a table read to end, since it must see no write that was sent after it. */
   private final Queue<Runnable> deferred = new ArrayDeque<>();
+
+  /** The rules that expired during the current read, which may still list them. */
+  private final Set<String> expiredWhileReading = new HashSet<>();
 
   private ConfiguredSwitch site;
   private Optional<DemandCounters> counters;
@@ -65,6 +74,7 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
       ConfiguredSwitch site,
       long session,
       SwitchCapabilities capabilities,
+      PortMonitor ports,
       OpenFlowContext context) {
     this.channel = channel;
     this.site = site;
@@ -77,7 +87,8 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
     batcher = new BarrierBatcher(channel, context.loop(), this);
     arpResponder = new ArpResponder(channel, site, profile.tableMap().delivery());
     igmp = new IgmpSnooper(site.name().id());
-    ports = new PortMonitor(channel, site, context);
+    this.ports = ports;
+    portCounters = new PortCounterPoller(channel, site.name(), context.publisher());
     counters = countersFor(site);
   }
 
@@ -96,6 +107,7 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
   void end(String reason) {
     ended = true;
     batcher.stop();
+    portCounters.stop();
     context.listener().disconnected(this, reason);
   }
 
@@ -115,8 +127,8 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
   }
 
   @Override
-  public void execute(Operation operation, Consumer<Completion> done) {
-    afterPendingRead(() -> batcher.submit(operation.getWrites(), done));
+  public void execute(Operation operation, Consumer<Write> made, Consumer<Completion> done) {
+    afterPendingRead(() -> batcher.submit(operation.getWrites(), made, done));
   }
 
   @Override
@@ -124,8 +136,10 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
     afterPendingRead(
         () -> {
           reading = true;
+          expiredWhileReading.clear();
           batcher.submit(
               List.of(),
+              none -> {},
               idle ->
                   then(
                       reconcileDefaultRules().thenCompose(mended -> tableReader.tables(translator)),
@@ -143,6 +157,11 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
     site.cache().record(write);
   }
 
+  @Override
+  public void unconfirmed(Write write) {
+    site.cache().noteUnconfirmed(write);
+  }
+
   /** Only a new rule that is translated into several flow entries can be partly installed. */
   @Override
   public List<OFMessage.Builder> undo(Write write) {
@@ -153,7 +172,7 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
     return deletes.size() > 1 ? deletes : List.of();
   }
 
-  /** Applies a newer view, in which the switch has the same name and edge port. */
+  /** Applies a newer mode or view, in which the switch has the same name and edge port. */
   void follow(ConfiguredSwitch newer) {
     site = newer;
     arpResponder.follow(site);
@@ -173,6 +192,7 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
     igmp.tick();
     if (portsKnown) {
       ports.tick();
+      portCounters.tick();
     }
   }
 
@@ -207,13 +227,17 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
 
   private void onExpiry(Rule rule) {
     site.cache().record(new Write(true, rule));
-    RuleExpired expiry = new RuleExpired(name().id(), session, rule);
-    context.publisher().send(Topic.UPDATE_JOURNAL, name().network(), expiry);
+    if (reading) {
+      expiredWhileReading.add(TableEntries.identity(rule));
+    }
+    context.listener().expired(this, rule);
   }
 
   private void onPacket(OFPacketIn packet) {
     OFPort inPort = packet.getMatch().get(MatchField.IN_PORT);
-    if (inPort == null || !FlowCookie.DEFAULT_RULE.marks(packet.getCookie())) {
+    if (!channel.isWritable()
+        || inPort == null
+        || !FlowCookie.DEFAULT_RULE.marks(packet.getCookie())) {
       return;
     }
     Optional<LldpProbe> probe = LldpProbe.parse(packet.getData());
@@ -241,7 +265,12 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
   }
 
   private void finishReading(Tables found, Consumer<Tables> done) {
-    done.accept(site.cache().adopt(found, translator));
+    List<Rule> rules =
+        found.getRules().stream()
+            .filter(rule -> !expiredWhileReading.contains(TableEntries.identity(rule)))
+            .toList();
+    done.accept(
+        site.cache().adopt(new Tables(rules, found.getGroups(), found.getMeters()), translator));
     reading = false;
     while (!reading && !deferred.isEmpty()) {
       deferred.remove().run();
@@ -253,6 +282,9 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
         .flows(FlowCookie.DEFAULT_RULE, TableId.ALL)
         .thenCompose(
             held -> {
+              if (ended || !channel.isWritable()) {
+                return CompletableFuture.completedFuture(List.of());
+              }
               List<OpenFlowEntry> wanted = new ArrayList<>(DefaultRules.entries(profile));
               counters.ifPresent(counting -> wanted.addAll(counting.entries()));
               defaultRulesXid = channel.send(DefaultRules.reconcile(held, wanted));
@@ -269,7 +301,7 @@ final class OpenFlowSession implements DeviceSession, BarrierBatcher.Writer {
   }
 
   private void measureEvery(Duration period) {
-    if (ended) {
+    if (ended || !channel.isWritable()) {
       return;
     }
     then(

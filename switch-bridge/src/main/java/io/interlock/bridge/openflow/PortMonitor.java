@@ -10,9 +10,11 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.projectfloodlight.openflow.protocol.OFPortDesc;
 import org.projectfloodlight.openflow.protocol.OFPortReason;
@@ -26,7 +28,7 @@ import org.slf4j.LoggerFactory;
  *
  * <p>A port is up while the switch says so, unless probes show that its link leads elsewhere or has
  * stopped carrying them. A link on which no probe was ever heard may merely filter them, so it goes
- * by its port status alone.
+ * by its port status alone. So does every link in shadow mode, in which no probes are sent.
  */
 final class PortMonitor {
   /** How many probes in a row a link may lose. */
@@ -66,6 +68,11 @@ final class PortMonitor {
   }
 
   void start(List<OFPortDesc> described, ConfiguredSwitch newest) {
+    Set<Integer> present =
+        described.stream()
+            .map(port -> port.getPortNo().getPortNumber())
+            .collect(Collectors.toSet());
+    ports.keySet().retainAll(present);
     described.forEach(port -> note(port, true));
     mapLinks(newest);
     links.forEach(
@@ -73,7 +80,10 @@ final class PortMonitor {
           if (!ports.containsKey(number)) {
             LOG.warn("Switch {} has no port {}, which the topology gives it", site.name(), number);
           }
-          port(number).awaitingProbe = port(number).carrier && !site.network().link(link).getUp();
+          PortState port = port(number);
+          port.missedProbes = 0;
+          port.awaitingProbe =
+              port.reported == null && port.carrier && !site.network().link(link).getUp();
         });
     if (!ports.containsKey(site.edgePort())) {
       LOG.warn("Switch {} has no port {}, its edge port", site.name(), site.edgePort());
@@ -114,6 +124,9 @@ final class PortMonitor {
   }
 
   void tick() {
+    if (!channel.isWritable()) {
+      return;
+    }
     long dpid = ConfiguredSwitch.dpidOf(site.model());
     ports.forEach(
         (number, port) -> {
@@ -183,11 +196,12 @@ final class PortMonitor {
   private void report() {
     for (int number : new TreeSet<>(links.keySet())) {
       PortState port = port(number);
-      boolean up =
-          port.carrier
-              && port.missedProbes <= LOST_PROBES
+      boolean probesAgree =
+          port.missedProbes <= LOST_PROBES
               && (port.lastProbe == null || isExpected(number, port.lastProbe));
-      if (!port.awaitingProbe && !Objects.equals(port.reported, up)) {
+      boolean up = port.carrier && (probesAgree || !channel.isWritable());
+      boolean undecided = port.awaitingProbe && channel.isWritable();
+      if (!undecided && !Objects.equals(port.reported, up)) {
         port.reported = up;
         long nowMs = System.currentTimeMillis();
         var event = new PortEvent(site.name().id(), Integer.toString(number), up, nowMs);

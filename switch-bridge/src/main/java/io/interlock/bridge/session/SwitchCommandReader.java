@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
@@ -26,20 +25,23 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.WakeupException;
 
 /**
- * Reads network views from the start of their topic and commands from the end of theirs, and hands
- * both to the bridge's event loop.
+ * Reads network views and modes from the start of their topics and commands from the end of theirs,
+ * and hands them to the bridge's event loop.
  *
  * <p>It keeps no offsets. A command is obeyed only if it names a session of this bridge, and
  * sessions begin only after the position to read from is fixed, so none is missed.
  */
 public final class SwitchCommandReader implements Runnable, ConsumerRebalanceListener {
   private static final String NETWORKS = Topic.NETWORKS.topicName();
+  private static final String MODES = Topic.MODES.topicName();
   private static final String COMMANDS = Topic.COMMANDS.topicName();
   private static final Duration POLL = Duration.ofSeconds(1);
   private static final Duration POLL_WHILE_CATCHING_UP = Duration.ofMillis(20);
 
   private final Consumer<String, byte[]> consumer;
   private final boolean dividesNetworks;
+  private final Optional<NetworkModeTracker> modeTracker;
+  private final List<String> topics;
   private final BridgeEventLoop loop;
   private final SwitchFleet fleet;
   private final SessionDispatcher dispatcher;
@@ -47,24 +49,32 @@ public final class SwitchCommandReader implements Runnable, ConsumerRebalanceLis
   private final Map<String, NetworkView> newestViews = new LinkedHashMap<>();
   private final Set<String> followed = new HashSet<>();
   private KafkaRecordDecoder views = new KafkaRecordDecoder();
+  private final KafkaRecordDecoder modes = new KafkaRecordDecoder();
   private KafkaRecordDecoder commands = new KafkaRecordDecoder();
 
-  /** With an instance id it shares the networks with other bridges; without, it reads them all. */
+  /**
+   * With an instance id it shares the networks with other bridges; without, it reads them all. It
+   * reads modes only if it is given a tracker.
+   */
   public SwitchCommandReader(
       KafkaCluster cluster,
       Optional<String> instance,
+      Optional<NetworkModeTracker> modeTracker,
       BridgeEventLoop loop,
       SwitchFleet fleet,
       SessionDispatcher dispatcher) {
     this.consumer =
         cluster.consumer(instance.map(SwitchCommandReader::membership).orElse(Map.of()));
     this.dividesNetworks = instance.isPresent();
+    this.modeTracker = modeTracker;
+    this.topics =
+        modeTracker.isPresent() ? List.of(NETWORKS, MODES, COMMANDS) : List.of(NETWORKS, COMMANDS);
     this.loop = loop;
     this.fleet = fleet;
     this.dispatcher = dispatcher;
   }
 
-  /** Range assignment gives a member the same partitions of both topics. */
+  /** Range assignment gives a member the same partitions of all topics. */
   private static Map<String, Object> membership(String instance) {
     return Map.of(
         ConsumerConfig.GROUP_ID_CONFIG,
@@ -83,7 +93,7 @@ public final class SwitchCommandReader implements Runnable, ConsumerRebalanceLis
   public void run() {
     try (consumer) {
       if (dividesNetworks) {
-        consumer.subscribe(List.of(NETWORKS, COMMANDS), this);
+        consumer.subscribe(topics, this);
       } else {
         assignEverything();
       }
@@ -108,6 +118,12 @@ public final class SwitchCommandReader implements Runnable, ConsumerRebalanceLis
     consumer.endOffsets(ofCommands).forEach(consumer::seek);
     consumer.beginningOffsets(ofNetworks).forEach(consumer::seek);
     catchUpTo.putAll(consumer.endOffsets(ofNetworks));
+    List<TopicPartition> ofModes = partitionsOf(MODES, partitions);
+    consumer.beginningOffsets(ofModes).forEach(consumer::seek);
+    for (TopicPartition partition : ofModes) {
+      catchUpTo.put(
+          partition, modeTracker.orElseThrow().endAtStart(Topic.MODES, partition.partition()));
+    }
   }
 
   /** Range assignment takes every partition away at each rebalance. */
@@ -123,7 +139,7 @@ public final class SwitchCommandReader implements Runnable, ConsumerRebalanceLis
 
   private void assignEverything() {
     List<TopicPartition> all =
-        Stream.of(NETWORKS, COMMANDS)
+        topics.stream()
             .flatMap(topic -> consumer.partitionsFor(topic).stream())
             .map(info -> new TopicPartition(info.topic(), info.partition()))
             .toList();
@@ -137,10 +153,16 @@ public final class SwitchCommandReader implements Runnable, ConsumerRebalanceLis
         newestViews.put(received.network(), view);
       }
     }
-    // Pass on no view until the end of the topic is reached. Replaying older ones would take
-    // switches down and up again.
+    modeTracker.ifPresent(tracker -> modes.decode(polled.records(MODES)).forEach(tracker::accept));
+    // Pass on no view or mode until the ends of their topics are reached. Replaying older ones
+    // would
+    // take switches down and up again, or write to them in shadow mode.
     catchUpTo.entrySet().removeIf(end -> consumer.position(end.getKey()) >= end.getValue());
     if (catchUpTo.isEmpty()) {
+      modeTracker
+          .map(NetworkModeTracker::takeChanges)
+          .orElse(Map.of())
+          .forEach((network, mode) -> loop.execute(() -> fleet.setMode(network, mode)));
       newestViews.forEach((network, view) -> loop.execute(() -> fleet.follow(network, view)));
       followed.addAll(newestViews.keySet());
       newestViews.clear();

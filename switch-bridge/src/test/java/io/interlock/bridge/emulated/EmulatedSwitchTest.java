@@ -12,17 +12,13 @@ import io.interlock.dataplane.emulator.EmulatedSwitchTables;
 import io.interlock.dataplane.emulator.PacketHeaders;
 import io.interlock.dataplane.emulator.PacketTracer;
 import io.interlock.dataplane.emulator.TracedPath;
-import io.interlock.records.Acknowledgement;
 import io.interlock.records.NetworkView;
-import io.interlock.records.Operation;
 import io.interlock.records.SwitchConnected;
 import io.interlock.records.SwitchDisconnected;
-import io.interlock.records.TableChange;
 import io.interlock.records.TableSnapshot;
 import io.interlock.schemas.network.Network;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
 class EmulatedSwitchTest extends SwitchDriverContract {
@@ -59,22 +55,6 @@ class EmulatedSwitchTest extends SwitchDriverContract {
 
     assertThat(bridge.execute("A", put(lastHop(3))).getTookMs()).isEqualTo(40);
     assertThat(Duration.ofNanos(System.nanoTime() - startNanos).toMillis()).isGreaterThan(119);
-  }
-
-  @Test
-  void worksOnButAnswersOnlyOnceItsChangesAreStored() {
-    bridge.session("A");
-    CompletableFuture<Void> broker = new CompletableFuture<>();
-    bridge.storeWhen(broker);
-    bridge.send("A", put(lastHop(1)), put(lastHop(2)));
-    Operation last = bridge.send("A", put(lastHop(3)));
-    bridge.newest(TableChange.class, change -> change.getSequence() == last.getSequence());
-    assertThat(bridge.published(TableChange.class)).hasSize(3);
-    assertThat(bridge.published(Acknowledgement.class)).isEmpty();
-
-    broker.complete(null);
-    bridge.acknowledgement(last);
-    assertThat(bridge.published(Acknowledgement.class)).hasSize(2);
   }
 
   @Test

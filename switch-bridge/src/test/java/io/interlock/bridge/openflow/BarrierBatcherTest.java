@@ -21,11 +21,13 @@ import io.interlock.records.Acknowledgement;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.Meter;
+import io.interlock.records.Mode;
 import io.interlock.records.Operation;
 import io.interlock.records.Refusal;
 import io.interlock.records.RefusalKind;
 import io.interlock.records.Rule;
 import io.interlock.records.SwitchConnected;
+import io.interlock.records.TableChange;
 import io.interlock.schemas.table.FieldMatches;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -51,6 +53,7 @@ import org.projectfloodlight.openflow.protocol.OFFlowStatsRequest;
 import org.projectfloodlight.openflow.protocol.OFGroupAdd;
 import org.projectfloodlight.openflow.protocol.OFGroupDelete;
 import org.projectfloodlight.openflow.protocol.OFMessage;
+import org.projectfloodlight.openflow.protocol.OFMeterConfigStatsRequest;
 import org.projectfloodlight.openflow.protocol.OFMeterMod;
 import org.projectfloodlight.openflow.protocol.OFStatsReplyFlags;
 import org.projectfloodlight.openflow.protocol.OFType;
@@ -232,6 +235,44 @@ class BarrierBatcherTest {
     assertThat(
             bridge.execute("A", put(rule(4, 1, List.of()))).getRefusal().orElseThrow().getReason())
         .contains("too few tables");
+  }
+
+  @Test
+  void theCheckerHearsOfTheConfirmedPartOfAnOperationThatIsCutShort() throws Exception {
+    bridge.send("A", put(lastHop(16)), put(new Meter(1, 2.000_000_1)));
+    peer.answer(nextBatch().barrier());
+    OFMeterMod sent = (OFMeterMod) nextBatch().writes().get(0);
+    SwitchConnected first = bridge.session("A");
+
+    reconnect(message -> message instanceof OFMeterConfigStatsRequest);
+    var held =
+        OF13.buildMeterConfig()
+            .setMeterId(sent.getMeterId())
+            .setFlags(sent.getFlags())
+            .setEntries(sent.getMeters());
+    peer.send(
+        OF13.buildMeterConfigStatsReply()
+            .setXid(peer.take().getXid())
+            .setEntries(List.of(held.build()))
+            .build());
+
+    assertThat(bridge.sessionAfter("A", first).getTables().getMeters())
+        .containsExactly(new Meter(1, 2.000_000_1));
+    assertThat(bridge.published(TableChange.class))
+        .map(TableChange::getWrite)
+        .containsExactly(put(lastHop(16)));
+  }
+
+  @Test
+  void enteringShadowModeConfirmsWhatWasSentAndRefusesTheRest() throws Exception {
+    Operation operation = bridge.send("A", put(lastHop(16)), put(lastHop(17)));
+    OFMessage barrier = nextBatch().barrier();
+    bridge.setMode(Mode.SHADOW);
+    peer.answer(barrier);
+
+    assertThat(bridge.acknowledgement(operation).getRefusal().map(Refusal::getWrite)).contains(1);
+    peer.sync();
+    assertThat(peer.holdsNothing()).isTrue();
   }
 
   private record Batch(List<OFMessage> writes, OFMessage barrier) {}

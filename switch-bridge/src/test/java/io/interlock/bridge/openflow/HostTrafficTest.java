@@ -24,7 +24,11 @@ import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.FlowCounters;
 import io.interlock.records.Meter;
+import io.interlock.records.Mode;
 import io.interlock.records.PortEvent;
+import io.interlock.records.PortRate;
+import io.interlock.records.PortStatistics;
+import io.interlock.records.SwitchConnected;
 import io.interlock.records.TableEntry;
 import io.interlock.records.TrafficClass;
 import java.io.IOException;
@@ -41,6 +45,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -218,6 +223,58 @@ class HostTrafficTest {
       assertThat(report.sent()).isPositive();
       assertThat(report.lost() + report.duplicated()).isZero();
     }
+  }
+
+  @Test
+  void portCountersGiveTheRateThatWasSent() {
+    // 500 frames a second, of 996 bytes and a tag, are 4 Mbit/s.
+    var profile = new UdpLossProbe.TrafficProfile(500, 996 - 42, 0, 0, 1);
+    try (var stream = new UdpLossProbe(near, far, profile)) {
+      await().atMost(PATIENCE).until(() -> stream.received() > 50);
+      int earlier = bridge.published(PortStatistics.class).size();
+      await()
+          .atMost(PATIENCE)
+          .untilAsserted(
+              () -> {
+                PortRate port = newestRate("B", "D", earlier);
+                assertThat(port.getSentMbps()).isCloseTo(4, withinPercentage(3));
+                assertThat(port.getReceivedMbps()).isLessThan(0.1);
+                assertThat(newestRate("D", "B", earlier).getReceivedMbps())
+                    .isCloseTo(4, withinPercentage(3));
+                assertThat(newestRate("D", "B", earlier).getDroppedPackets()).isZero();
+              });
+    }
+  }
+
+  @Test
+  void enteringAndLeavingShadowModeLosesNoPacketAndTakesNoLinkDown() {
+    await().pollDelay(settings.tick().multipliedBy(2)).until(() -> true);
+    int earlier = bridge.published(PortEvent.class).size();
+    List<SwitchConnected> sessions = Stream.of("A", "B", "C", "D").map(bridge::session).toList();
+    Duration probesGiveUp = settings.tick().multipliedBy(PortMonitor.LOST_PROBES + 3);
+    try (var stream = new UdpLossProbe(near, far, UdpLossProbe.TrafficProfile.of(200))) {
+      bridge.setMode(Mode.SHADOW);
+      await().pollDelay(probesGiveUp).until(() -> true);
+      bridge.setMode(Mode.AUTOMATIC);
+      sessions.forEach(before -> bridge.sessionAfter(before.getSwitchId(), before));
+      await().pollDelay(settings.tick().multipliedBy(3)).until(() -> true);
+
+      assertThat(stream.finish().lost()).isZero();
+      assertThat(bridge.published(PortEvent.class).stream().skip(earlier))
+          .allMatch(PortEvent::getUp);
+    }
+  }
+
+  private static PortRate newestRate(String id, String facing, int skipped) {
+    List<PortRate> rates =
+        bridge.published(PortStatistics.class).stream()
+            .skip(skipped)
+            .filter(statistics -> statistics.getSwitchId().equals(id))
+            .flatMap(statistics -> statistics.getPorts().stream())
+            .filter(port -> port.getPort() == toward(facing))
+            .toList();
+    assertThat(rates).isNotEmpty();
+    return rates.get(rates.size() - 1);
   }
 
   private static void awaitPort(String id, String facing, boolean up, long sinceMs) {

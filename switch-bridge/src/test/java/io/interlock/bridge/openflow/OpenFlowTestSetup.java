@@ -5,6 +5,7 @@ import static io.interlock.bridge.BridgeTestNetwork.diamond;
 import io.interlock.bridge.BridgeTestHarness;
 import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
 import io.interlock.lab.OpenVSwitchLab;
+import io.interlock.records.Mode;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -27,8 +28,14 @@ final class OpenFlowTestSetup {
         tick);
   }
 
-  /** A bridge that follows the sample diamond. */
+  /** A bridge that follows the sample diamond, in automatic mode. */
   static BridgeTestHarness bridge(Path folder, OpenFlowSettings settings) {
+    BridgeTestHarness bridge = bridgeWithNoMode(folder, settings);
+    bridge.setMode(Mode.AUTOMATIC);
+    return bridge;
+  }
+
+  static BridgeTestHarness bridgeWithNoMode(Path folder, OpenFlowSettings settings) {
     BridgeTestHarness bridge = new BridgeTestHarness(folder, new OpenFlowDriver(settings));
     bridge.follow(diamond(1));
     return bridge;

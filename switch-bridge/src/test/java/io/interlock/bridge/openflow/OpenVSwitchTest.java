@@ -11,8 +11,10 @@ import static io.interlock.bridge.BridgeTestNetwork.rule;
 import static io.interlock.bridge.BridgeTestNetwork.toward;
 import static io.interlock.bridge.BridgeTestNetwork.transit;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.interlock.bridge.BridgeTestHarness;
+import io.interlock.bridge.BridgeTestNetwork;
 import io.interlock.bridge.SwitchDriverContract;
 import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
 import io.interlock.dataplane.emulator.PacketHeaders;
@@ -21,8 +23,11 @@ import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.Meter;
 import io.interlock.records.Rule;
+import io.interlock.records.RuleExpired;
 import io.interlock.records.SwitchConnected;
+import io.interlock.records.TableChange;
 import io.interlock.records.TableEntry;
+import io.interlock.records.TableSnapshot;
 import io.interlock.schemas.table.FieldMatches;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -149,9 +154,21 @@ class OpenVSwitchTest extends SwitchDriverContract {
     lab.ofctl("del-flows", "A", "table=2");
 
     assertThat(held("A")).hasSize(2).doesNotContain(lastHop(16), ports);
+    assertThat(bridge.newest(TableSnapshot.class, any -> true).getTables().getRules())
+        .as("the checker takes them for rules that drop")
+        .containsExactlyInAnyOrder(transit(16), ports);
     assertThat(lab.ofctl("dump-flows", "A", "--no-stats", "table=2")).isEqualTo(defaultRules);
     install("A", lastHop(16), ports);
     assertThat(held("A")).containsExactly(lastHop(16), ports);
+  }
+
+  @Test
+  void anExpiredRuleReachesTheCheckerAndTheSchedulerButNotAsAWrite() {
+    install("A", new Rule(2, 1, List.of(BridgeTestNetwork.to("D")), List.of(output("B")), 1));
+
+    await().until(() -> bridge.published(RuleExpired.class).size() == 2);
+    assertThat(bridge.published(TableChange.class)).hasSize(1);
+    assertThat(held("A")).isEmpty();
   }
 
   /** The table cache is lost as well. */

@@ -95,6 +95,7 @@ final class ScriptedOpenFlowSwitch implements AutoCloseable {
       case GROUP_DESC -> OF13.buildGroupDescStatsReply();
       case METER_CONFIG -> OF13.buildMeterConfigStatsReply();
       case PORT_DESC -> OF13.buildPortDescStatsReply();
+      case PORT -> OF13.buildPortStatsReply();
       default -> OF13.errorMsgs().buildBadRequestErrorMsg().setCode(OFBadRequestCode.BAD_STAT);
     };
   }

@@ -6,6 +6,7 @@ import static io.interlock.bridge.BridgeTestNetwork.put;
 import static io.interlock.bridge.BridgeTestNetwork.toward;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import io.interlock.bridge.BridgeTestHarness;
 import io.interlock.bridge.openflow.translation.TunnelEncapsulation;
@@ -13,6 +14,7 @@ import io.interlock.lab.OpenVSwitchLab;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.AdjacencyEvent;
 import io.interlock.records.NetworkView;
+import io.interlock.records.PortStatistics;
 import io.interlock.records.RouterEvent;
 import io.interlock.records.Switch;
 import io.interlock.records.SwitchConnected;
@@ -66,6 +68,14 @@ class SwitchAdmissionTest {
         assertThat(second.getSession()).isGreaterThan(first.getSession());
         assertThat(newer.read("A").getRules()).isEmpty();
         assertThat(old.published(Acknowledgement.class)).isEmpty();
+
+        int published = old.published().size();
+        await().until(() -> newer.published(PortStatistics.class).size() >= 2);
+        assertThat(old.published().stream().skip(published))
+            .as("a standby publishes no port rates")
+            .noneMatch(
+                record ->
+                    record instanceof PortStatistics ports && ports.getSwitchId().equals("A"));
       }
       old.sessionAfter("A", second);
       assertThat(old.execute("A", put(lastHop(16))).getRefusal()).isEmpty();
