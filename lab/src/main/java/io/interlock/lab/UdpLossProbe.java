@@ -5,6 +5,7 @@ import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
 import java.net.StandardProtocolFamily;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
@@ -64,12 +65,17 @@ public final class UdpLossProbe implements AutoCloseable {
 
   /** Starts sending. */
   public UdpLossProbe(LabHost from, LabHost to, TrafficProfile profile) {
+    this(from, to, to.address(), profile);
+  }
+
+  /** Starts sending to one of the receiver's addresses, or to a multicast group, which it joins. */
+  public UdpLossProbe(LabHost from, LabHost to, InetAddress address, TrafficProfile profile) {
     this.profile = profile;
-    receiver = to.call(() -> openReceiver(profile.port()));
+    receiver = to.call(() -> openReceiver(address, profile.port()));
     for (InetAddress source : from.addresses(profile.sources())) {
       senders.add(from.call(() -> openSender(source, profile.dscp())));
     }
-    var destination = new InetSocketAddress(to.address(), receiver.getLocalPort());
+    var destination = new InetSocketAddress(address, receiver.getLocalPort());
     start(this::receive);
     sending = start(() -> send(destination));
   }
@@ -154,9 +160,12 @@ public final class UdpLossProbe implements AutoCloseable {
     }
   }
 
-  private static DatagramSocket openReceiver(int port) throws IOException {
+  private static DatagramSocket openReceiver(InetAddress address, int port) throws IOException {
     DatagramSocket socket = new DatagramSocket(port);
     socket.setReceiveBufferSize(RECEIVE_BUFFER_BYTES);
+    if (address.isMulticastAddress()) {
+      socket.joinGroup(new InetSocketAddress(address, 0), NetworkInterface.getByName("eth0"));
+    }
     return socket;
   }
 

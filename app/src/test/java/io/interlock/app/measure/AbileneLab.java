@@ -16,6 +16,7 @@ import io.interlock.records.Switch;
 import io.interlock.records.SwitchConnected;
 import io.interlock.records.Topology;
 import io.interlock.records.UpdateReport;
+import io.interlock.records.ViolationCounts;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
 import java.io.IOException;
@@ -141,6 +142,11 @@ final class AbileneLab implements AutoCloseable {
 
   void awaitUntil(BooleanSupplier condition) {
     observer.awaitUntil(condition);
+  }
+
+  /** What the checker has found since the first start. */
+  ViolationCounts violations() {
+    return observer.inspect(NETWORK).getViolations();
   }
 
   void awaitPing(String from, String to) {

@@ -1,5 +1,6 @@
 package io.interlock.app.measure;
 
+import static io.interlock.app.FourSwitchNetwork.NO_VIOLATIONS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.app.cli.LiveUpdateOptions;
@@ -14,6 +15,7 @@ import io.interlock.records.PlanningSettings;
 import io.interlock.records.SchedulerKind;
 import io.interlock.records.TrafficMatrix;
 import io.interlock.records.UpdateSettings;
+import io.interlock.records.Violation;
 import io.interlock.schemas.wire.Topic;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -193,9 +195,17 @@ class OpenFlowIT {
         () -> lab.run("ovs-appctl", "ofproto/trace", "left", packet).contains("output:42"));
   }
 
-  /** No flag lets this scheduler drive real switches, so it is set by a record. */
   @Test
   @Order(8)
+  void theCheckerFoundNoViolationInAllOfThat() {
+    assertThat(abilene.violations())
+        .as(() -> abilene.all(Violation.class).toString())
+        .isEqualTo(NO_VIOLATIONS);
+  }
+
+  /** No flag lets this scheduler drive real switches, so it is set by a record. */
+  @Test
+  @Order(9)
   void theSameHarnessShowsLossWhenOperationsGoInAnUnsafeOrder() {
     abilene.send(Topic.TE_JOURNAL, PlanningSettings.newBuilder().setAlgorithm("ecmp").build());
     abilene.send(
@@ -211,6 +221,7 @@ class OpenFlowIT {
                 .limit(20)
                 .anyMatch(tallies -> tallies.stream().anyMatch(tally -> tally.lost() > 0)))
         .isTrue();
+    assertThat(abilene.violations().getBlackHole()).isPositive();
   }
 
   private void changeRoutes(int changes) {

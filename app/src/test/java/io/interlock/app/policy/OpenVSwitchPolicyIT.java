@@ -1,5 +1,6 @@
 package io.interlock.app.policy;
 
+import static io.interlock.app.FourSwitchNetwork.NO_VIOLATIONS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -13,12 +14,16 @@ import io.interlock.journal.client.KafkaRecordPublisher;
 import io.interlock.lab.LabHost;
 import io.interlock.lab.OpenVSwitchLab;
 import io.interlock.lab.UdpLossProbe;
+import io.interlock.records.DeadLetter;
+import io.interlock.records.Inspection;
 import io.interlock.records.MoveSubscriber;
+import io.interlock.records.OutsideHarm;
 import io.interlock.records.Streams;
 import io.interlock.records.Subscribe;
 import io.interlock.records.SubscriptionEnded;
 import io.interlock.records.Topology;
 import io.interlock.records.UpdateReport;
+import io.interlock.records.Violation;
 import io.interlock.records.Whereabouts;
 import io.interlock.schemas.wire.Topic;
 import java.io.IOException;
@@ -41,6 +46,7 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
@@ -97,11 +103,22 @@ class OpenVSwitchPolicyIT {
     run.awaitPrinted("Waiting for events");
     lab.reconnectSwitches();
     KafkaCluster cluster = new KafkaCluster(broker, Map.of());
-    observer = own(new KafkaTopicObserver(cluster, Topic.REPORTS));
+    observer = own(new KafkaTopicObserver(cluster, Topic.REPORTS, Topic.DEAD_LETTERS));
     publisher = own(new KafkaRecordPublisher(cluster.producer()));
     await()
         .atMost(ChildProcess.MAX_WAIT)
         .until(() -> lab.host("A").pings(lab.host("D"), Duration.ofMillis(300)));
+  }
+
+  @AfterEach
+  void theCheckerFindsNothing() {
+    Inspection inspection = observer.inspect(NETWORK);
+    assertThat(inspection.getViolations())
+        .as(() -> observer.all(NETWORK, Violation.class).toString())
+        .isEqualTo(NO_VIOLATIONS);
+    assertThat(observer.all(NETWORK, OutsideHarm.class)).isEmpty();
+    assertThat(observer.all(NETWORK, DeadLetter.class))
+        .noneMatch(letter -> letter.getTopic().equals(Topic.CHECKER_JOURNAL.topicName()));
   }
 
   @AfterAll
