@@ -20,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecord;
@@ -34,8 +35,16 @@ import picocli.CommandLine.Parameters;
     name = "apply",
     description =
         "Rolls out an access list or a packet program, and waits until the switches hold it.",
-    footer = {"%nExample:", "  interlock policy apply edge.acl --switch A,B --data-dir state"})
+    footer = {
+      "%nIt exits 3 if the change is accepted but held: at once in shadow mode, and at the timeout"
+          + " during a pause or while it waits for approval or for room.",
+      "%nExample:",
+      "  interlock policy apply edge.acl --switch A,B --data-dir state"
+    })
 final class ApplyPolicyCommand implements Callable<Integer> {
+  /** Neither done nor failed: the change takes effect when its hold ends. */
+  private static final int EXIT_HELD = 3;
+
   @Parameters(paramLabel = "FILE", description = "The policy. Its kind is told by its content.")
   private Path file;
 
@@ -65,16 +74,14 @@ final class ApplyPolicyCommand implements Callable<Integer> {
         throw new BadInputException("nothing is running on that --data-dir; start the run first");
       }
       if (request instanceof PacketProgram program) {
-        return conclude(rollout.runProgram(connection.cluster(), program, timeout));
+        return rollout
+            .runProgram(connection.cluster(), program, timeout)
+            .map(this::conclude)
+            .orElseGet(() -> concludeHeld(rollout.hold().orElseThrow()));
       }
       reports = rollout.run(connection.cluster(), request, timeout);
     }
-    output.result(
-        () -> Map.of("updates", reports.stream().map(ApplyPolicyCommand::json).toList()),
-        out -> describe(reports, out));
-    return reports.stream().allMatch(report -> report.getOutcome() == Outcome.COMPLETED)
-        ? ExitCode.OK
-        : ExitCode.SOFTWARE;
+    return conclude(reports, rollout.hold());
   }
 
   private SpecificRecord request(long number, String text, Consumer<String> notices) {
@@ -84,6 +91,39 @@ final class ApplyPolicyCommand implements Callable<Integer> {
       return placement.request(number, text);
     }
     return access.request(number, String.valueOf(file.getFileName()), text, notices);
+  }
+
+  private int conclude(List<UpdateReport> reports, Optional<String> hold) {
+    Map<String, Object> json = new LinkedHashMap<>();
+    json.put("updates", reports.stream().map(ApplyPolicyCommand::json).toList());
+    hold.ifPresent(reason -> json.put("held", reason));
+    output.result(
+        () -> json,
+        out -> {
+          if (!reports.isEmpty()) {
+            describe(reports, out);
+          }
+          hold.map(ApplyPolicyCommand::heldInWords).ifPresent(out::println);
+        });
+    boolean failed =
+        reports.stream()
+            .map(UpdateReport::getOutcome)
+            .anyMatch(outcome -> outcome != Outcome.COMPLETED && outcome != Outcome.SHADOWED);
+    if (failed) {
+      return ExitCode.SOFTWARE;
+    }
+    return hold.isPresent() ? EXIT_HELD : ExitCode.OK;
+  }
+
+  private int concludeHeld(String hold) {
+    output.result(
+        () -> Map.of("outcome", "held", "held", hold, "rules", 0, "unreachable", List.of()),
+        out -> out.println(heldInWords(hold)));
+    return EXIT_HELD;
+  }
+
+  private static String heldInWords(String hold) {
+    return "Accepted, but not on the switches yet: " + hold + ".";
   }
 
   private int conclude(ProgramReport report) {

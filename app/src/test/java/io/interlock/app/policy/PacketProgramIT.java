@@ -13,8 +13,14 @@ import io.interlock.journal.client.KafkaCluster;
 import io.interlock.journal.client.KafkaRecordPublisher;
 import io.interlock.lab.OpenVSwitchLab;
 import io.interlock.lab.UdpLossProbe;
+import io.interlock.records.Control;
+import io.interlock.records.ControlResult;
 import io.interlock.records.LinkEvent;
+import io.interlock.records.Mode;
+import io.interlock.records.ModeChange;
+import io.interlock.records.ProgramOutcome;
 import io.interlock.records.ProgramReport;
+import io.interlock.records.Suspension;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
 import java.io.IOException;
@@ -29,6 +35,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterAll;
@@ -135,6 +142,34 @@ class PacketProgramIT {
   }
 
   @Test
+  void aHeldChangeSaysWhyAndTakesEffectWhenTheHoldEnds() throws IOException {
+    apply(DIRECT);
+    try (KafkaTopicObserver observer = new KafkaTopicObserver(cluster, Topic.REPORTS)) {
+      control(observer, new ModeChange(Mode.SHADOW));
+      assertHeld(offer(BY_C.replace("1024", "1000")), "shadow mode");
+      assertHeld(offer("deny tcp to any port 7"), "shadow mode");
+      control(observer, new ModeChange(Mode.APPROVAL));
+      assertHeld(offer("deny tcp to any port 8", "--timeout", "3s"), "approval of updates");
+      control(observer, new Suspension(true));
+      assertHeld(offer(BY_C, "--timeout", "3s"), "paused");
+      long held =
+          observer
+              .await(
+                  NETWORK,
+                  ProgramReport.class,
+                  each -> each.getOutcome() == ProgramOutcome.SUPERSEDED)
+              .getNumber();
+
+      control(observer, new ModeChange(Mode.AUTOMATIC));
+      control(observer, new Suspension(false));
+      observer.await(
+          NETWORK,
+          ProgramReport.class,
+          each -> each.getNumber() > held && each.getOutcome() == ProgramOutcome.APPLIED);
+    }
+  }
+
+  @Test
   @Order(Integer.MAX_VALUE)
   void aRouteIsReportedWhileItsWaypointIsCutOff() throws IOException {
     apply(BY_C);
@@ -226,6 +261,21 @@ class PacketProgramIT {
     }
   }
 
+  private static void assertHeld(CommandResult apply, String reason) {
+    assertThat(apply.out())
+        .as(apply.err())
+        .contains("Accepted, but not on the switches yet", reason);
+    assertThat(apply.status()).isEqualTo(3);
+  }
+
+  private static void control(KafkaTopicObserver observer, Object action) {
+    Control control = new Control(UUID.randomUUID().toString(), "test", action);
+    try (KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster.producer())) {
+      publisher.publish(Topic.UPDATE_JOURNAL, NETWORK, control).join();
+    }
+    observer.await(NETWORK, ControlResult.class, result -> result.getControl().equals(control));
+  }
+
   private static void setLinksOfC(boolean up) {
     try (KafkaRecordPublisher publisher = new KafkaRecordPublisher(cluster.producer())) {
       for (String neighbour : List.of("b", "d")) {
@@ -243,9 +293,11 @@ class PacketProgramIT {
     assumeTrue(lab != null, () -> OpenVSwitchLab.missingRequirement(true).orElseThrow());
   }
 
-  private static CommandResult offer(String text) throws IOException {
+  private static CommandResult offer(String text, String... flags) throws IOException {
     Path file = Files.writeString(folder.resolve("program.policy"), text);
-    return CommandResult.of("policy", "apply", file, "--data-dir", state());
+    List<Object> words = new ArrayList<>(List.of("policy", "apply", file, "--data-dir", state()));
+    words.addAll(List.of(flags));
+    return CommandResult.of(words.toArray());
   }
 
   private static void apply(String text) throws IOException {

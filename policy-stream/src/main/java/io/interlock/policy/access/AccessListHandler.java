@@ -40,6 +40,7 @@ public final class AccessListHandler implements PolicyHandler {
               .orElseThrow(() -> new BadInputException("the network has no topology yet"));
       List<String> owners = new ArrayList<>();
       for (AccessTarget target : targets(list, new Network(view.getTopology()))) {
+        context.decision().emit(Topic.CHECKER_JOURNAL, target);
         context.decision().emit(Topic.UPDATE_JOURNAL, target);
         owners.add(AccessTableConventions.owner(target.getSwitchId()));
       }
@@ -57,7 +58,8 @@ public final class AccessListHandler implements PolicyHandler {
         list.getSwitches().isEmpty()
             ? network.topology().getSwitches().stream().map(Switch::getId).toList()
             : list.getSwitches().stream().distinct().toList();
-    String cause = ("access list " + list.getName()).strip();
+    String name = list.getName().strip();
+    String cause = "access list " + (name.isEmpty() ? Long.toString(list.getNumber()) : name);
     List<AccessTarget> targets = new ArrayList<>();
     for (String id : ids) {
       int node = network.switchNumber(id);

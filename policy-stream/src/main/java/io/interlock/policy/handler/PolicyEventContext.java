@@ -1,8 +1,14 @@
 package io.interlock.policy.handler;
 
 import io.interlock.records.NetworkView;
+import io.interlock.records.PolicyExpectation;
+import io.interlock.records.PolicyProbe;
+import io.interlock.records.TableTarget;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.decider.JournalEntry;
+import io.interlock.schemas.network.Network;
+import io.interlock.schemas.wire.Topic;
+import java.util.List;
 import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
 
@@ -23,6 +29,24 @@ public record PolicyEventContext(
 
   public SpecificRecord event() {
     return entry.event();
+  }
+
+  /** The network of the newest view, which must be present. */
+  public Network network() {
+    return new Network(view.orElseThrow());
+  }
+
+  /**
+   * Sends a target to the scheduler, after telling the checker what it is meant to do.
+   *
+   * @param compiledFor the version of the view that its rules were compiled for
+   */
+  public void sendTarget(TableTarget target, long compiledFor, List<PolicyProbe> probes) {
+    decision.emit(
+        Topic.CHECKER_JOURNAL,
+        new PolicyExpectation(
+            target.getOwner(), target.getNumber(), compiledFor, target.getLoads(), probes));
+    decision.emit(Topic.UPDATE_JOURNAL, target);
   }
 
   public void put(String key, SpecificRecord value) {

@@ -4,6 +4,7 @@ import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
+import io.interlock.records.PolicyProbe;
 import io.interlock.records.Rule;
 import io.interlock.records.StreamHop;
 import io.interlock.records.StreamTree;
@@ -22,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
  * Compiles the multicast rules for a set of subscribers, following the destination-driven model of
@@ -64,7 +66,9 @@ final class MulticastRuleCompiler {
   private final Map<String, Integer> addressNumbers;
   private final int generation;
   private final Map<RuleKey, Rule> rules = new LinkedHashMap<>();
+  private final Map<RuleKey, Integer> heights = new HashMap<>();
   private final List<StreamTree> trees = new ArrayList<>();
+  private final List<PolicyProbe> probes = new ArrayList<>();
   private int baselineRules;
 
   /**
@@ -102,6 +106,16 @@ final class MulticastRuleCompiler {
 
   List<StreamTree> trees() {
     return trees;
+  }
+
+  /** A packet of each stream that is delivered anywhere. */
+  List<PolicyProbe> probes() {
+    return probes;
+  }
+
+  /** A number for a rule that is above those of the stops that it feeds; 0 for a shared rule. */
+  int height(RuleKey key) {
+    return heights.getOrDefault(key, 0);
   }
 
   int baselineRules() {
@@ -151,9 +165,18 @@ final class MulticastRuleCompiler {
           .filter(reached::get)
           .forEach(
               node -> (audience.subscribed().get(node) ? subscribed : predicted).add(id(node)));
-      String group =
-          MulticastStreamAddresses.dotted(MulticastStreamAddresses.group(number(source)));
-      trees.add(new StreamTree(id(source), group, subscribed, predicted, hops));
+      long group = MulticastStreamAddresses.group(number(source));
+      trees.add(
+          new StreamTree(
+              id(source), MulticastStreamAddresses.dotted(group), subscribed, predicted, hops));
+      if (!reached.isEmpty()) {
+        probes.add(
+            new PolicyProbe(
+                "stream from " + id(source),
+                id(source),
+                List.of(FieldMatches.exact(Field.IPV4_DST, group)),
+                Stream.concat(subscribed.stream(), predicted.stream()).toList()));
+      }
     }
 
     private void addReceiver(int receiver) {
@@ -200,6 +223,9 @@ final class MulticastRuleCompiler {
                   FieldMatches.exact(Field.IPV4_DST, group))
               : List.of(FieldMatches.exact(Field.IPV4_DST, locator));
       write(stop, STOP_PRIORITY, match, actions);
+      heights.put(
+          new RuleKey(id(stop), stop == source ? group : locator),
+          1 + tree.depth() - tree.hops(stop));
     }
 
     /**

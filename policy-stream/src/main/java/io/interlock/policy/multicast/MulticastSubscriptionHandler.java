@@ -3,11 +3,13 @@ package io.interlock.policy.multicast;
 import io.interlock.policy.handler.PolicyEventContext;
 import io.interlock.policy.handler.PolicyHandler;
 import io.interlock.policy.handler.PolicyHandlerRegistration;
+import io.interlock.policy.handler.UpdateFailureCause;
 import io.interlock.policy.multicast.MulticastRuleCompiler.RuleKey;
 import io.interlock.records.GroupRequest;
 import io.interlock.records.MoveSubscriber;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Outcome;
+import io.interlock.records.Resumed;
 import io.interlock.records.RuleExpired;
 import io.interlock.records.Subscribe;
 import io.interlock.records.SubscriptionEnded;
@@ -81,9 +83,14 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
     if (event instanceof NetworkView view) {
       onNetworkView(view, context);
     } else if (event instanceof UpdateReport report) {
-      if (publisher.noteReport(report, context)) {
+      if (report.getOwner().equals(OWNER)
+          && context.view().isPresent()
+          && publisher.noteReport(report, context)
+          && report.getOutcome() != Outcome.SHADOWED) {
         settleUnconfirmed(report, context);
       }
+    } else if (event instanceof Resumed) {
+      publisher.noteRestart(context);
     } else if (event instanceof Subscribe request) {
       subscribe(request.getId(), request.getSource(), request.getWhereabouts(), context);
     } else if (event instanceof MoveSubscriber move) {
@@ -101,15 +108,19 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
         && expiry.getRule().getTable() == TableLayout.SUBSCRIPTIONS) {
       onRuleExpired(RuleKey.of(expiry.getSwitchId(), expiry.getRule()), context);
     }
-    context
-        .view()
-        .ifPresent(
-            view ->
-                publisher.sendIfStale(
-                    generation -> compile(generation, subscribers.values(), context),
-                    view.getVersion(),
-                    subscribers.size(),
-                    context));
+    if (publisher.beginRetry(context)) {
+      unconfirmed.resumeDeferred(publisher.nextNumber(), context);
+    }
+    publisher.sendIfStale(
+        generation -> compile(generation, servedSubscribers(), context),
+        subscribers.size(),
+        context);
+  }
+
+  private List<Subscriber> servedSubscribers() {
+    return subscribers.values().stream()
+        .filter(subscriber -> !unconfirmed.isDeferred(subscriber.getId()))
+        .toList();
   }
 
   private void onNetworkView(NetworkView view, PolicyEventContext context) {
@@ -121,7 +132,7 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
     if (addressNumbers.size() > known) {
       context.put(ADDRESS_BOOK_ROW, new AddressBook(List.copyOf(addressNumbers.keySet())));
     }
-    if (subscribers.isEmpty()) {
+    if (subscribers.isEmpty() && !publisher.hasStrandedRules()) {
       return;
     }
     Network network = paths(context).network;
@@ -177,18 +188,25 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
   }
 
   /**
-   * Confirms the new subscribers of a completed update. After a failed one, ends the subscriptions
-   * of those that need an unreachable switch, since they would hold up everyone else's changes.
+   * Confirms the new subscribers of an update that took effect. After a failed one, those that need
+   * an unreachable switch would hold up everyone else's changes. If the switch is only absent they
+   * are left out until the next try, and otherwise their subscriptions end.
    */
   private void settleUnconfirmed(UpdateReport report, PolicyEventContext context) {
+    boolean inEffect = MulticastRulePublisher.isInEffect(report, context);
     for (String id : unconfirmed.includedIn(report.getTarget())) {
       Subscriber subscriber = Objects.requireNonNull(subscribers.get(id));
-      if (report.getOutcome() == Outcome.COMPLETED) {
+      if (inEffect) {
         unconfirmed.remove(id, context);
       } else if (!Collections.disjoint(
           rulesBySwitch(List.of(subscriber), context).keySet(), report.getUnreachable())) {
-        endSubscriptions(
-            subscriber, source -> true, report.getReason().orElse("its update failed"), context);
+        if (UpdateFailureCause.of(report, paths(context).network).isAbsence()) {
+          unconfirmed.defer(id, context);
+          publisher.noteChange(context);
+        } else {
+          endSubscriptions(
+              subscriber, source -> true, report.getReason().orElse("its update failed"), context);
+        }
       }
     }
   }

@@ -13,6 +13,7 @@ import org.apache.avro.specific.SpecificRecord;
  */
 final class SubscribersAwaitingRules {
   private static final String ROW = "newcomer/";
+  private static final long DEFERRED = Long.MAX_VALUE;
 
   private final SortedMap<String, Long> firstTargets = new TreeMap<>();
 
@@ -33,6 +34,22 @@ final class SubscribersAwaitingRules {
     if (firstTargets.remove(id) != null) {
       context.remove(ROW + id);
     }
+  }
+
+  /** Leaves a subscriber out of the next targets, until it moves or is resumed. */
+  void defer(String id, PolicyEventContext context) {
+    add(id, DEFERRED, context);
+  }
+
+  boolean isDeferred(String id) {
+    return firstTargets.getOrDefault(id, 0L) == DEFERRED;
+  }
+
+  void resumeDeferred(long firstTarget, PolicyEventContext context) {
+    firstTargets.keySet().stream()
+        .filter(this::isDeferred)
+        .toList()
+        .forEach(id -> add(id, firstTarget, context));
   }
 
   /** The subscribers whose rules were first sent in this target or an earlier one. */

@@ -10,11 +10,11 @@ import io.interlock.records.WantedEntry;
 import io.interlock.records.program.CompiledProgram;
 import io.interlock.records.program.Label;
 import io.interlock.records.program.ProgramCompiled;
+import io.interlock.records.program.ProgramProgress;
 import io.interlock.records.program.Submission;
 import io.interlock.records.program.TagBook;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.table.PolicyRuleRecognizer;
-import io.interlock.schemas.wire.Topic;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -32,6 +32,9 @@ import org.apache.avro.specific.SpecificRecord;
  * versions use.
  */
 final class CompiledProgramVersions {
+  /** Added to the phases of a switch that is down, to put them after all others. */
+  private static final int DOWN_SWITCH_PHASES = 100;
+
   private final PolicyStateRow<ProgramCompiled> current;
 
   /**
@@ -42,6 +45,7 @@ final class CompiledProgramVersions {
 
   private final PolicyStateRow<TagBook> tags;
   private final PolicyStateRow<TableTarget> lastTarget;
+  private final InstalledProgramRow installed;
 
   /**
    * The tags of a program that an earlier controller installed. Present for as long as switches may
@@ -54,6 +58,7 @@ final class CompiledProgramVersions {
     retiring = new PolicyStateRow<>("retiring", CompiledProgram.class, rows);
     tags = new PolicyStateRow<>("tags", TagBook.class, rows);
     lastTarget = new PolicyStateRow<>("sent", TableTarget.class, rows);
+    installed = new InstalledProgramRow(rows);
     inheritedTags = new PolicyStateRow<>("found", TagBook.class, rows);
   }
 
@@ -63,6 +68,10 @@ final class CompiledProgramVersions {
 
   Optional<CompiledProgram> compiled() {
     return current.get().flatMap(ProgramCompiled::getCompiled);
+  }
+
+  InstalledProgramRow installed() {
+    return installed;
   }
 
   /** The tags that a compilation must not give another meaning. */
@@ -112,8 +121,18 @@ final class CompiledProgramVersions {
     retiring.clear(context);
   }
 
-  /** Sends the scheduler all that the switches should hold now. */
-  void send(PolicyEventContext context, MiddleboxVerdictStore verdicts, long number, String cause) {
+  /**
+   * Sends the scheduler all that the switches should hold now.
+   *
+   * @param progress has the target's number, and the view of the current version
+   * @param withRates false to ask for no more room on any link than the program holds
+   */
+  void send(
+      PolicyEventContext context,
+      MiddleboxVerdictStore verdicts,
+      ProgramProgress progress,
+      String cause,
+      boolean withRates) {
     CompiledProgram program = compiled().orElseThrow();
     Set<WantedEntry> wanted = new LinkedHashSet<>(program.getEntries());
     wanted.addAll(verdicts.rulesIn(program));
@@ -124,21 +143,52 @@ final class CompiledProgramVersions {
               wanted.addAll(MiddleboxVerdictRules.withoutEntryRules(old));
               wanted.addAll(verdicts.rulesIn(old));
             });
-    Network network = networkOf(context);
+    Network network = context.network();
     List<WantedEntry> entries = new ArrayList<>(wanted);
     entries.removeIf(entry -> !hasUpState(network, entry.getSwitchId(), true));
     entries.addAll(entriesOfDownSwitches(network));
-    List<LinkLoad> loads = new ArrayList<>(program.getLoads());
-    loads.removeIf(load -> network.linkNumber(load.getFrom(), load.getTo()) == Network.NONE);
+    List<LinkLoad> loads =
+        withRates ? loadsIn(network) : installed.withinHeldRoom(network, program.getLoads());
     TableTarget target =
-        new TableTarget(ProgramRolloutHandler.OWNER, number, cause, entries, loads);
+        new TableTarget(ProgramRolloutHandler.OWNER, progress.getTargets(), cause, entries, loads);
     lastTarget.set(context, target);
-    context.decision().emit(Topic.UPDATE_JOURNAL, target);
+    context.sendTarget(target, progress.getView(), program.getProbes());
+  }
+
+  private List<LinkLoad> loadsIn(Network network) {
+    return compiled().orElseThrow().getLoads().stream()
+        .filter(load -> network.linkNumber(load.getFrom(), load.getTo()) != Network.NONE)
+        .toList();
+  }
+
+  /** Whether the last target reserves all of the current version's rates. */
+  boolean sentWithRates(Network network) {
+    return lastTarget.get().orElseThrow().getLoads().containsAll(loadsIn(network));
+  }
+
+  /** Whether the last target asks for more room on some link than the program holds. */
+  boolean asksForMoreRoom(Network network) {
+    List<LinkLoad> loads = lastTarget.get().orElseThrow().getLoads();
+    return !installed.withinHeldRoom(network, loads).containsAll(loads);
+  }
+
+  /** Whether the last target left old entries on a switch that is no longer down. */
+  boolean leftEntriesOnReturnedSwitch(Network network) {
+    return lastTarget.get().map(TableTarget::getEntries).orElse(List.of()).stream()
+        .anyMatch(
+            entry ->
+                entry.getPhase() >= DOWN_SWITCH_PHASES
+                    && hasUpState(network, entry.getSwitchId(), true));
+  }
+
+  /** Notes that every switch that is up holds the last target. */
+  void markInstalled(PolicyEventContext context) {
+    installed.set(context, lastTarget.get().orElseThrow(), compiled().orElseThrow().getHops());
   }
 
   /** Frees the tags of versions that are gone, once the last target is complete. */
   void freeTags(PolicyEventContext context) {
-    Network network = networkOf(context);
+    Network network = context.network();
     Set<Label> used = new HashSet<>(compiled().orElseThrow().getLabels());
     retiring.get().ifPresent(old -> used.addAll(old.getLabels()));
     // A switch that comes back up pushes its old tags for a moment, so no other version may reuse
@@ -157,12 +207,23 @@ final class CompiledProgramVersions {
   }
 
   /**
-   * The entries last sent for switches that are now down. They stay in the target unchanged, so
-   * that no update waits for those switches.
+   * The entries last installed on switches that are now down. They stay in the target, so that no
+   * update waits for those switches. They come last, so that if one of them is missing after all,
+   * every other switch is still updated.
    */
   private List<WantedEntry> entriesOfDownSwitches(Network network) {
-    return lastTarget.get().map(TableTarget::getEntries).orElse(List.of()).stream()
+    return installed
+        .entries()
+        .or(() -> lastTarget.get().map(TableTarget::getEntries))
+        .orElse(List.of())
+        .stream()
         .filter(entry -> hasUpState(network, entry.getSwitchId(), false))
+        .map(
+            entry ->
+                new WantedEntry(
+                    entry.getSwitchId(),
+                    entry.entry(),
+                    DOWN_SWITCH_PHASES + entry.getPhase() % DOWN_SWITCH_PHASES))
         .toList();
   }
 
@@ -173,9 +234,5 @@ final class CompiledProgramVersions {
   private static boolean hasUpState(Network network, String switchId, boolean up) {
     int node = network.switchNumber(switchId);
     return node != Network.NONE && network.node(node).getUp() == up;
-  }
-
-  private static Network networkOf(PolicyEventContext context) {
-    return new Network(context.view().orElseThrow().getTopology());
   }
 }

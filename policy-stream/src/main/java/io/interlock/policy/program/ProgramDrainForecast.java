@@ -6,11 +6,14 @@ import io.interlock.policy.program.network.ProgramCompilationResult;
 import io.interlock.policy.program.network.ProgramCompiler;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.PacketProgram;
+import io.interlock.records.ProgramOutcome;
+import io.interlock.records.program.CompiledProgram;
 import io.interlock.records.program.Submission;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
@@ -32,11 +35,41 @@ public record ProgramDrainForecast(List<String> routesOnDrains, List<LinkLoad> l
           ProgramAnalysis.of(ParsedPacketProgram.parse(program.getText().get()));
       ProgramCompilationResult result =
           new ProgramCompiler(analysis, network).compile(program, versions.tagsInUse());
-      return new ProgramDrainForecast(result.routesOnDrains(), result.program().getLoads());
+      CompiledProgram moved = result.program();
+      Optional<String> obstacle =
+          moved.getHops().containsAll(versions.installed().hopsOnDrains(network))
+              ? Optional.empty()
+              : overfullLink(moved.getLoads(), network).or(() -> stall(rows));
+      return obstacle
+          .map(reason -> stuck(versions, reason))
+          .orElse(new ProgramDrainForecast(result.routesOnDrains(), moved.getLoads()));
     } catch (BadInputException refusal) {
-      return new ProgramDrainForecast(
-          List.of("the program, which cannot move: " + refusal.reason()),
-          versions.compiled().orElseThrow().getLoads());
+      return versions.installed().hopsOnDrains(network).isEmpty()
+          ? new ProgramDrainForecast(List.of(), versions.installed().loads())
+          : stuck(versions, refusal.reason());
     }
+  }
+
+  private static ProgramDrainForecast stuck(CompiledProgramVersions versions, String reason) {
+    return new ProgramDrainForecast(
+        List.of("the program, which cannot move: " + reason), versions.installed().loads());
+  }
+
+  private static Optional<String> overfullLink(List<LinkLoad> loads, Network network) {
+    return loads.stream()
+        .filter(
+            load ->
+                load.getRateMbps()
+                    > network.capacityMbps(network.linkNumber(load.getFrom(), load.getTo())))
+        .map(load -> "its rates exceed the capacity of " + load.getFrom() + ">" + load.getTo())
+        .findFirst();
+  }
+
+  private static Optional<String> stall(Map<String, SpecificRecord> rows) {
+    return new ProgramProgressRow(rows)
+        .get()
+        .getReported()
+        .filter(outcome -> outcome == ProgramOutcome.STALLED)
+        .map(stalled -> "its update is stalled");
   }
 }

@@ -3,9 +3,7 @@ package io.interlock.policy.program;
 import io.interlock.policy.handler.PolicyEventContext;
 import io.interlock.policy.handler.PolicyHandler;
 import io.interlock.policy.handler.PolicyHandlerRegistration;
-import io.interlock.policy.program.dataflow.ProgramAnalysis;
-import io.interlock.policy.program.language.ParsedPacketProgram;
-import io.interlock.policy.program.network.ProgramCompiler;
+import io.interlock.policy.handler.UpdateFailureCause;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Outcome;
 import io.interlock.records.PacketProgram;
@@ -19,11 +17,9 @@ import io.interlock.records.UpdateReport;
 import io.interlock.records.Verdict;
 import io.interlock.records.WorkFailed;
 import io.interlock.records.program.CompiledProgram;
-import io.interlock.records.program.Label;
 import io.interlock.records.program.ProgramCompiled;
 import io.interlock.records.program.ProgramProgress;
 import io.interlock.records.program.Submission;
-import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.table.PolicyRuleRecognizer;
 import io.interlock.schemas.wire.Topic;
@@ -31,7 +27,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.function.Predicate;
-import java.util.function.UnaryOperator;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -40,6 +35,9 @@ import org.jspecify.annotations.Nullable;
  * it. If it cannot be compiled or installed, the running program is compiled again to replace it. A
  * change of topology recompiles the candidate if there is one, and otherwise the running program.
  * Verdicts that arrive during an update are sent together in the next.
+ *
+ * <p>A target may wait long for its report: for room, during a pause, for approval or in shadow
+ * mode. A compilation for a newer view does not wait for that report, but supersedes the target.
  *
  * <p>A program that an earlier controller left on the switches has no source text, so there is no
  * rolling back to it. Rolling back to no program would admit the packets that it drops. So once a
@@ -61,21 +59,32 @@ public final class ProgramRolloutHandler implements PolicyHandler {
 
   static final long RETRY_MS = 5000;
 
+  /** Longer, since a compilation can take seconds, and mostly fails again in the same way. */
+  static final long RECOMPILE_MS = 30_000;
+
+  /** How long a candidate waits for a switch that an update has already found absent. */
+  static final long CANDIDATE_PATIENCE_MS = 60_000;
+
   private static final Submission NO_PROGRAM =
       new Submission(-1L, new PacketProgram(0L, null, List.of(), PlacementGoal.EARLY));
 
   private final PolicyStateRow<Submission> candidate;
   private final PolicyStateRow<Submission> running;
-  private final PolicyStateRow<ProgramProgress> progress;
+  private final ProgramProgressRow progress;
   private final CompiledProgramVersions versions;
   private final MiddleboxVerdictStore verdicts;
 
   private ProgramRolloutHandler(SortedMap<String, SpecificRecord> rows) {
     candidate = new PolicyStateRow<>("candidate", Submission.class, rows);
     running = new PolicyStateRow<>("running", Submission.class, rows);
-    progress = new PolicyStateRow<>("progress", ProgramProgress.class, rows);
+    progress = new ProgramProgressRow(rows);
     versions = new CompiledProgramVersions(rows);
     verdicts = new MiddleboxVerdictStore(rows);
+  }
+
+  /** The cause of the targets that roll out a new program, by which its sender can know them. */
+  public static String causeOfNew(long programNumber) {
+    return "new program " + programNumber;
   }
 
   @Override
@@ -84,43 +93,34 @@ public final class ProgramRolloutHandler implements PolicyHandler {
     if (event instanceof PacketProgram program) {
       candidate.get().ifPresent(old -> report(context, old, ProgramOutcome.SUPERSEDED, null));
       candidate.set(context, new Submission(context.entry().offset(), program));
+      progress.update(context, next -> next.setGiveUpMs(null));
       compile(context);
     } else if (event instanceof Verdict verdict) {
-      verdicts.offer(context, verdict, currentProgress().getTargets() + 1);
+      verdicts.offer(context, verdict, progress.get().getTargets() + 1);
       sendVerdicts(context);
     } else if (event instanceof TableSnapshot found) {
       onInheritedRules(context, found);
     } else if (event instanceof ProgramCompiled result
-        && isCompilingFrom(result.getBasisOffset())) {
+        && progress.isCompilingFrom(result.getBasisOffset())) {
       result
           .getRefusal()
           .ifPresentOrElse(why -> refuse(context, why), () -> adopt(context, result));
     } else if (event instanceof WorkFailed failure
         && failure.getName().equals(OWNER)
-        && isCompilingFrom(failure.getBasisOffset())) {
+        && progress.isCompilingFrom(failure.getBasisOffset())) {
       refuse(context, failure.getReason());
     } else if (event instanceof UpdateReport report && report.getOwner().equals(OWNER)) {
       onUpdateReport(context, report);
-    } else if (event instanceof NetworkView
-        || (event instanceof Resumed && currentProgress().getCompilingFrom().isPresent())) {
+    } else if (event instanceof NetworkView) {
+      compile(context);
+    } else if (event instanceof Resumed
+        && (progress.isCompiling() || progress.get().getView() == 0)) {
+      // A compilation that was stored without its view has no probes either.
       compile(context);
     }
     if (event instanceof Tick || event instanceof Resumed) {
       runTimers(context);
     }
-  }
-
-  private ProgramProgress currentProgress() {
-    return progress.get().orElse(new ProgramProgress(null, 0L, false, null, null, null));
-  }
-
-  private void updateProgress(
-      PolicyEventContext context, UnaryOperator<ProgramProgress.Builder> change) {
-    progress.set(context, change.apply(ProgramProgress.newBuilder(currentProgress())).build());
-  }
-
-  private boolean isCompilingFrom(long basisOffset) {
-    return currentProgress().getCompilingFrom().equals(Optional.of(basisOffset));
   }
 
   /**
@@ -130,7 +130,7 @@ public final class ProgramRolloutHandler implements PolicyHandler {
   private void onInheritedRules(PolicyEventContext context, TableSnapshot found) {
     if (running.get().flatMap(held -> held.getProgram().getText()).isEmpty()) {
       versions.reserveInheritedTags(context, found.getTables().getRules());
-      if (currentProgress().getCompilingFrom().isPresent()) {
+      if (progress.isCompiling()) {
         compile(context);
       }
     }
@@ -142,35 +142,14 @@ public final class ProgramRolloutHandler implements PolicyHandler {
       return;
     }
     Submission submission = candidate.get().or(running::get).orElse(NO_PROGRAM);
-    NetworkView view = context.view().get();
-    List<Label> inUse = versions.tagsInUse();
     long offset = context.entry().offset();
-    updateProgress(context, next -> next.setCompilingFrom(offset));
+    progress.update(context, next -> next.setCompilingFrom(offset));
     context
         .decision()
-        .runInBackground(OWNER, () -> compileSubmission(offset, submission, isNew, view, inUse));
-  }
-
-  private static ProgramCompiled compileSubmission(
-      long offset, Submission submission, boolean isNew, NetworkView view, List<Label> inUse) {
-    PacketProgram program = submission.getProgram();
-    if (program.getText().isEmpty()) {
-      CompiledProgram nothing =
-          new CompiledProgram(List.of(), List.of(), List.of(), List.of(), List.of(), List.of());
-      return new ProgramCompiled(offset, submission, nothing, null);
-    }
-    try {
-      ProgramAnalysis analysis =
-          ProgramAnalysis.of(ParsedPacketProgram.parse(program.getText().get()));
-      ProgramCompiler compiler = new ProgramCompiler(analysis, new Network(view));
-      if (isNew) {
-        compiler.requireKnownSwitches(program);
-      }
-      return new ProgramCompiled(
-          offset, submission, compiler.compile(program, inUse).program(), null);
-    } catch (BadInputException refusal) {
-      return new ProgramCompiled(offset, submission, null, refusal.reason());
-    }
+        .runInBackground(
+            OWNER,
+            new ProgramCompileTask(
+                offset, submission, isNew, context.view().get(), versions.tagsInUse()));
   }
 
   private void adopt(PolicyEventContext context, ProgramCompiled result) {
@@ -181,21 +160,33 @@ public final class ProgramRolloutHandler implements PolicyHandler {
           "an earlier controller's program can only be replaced, as by one that returns NORMAL");
       return;
     }
-    updateProgress(context, next -> next.setCompilingFrom(null));
+    ProgramProgress before = progress.get();
+    // A newer view would have started another compilation, so this one is for the newest.
+    long view = context.view().orElseThrow().getVersion();
+    progress.update(
+        context, next -> next.setCompilingFrom(null).setRecompileMs(null).setView(view));
     boolean sameProgram = versions.submission().equals(Optional.of(result.getSubmission()));
-    if (sameProgram && versions.compiled().equals(result.getCompiled())) {
-      return;
+    if (!sameProgram || !versions.compiled().equals(result.getCompiled())) {
+      versions.adopt(context, result, before.getReported().isPresent());
+      progress.update(context, next -> next.setReported(null).setRetireMs(null));
+      send(context, "the program was compiled again");
+    } else if (before.getRecompileMs().isPresent()
+        || versions.leftEntriesOnReturnedSwitch(context.network())) {
+      progress.update(context, next -> next.setReported(null));
+      send(context, "the program was compiled again");
+    } else {
+      runTimers(context);
     }
-    versions.adopt(context, result, currentProgress().getReported().isPresent());
-    updateProgress(context, next -> next.setReported(null).setRetireMs(null));
-    send(context, candidate.get().isPresent() ? "a new program" : "the program was compiled again");
   }
 
   private void refuse(PolicyEventContext context, String reason) {
-    updateProgress(context, next -> next.setCompilingFrom(null));
+    progress.update(context, next -> next.setCompilingFrom(null));
     Optional<Submission> refused = candidate.get();
     if (refused.isEmpty()) {
       report(context, running.get().orElse(NO_PROGRAM), ProgramOutcome.STALLED, reason);
+      progress.update(
+          context, next -> next.setRecompileMs(context.entry().timeMs() + RECOMPILE_MS));
+      runTimers(context);
       return;
     }
     report(context, refused.get(), ProgramOutcome.REFUSED, reason);
@@ -207,14 +198,23 @@ public final class ProgramRolloutHandler implements PolicyHandler {
   }
 
   private void onUpdateReport(PolicyEventContext context, UpdateReport update) {
-    if (update.getTarget() != currentProgress().getTargets() || !currentProgress().getInFlight()) {
+    // A shadowed target is reported again when the mode ends.
+    if (update.getTarget() != progress.get().getTargets()
+        || !progress.get().getInFlight()
+        || update.getOutcome() == Outcome.SHADOWED) {
       return;
     }
-    updateProgress(context, next -> next.setInFlight(false));
+    progress.update(context, next -> next.setInFlight(false));
     Submission sent = versions.submission().orElseThrow();
-    boolean isCandidate = candidate.get().equals(Optional.of(sent));
     boolean completed = update.getOutcome() == Outcome.COMPLETED;
-    if (isCandidate && (completed || versions.hasInheritedProgram())) {
+    UpdateFailureCause cause = UpdateFailureCause.of(update, context.network());
+    // The entries of switches that are down come last, so all other writes have been made.
+    boolean inEffect =
+        completed
+            || (cause == UpdateFailureCause.SWITCH_DOWN
+                && progress.isUpToDate()
+                && sent.getProgram().getText().isPresent());
+    if (isCandidate(sent) && (inEffect || versions.hasInheritedProgram())) {
       running.set(context, sent);
       candidate.clear(context);
     }
@@ -222,68 +222,122 @@ public final class ProgramRolloutHandler implements PolicyHandler {
       if (isRunning(sent) && sent.getProgram().getText().isPresent()) {
         versions.forgetInheritedProgram(context);
       }
-      reportOnce(context, sent, ProgramOutcome.APPLIED, null);
-      onUpdateCompleted(context);
-      return;
+      versions.markInstalled(context);
+      versions.freeTags(context);
+      onInEffect(context, sent);
+    } else if (inEffect) {
+      versions.markInstalled(context);
+      onInEffect(context, sent);
+    } else {
+      String reason = update.getReason().orElse("its update was " + update.getOutcome());
+      onUpdateFailed(context, sent, cause, reason);
     }
-    String reason = update.getReason().orElse("its update was " + update.getOutcome());
-    if (isCandidate && !isRunning(sent)) {
-      refuse(context, reason);
+    runTimers(context);
+  }
+
+  private void onUpdateFailed(
+      PolicyEventContext context, Submission sent, UpdateFailureCause cause, String reason) {
+    long nowMs = context.entry().timeMs();
+    progress.update(context, next -> next.setRetryMs(nowMs + RETRY_MS));
+    if (isCandidate(sent)) {
+      long giveUpMs = progress.get().getGiveUpMs().orElse(nowMs + CANDIDATE_PATIENCE_MS);
+      if (cause.isAbsence() && nowMs < giveUpMs) {
+        progress.update(context, next -> next.setGiveUpMs(giveUpMs));
+      } else if (!progress.isCompiling()) {
+        // Otherwise it failed on an older view, and gets its chance on the newest.
+        refuse(context, reason);
+      }
+    } else if (cause == UpdateFailureCause.NO_PLAN && cannotWaitForRoom(context)) {
+      progress.update(context, next -> next.setReported(ProgramOutcome.STALLED));
+      report(
+          context,
+          sent,
+          ProgramOutcome.STALLED,
+          reason + "; it takes its new paths without reserving their rates");
+      send(context, "the program, without room for its rates", false);
     } else {
       reportOnce(context, sent, ProgramOutcome.STALLED, reason);
     }
-    updateProgress(context, next -> next.setRetryMs(context.entry().timeMs() + RETRY_MS));
-    runTimers(context);
+  }
+
+  /**
+   * Whether the running program asked for more room, and loses packets for as long as it waits: on
+   * a link that has failed, or at a middlebox whose verdicts are not installed.
+   */
+  private boolean cannotWaitForRoom(PolicyEventContext context) {
+    Network network = context.network();
+    return progress.isUpToDate()
+        && versions.asksForMoreRoom(network)
+        && (versions.installed().usesDeadLink(network) || !verdicts.allConfirmed());
+  }
+
+  private boolean isCandidate(Submission submission) {
+    return candidate.get().equals(Optional.of(submission));
   }
 
   private boolean isRunning(Submission submission) {
     return running.get().equals(Optional.of(submission));
   }
 
-  private void onUpdateCompleted(PolicyEventContext context) {
-    versions.freeTags(context);
-    verdicts.confirm(context, currentProgress().getTargets());
-    if (versions.isRetiring() && currentProgress().getRetireMs().isEmpty()) {
-      updateProgress(context, next -> next.setRetireMs(context.entry().timeMs() + RETIREMENT_MS));
+  private void onInEffect(PolicyEventContext context, Submission sent) {
+    if (versions.sentWithRates(context.network())) {
+      reportOnce(context, sent, ProgramOutcome.APPLIED, null);
+    } else {
+      progress.update(context, next -> next.setRetryMs(context.entry().timeMs() + RETRY_MS));
+    }
+    verdicts.confirm(context, progress.get().getTargets());
+    if (versions.isRetiring() && progress.get().getRetireMs().isEmpty()) {
+      progress.update(context, next -> next.setRetireMs(context.entry().timeMs() + RETIREMENT_MS));
     }
     sendVerdicts(context);
-    runTimers(context);
   }
 
   private void sendVerdicts(PolicyEventContext context) {
     if (!verdicts.allConfirmed()
-        && !currentProgress().getInFlight()
-        && currentProgress().getRetryMs().isEmpty()
+        && !progress.get().getInFlight()
+        && progress.get().getRetryMs().isEmpty()
         && versions.compiled().isPresent()) {
-      send(context, "new verdicts");
+      send(context, "new verdicts for the program");
     }
   }
 
   /**
-   * Retires the old version or retries the update if either is due, and otherwise asks to be woken.
-   * It does nothing during an update, and is called again when that update's report arrives.
+   * Compiles again, retires the old version or retries the update if one of them is due, and
+   * otherwise asks to be woken. It does nothing during an update or a compilation, and is called
+   * again when that ends.
    */
   private void runTimers(PolicyEventContext context) {
     Predicate<Long> isDue = timeMs -> timeMs <= context.entry().timeMs();
-    if (currentProgress().getInFlight()) {
+    ProgramProgress now = progress.get();
+    if (now.getInFlight() || progress.isCompiling()) {
       return;
     }
-    if (currentProgress().getRetireMs().filter(isDue).isPresent()) {
+    if (now.getRecompileMs().filter(isDue).isPresent()) {
+      compile(context);
+    } else if (now.getRecompileMs().isPresent()) {
+      context.decision().wakeAt(now.getRecompileMs().get());
+    } else if (now.getRetireMs().filter(isDue).isPresent()) {
       versions.retire(context);
-      updateProgress(context, next -> next.setRetireMs(null));
+      progress.update(context, next -> next.setRetireMs(null));
       send(context, "the program before has drained");
-    } else if (currentProgress().getRetryMs().filter(isDue).isPresent()) {
+    } else if (now.getRetryMs().filter(isDue).isPresent()) {
       send(context, "another try at the program");
     } else {
-      currentProgress().getRetireMs().ifPresent(context.decision()::wakeAt);
-      currentProgress().getRetryMs().ifPresent(context.decision()::wakeAt);
+      now.getRetireMs().ifPresent(context.decision()::wakeAt);
+      now.getRetryMs().ifPresent(context.decision()::wakeAt);
     }
   }
 
+  /** Sends a target. That of a candidate names it, in place of the given cause. */
   private void send(PolicyEventContext context, String cause) {
-    long number = currentProgress().getTargets() + 1;
-    updateProgress(context, next -> next.setTargets(number).setInFlight(true).setRetryMs(null));
-    versions.send(context, verdicts, number, cause);
+    Submission sent = versions.submission().orElseThrow();
+    send(context, isCandidate(sent) ? causeOfNew(sent.getProgram().getNumber()) : cause, true);
+  }
+
+  private void send(PolicyEventContext context, String cause, boolean withRates) {
+    progress.update(
+        context, next -> next.setTargets(next.getTargets() + 1).setInFlight(true).setRetryMs(null));
+    versions.send(context, verdicts, progress.get(), cause, withRates);
   }
 
   /**
@@ -295,9 +349,9 @@ public final class ProgramRolloutHandler implements PolicyHandler {
       Submission submission,
       ProgramOutcome outcome,
       @Nullable String reason) {
-    if (!currentProgress().getReported().equals(Optional.of(outcome))
+    if (!progress.get().getReported().equals(Optional.of(outcome))
         && !submission.equals(NO_PROGRAM)) {
-      updateProgress(context, next -> next.setReported(outcome));
+      progress.update(context, next -> next.setReported(outcome));
       if (isRunning(submission)) {
         report(context, submission, outcome, reason);
       }

@@ -116,7 +116,14 @@ class AccessListTest {
     Decision fits = apply(decider, "deny tcp to any port 1024-32767");
     Decision tooLarge = apply(decider, "deny tcp to any port 1024-65535");
 
-    assertThat(fits.outputs(AccessTarget.class)).hasSize(2);
+    assertThat(fits.outputs())
+        .filteredOn(output -> output.value() instanceof AccessTarget)
+        .map(output -> output.topic() + " " + ((AccessTarget) output.value()).getSwitchId())
+        .containsExactly(
+            "CHECKER_JOURNAL A", "UPDATE_JOURNAL A", "CHECKER_JOURNAL B", "UPDATE_JOURNAL B");
+    assertThat(fits.outputs(AccessTarget.class))
+        .map(AccessTarget::getCause)
+        .containsOnly("access list 1");
     assertThat(fits.outputs(PolicyReceipt.class).get(0).getOwners())
         .containsExactly("access:A", "access:B");
     assertThat(tooLarge.outputs(AccessTarget.class)).isEmpty();

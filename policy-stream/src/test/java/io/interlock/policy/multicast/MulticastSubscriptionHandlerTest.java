@@ -3,6 +3,7 @@ package io.interlock.policy.multicast;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.policy.PolicyStage;
+import io.interlock.records.Drain;
 import io.interlock.records.GroupRequest;
 import io.interlock.records.Link;
 import io.interlock.records.MoveSubscriber;
@@ -10,6 +11,7 @@ import io.interlock.records.NetworkView;
 import io.interlock.records.Outcome;
 import io.interlock.records.Rule;
 import io.interlock.records.RuleExpired;
+import io.interlock.records.StreamHop;
 import io.interlock.records.StreamTree;
 import io.interlock.records.Streams;
 import io.interlock.records.Subscribe;
@@ -202,27 +204,26 @@ class MulticastSubscriptionHandlerTest {
   }
 
   @Test
-  void aRuleThatAFailedUpdateMayHaveLeftOutComesBeforeThoseThatFeedIt() {
+  void afterAFailedUpdateRulesAreWrittenFromTheLeavesToTheSource() {
     send(new Subscribe("old", "F", at("G").build()));
     complete();
     send(new Subscribe("between", "F", at("A").build()));
-    List<Rule> doubtful = rulesInPhase(0);
     report(Outcome.FAILED);
-    send(new Subscribe("next", "F", at("D").build()));
+    send(new Subscribe("next", "F", at("E").build()));
 
-    assertThat(rulesInPhase(0)).isNotEmpty();
-    assertThat(rulesInPhase(1)).isNotEmpty().isEqualTo(doubtful);
-    assertThat(target.getEntries())
-        .filteredOn(entry -> entry.getSwitchId().equals("F"))
-        .map(WantedEntry::getPhase)
-        .containsExactly(2);
+    assertThat(target.getEntries().stream().sorted(Comparator.comparingInt(WantedEntry::getPhase)))
+        .map(entry -> entry.getSwitchId() + entry.getPhase())
+        .containsExactly("G1", "A2", "E3", "F4");
   }
 
-  private List<Rule> rulesInPhase(int phase) {
-    return target.getEntries().stream()
-        .filter(entry -> entry.getPhase() == phase)
-        .map(MulticastSubscriptionHandlerTest::rule)
-        .toList();
+  @Test
+  void aDrainMovesStreamsButNotTheRoutesOfSubscribers() {
+    Topology streets = view(2, SWITCHES, "AB", "BD", "DF", "AE", "EF", "AG").getTopology();
+    send(new NetworkView(2L, streets, List.of(new Drain("A", "E", true, false))));
+    send(new Subscribe("v", "F", at("A").setHeading(WEST).build()));
+
+    assertThat(stream().getPredicted()).containsExactly("E", "F");
+    assertThat(stream().getHops()).contains(new StreamHop("B", "A")).hasSize(4);
   }
 
   private StreamTree stream() {

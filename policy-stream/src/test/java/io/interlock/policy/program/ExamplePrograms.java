@@ -8,7 +8,9 @@ import io.interlock.policy.program.emulation.ProgramNetworkEmulator;
 import io.interlock.policy.program.language.PacketField;
 import io.interlock.policy.program.language.ProgramPacketHeaders;
 import io.interlock.policy.program.pipeline.FixedSwitchPipeline;
+import io.interlock.records.Drain;
 import io.interlock.records.Link;
+import io.interlock.records.NetworkView;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import java.io.IOException;
@@ -20,9 +22,10 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** The example programs, and small networks to try programs on. */
-final class ExamplePrograms {
+public final class ExamplePrograms {
   private ExamplePrograms() {}
 
   static Path file(String name) {
@@ -68,7 +71,7 @@ final class ExamplePrograms {
   }
 
   /** Links such as {@code a-b}, or with a capacity, {@code a-b:10}. */
-  static Topology network(String links) {
+  public static Topology network(String links) {
     Set<String> names = new LinkedHashSet<>();
     List<Link> joined = new ArrayList<>();
     for (String link : links.split(" ", -1)) {
@@ -85,6 +88,21 @@ final class ExamplePrograms {
     List<Switch> switches =
         names.stream().map(name -> Switch.newBuilder().setId(name).build()).toList();
     return LinkBundles.topologyOf(LinkBundles.inventoryOf(new Topology(switches, joined)));
+  }
+
+  /** A view with some switches down, and drains such as {@code b} or {@code a-b}. */
+  public static NetworkView view(
+      long version, Topology topology, Set<String> down, String... drained) {
+    List<Switch> switches =
+        topology.getSwitches().stream()
+            .map(node -> Switch.newBuilder(node).setUp(!down.contains(node.getId())).build())
+            .toList();
+    List<Drain> drains =
+        Stream.of(drained)
+            .map(name -> name.split("-", -1))
+            .map(ends -> new Drain(ends[0], ends.length > 1 ? ends[1] : null, true, false))
+            .toList();
+    return new NetworkView(version, new Topology(switches, topology.getLinks()), drains);
   }
 
   static ProgramPacketHeaders toPort(int port) {

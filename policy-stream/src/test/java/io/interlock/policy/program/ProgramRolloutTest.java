@@ -8,8 +8,10 @@ import io.interlock.dataplane.emulator.PacketHeaders;
 import io.interlock.dataplane.emulator.PacketTracer;
 import io.interlock.dataplane.emulator.TracedPath;
 import io.interlock.policy.PolicyStage;
+import io.interlock.policy.PolicyStageHarness;
 import io.interlock.policy.program.emulation.ProgramNetworkEmulator;
 import io.interlock.policy.program.language.ProgramPacketHeaders;
+import io.interlock.records.Drain;
 import io.interlock.records.FiveTuple;
 import io.interlock.records.Link;
 import io.interlock.records.NetworkView;
@@ -19,6 +21,7 @@ import io.interlock.records.PlacementGoal;
 import io.interlock.records.ProgramOutcome;
 import io.interlock.records.ProgramReport;
 import io.interlock.records.Resumed;
+import io.interlock.records.Rule;
 import io.interlock.records.Switch;
 import io.interlock.records.TableSnapshot;
 import io.interlock.records.TableTarget;
@@ -182,9 +185,24 @@ class ProgramRolloutTest {
   }
 
   @Test
+  void aProgramLeavesADrainedSwitchAndReturnsWithoutLosingAPacket() {
+    apply("def onPacket(pkt): return opt(gw -> d)");
+    for (List<Drain> drains :
+        List.of(List.of(new Drain("b", null, true, false)), List.<Drain>of())) {
+      stage.settle(new NetworkView(++views, topology, drains));
+      for (Runnable write : writesFor(stage.last(TableTarget.class))) {
+        write.run();
+        assertThat(way(22)).endsWith("d DELIVERED");
+      }
+      stage.report(Outcome.COMPLETED);
+      assertThat(way(22)).isEqualTo(drains.isEmpty() ? "gw a b d DELIVERED" : "gw a c d DELIVERED");
+    }
+  }
+
+  @Test
   void aSwitchThatIsDownKeepsItsRulesSoThatNoUpdateWaitsForIt() {
     apply(BY_B);
-    List<WantedEntry> before = entriesOn("b");
+    List<Rule> before = entriesOn("b");
     List<Switch> switches =
         topology.getSwitches().stream()
             .map(node -> Switch.newBuilder(node).setUp(!node.getId().equals("b")).build())
@@ -322,8 +340,11 @@ class ProgramRolloutTest {
     install();
   }
 
-  private List<WantedEntry> entriesOn(String switchId) {
-    return held.values().stream().filter(entry -> entry.getSwitchId().equals(switchId)).toList();
+  private List<Rule> entriesOn(String switchId) {
+    return held.values().stream()
+        .filter(entry -> entry.getSwitchId().equals(switchId))
+        .map(WantedEntry::rule)
+        .toList();
   }
 
   /** Stops among the entry rules, so that some switches are on the new version and some are not. */

@@ -13,6 +13,7 @@ import io.interlock.policy.program.language.ProgramValue.Route;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.PacketProgram;
 import io.interlock.records.PlacementGoal;
+import io.interlock.records.PolicyProbe;
 import io.interlock.records.Switch;
 import io.interlock.records.SwitchRoom;
 import io.interlock.records.WantedEntry;
@@ -106,6 +107,7 @@ public final class ProgramCompiler {
       chainPlanner = new ServiceChainPlanner(network, paths, chosen, budget);
       graphs = graphsByIngress(chainPlanner);
     }
+    List<PolicyProbe> probes = ProgramProbeFinder.probes(network, graph, graphs);
     int[] room = roomOf(settings);
     if (settings.getPlacement() == PlacementGoal.EARLY) {
       graphs = HeaderMatchOrder.cheapest(graphs, room);
@@ -124,7 +126,9 @@ public final class ProgramCompiler {
             tags.used(),
             writer.lookups(),
             flowTests(chainPlanner, writer),
-            unreachable(chainPlanner));
+            unreachable(chainPlanner),
+            chainPlanner.usage().hops(),
+            probes);
     return new ProgramCompilationResult(
         compiled, routes, writer.testCount(), shortened(chainPlanner.usage().routesOnDrains()));
   }

@@ -1,9 +1,9 @@
-package io.interlock.policy.program;
+package io.interlock.policy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.interlock.policy.PolicyStage;
 import io.interlock.records.Outcome;
+import io.interlock.records.PolicyExpectation;
 import io.interlock.records.TableTarget;
 import io.interlock.records.Tick;
 import io.interlock.records.UpdateReport;
@@ -12,6 +12,7 @@ import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.wire.Codec;
+import io.interlock.schemas.wire.Topic;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SortedMap;
@@ -22,19 +23,18 @@ import org.apache.avro.specific.SpecificRecord;
  * Feeds the policy stage by hand. Each entry also goes to a decider that was just restored from the
  * encoded rows, and the two have to decide alike.
  */
-final class PolicyStageHarness {
+public final class PolicyStageHarness {
   private final Decider decider = PolicyStage.STAGE.start();
   private final SortedMap<String, byte[]> rows = new TreeMap<>();
   private final List<SpecificRecord> outputs = new ArrayList<>();
   private final List<Decision.BackgroundTask> work = new ArrayList<>();
   private long offset;
   private long nowMs;
+  private long wakeAtMs = Long.MAX_VALUE;
 
-  Decision offer(SpecificRecord event) {
-    SortedMap<String, SpecificRecord> decoded = new TreeMap<>();
-    rows.forEach((key, bytes) -> decoded.put(key, Codec.decode(bytes)));
+  public Decision offer(SpecificRecord event) {
     JournalEntry entry = new JournalEntry(++offset, nowMs, event);
-    Decision again = PolicyStage.STAGE.restorer().apply(decoded).decide(entry);
+    Decision again = PolicyStage.STAGE.restorer().apply(rows()).decide(entry);
     Decision decision = decider.decide(entry);
     assertThat(again.changes()).isEqualTo(decision.changes());
     assertThat(again.outputs()).isEqualTo(decision.outputs());
@@ -43,13 +43,33 @@ final class PolicyStageHarness {
       rows.compute(
           change.key(), (key, old) -> change.value() == null ? null : Codec.encode(change.value()));
     }
+    requireCheckerIsToldFirst(decision.outputs());
     decision.outputs().forEach(output -> outputs.add(output.value()));
+    wakeAtMs = Math.min(wakeAtMs, decision.wakeAtMs().orElse(Long.MAX_VALUE));
     work.addAll(decision.backgroundTasks());
     return decision;
   }
 
+  private static void requireCheckerIsToldFirst(List<Decision.Output> outputs) {
+    for (int at = 0; at < outputs.size(); at++) {
+      if (outputs.get(at).value() instanceof TableTarget target) {
+        assertThat(outputs.get(at - 1).topic()).isEqualTo(Topic.CHECKER_JOURNAL);
+        PolicyExpectation told = (PolicyExpectation) outputs.get(at - 1).value();
+        assertThat(List.of(told.getOwner(), told.getNumber(), told.getLoads()))
+            .isEqualTo(List.of(target.getOwner(), target.getNumber(), target.getLoads()));
+        assertThat(target.getCause()).containsAnyOf("program", "streams");
+      }
+    }
+  }
+
+  public SortedMap<String, SpecificRecord> rows() {
+    SortedMap<String, SpecificRecord> decoded = new TreeMap<>();
+    rows.forEach((key, bytes) -> decoded.put(key, Codec.decode(bytes)));
+    return decoded;
+  }
+
   /** Offers an event, and then the results of all work that is waiting. */
-  void settle(SpecificRecord event) {
+  public void settle(SpecificRecord event) {
     offer(event);
     while (!work.isEmpty()) {
       Decision.BackgroundTask next = work.remove(0);
@@ -59,18 +79,36 @@ final class PolicyStageHarness {
     }
   }
 
-  void loseWork() {
+  public void loseWork() {
     work.clear();
   }
 
-  void pass(long timeMs) {
+  /** Lets time pass. As in the pipeline, there is a tick only if one was asked for. */
+  public void pass(long timeMs) {
     nowMs += timeMs;
-    settle(new Tick(nowMs));
+    if (wakeAtMs <= nowMs) {
+      wakeAtMs = Long.MAX_VALUE;
+      settle(new Tick(nowMs));
+    }
   }
 
   /** Answers the last target as the scheduler would. */
-  void report(Outcome outcome) {
-    TableTarget target = last(TableTarget.class);
+  public void report(Outcome outcome) {
+    report(last(TableTarget.class), outcome, 0, "no room", List.of());
+  }
+
+  /** Fails the last target for a switch that "is down" or "does not answer". */
+  public void failFor(String switchId, String why) {
+    String reason = "switch " + switchId + " " + why;
+    report(last(TableTarget.class), Outcome.FAILED, 0, reason, List.of(switchId));
+  }
+
+  public void report(
+      TableTarget target,
+      Outcome outcome,
+      long operations,
+      String reason,
+      List<String> unreachable) {
     UpdateTotals totals = new UpdateTotals(0L, 0L, 0L, 0L, 0L);
     settle(
         new UpdateReport(
@@ -82,24 +120,24 @@ final class PolicyStageHarness {
             0L,
             "",
             outcome,
-            "no room",
+            reason,
             0L,
             0L,
-            0L,
+            operations,
             0,
             0,
             List.of(),
             0.0,
             0.0,
             totals,
-            List.of()));
+            unreachable));
   }
 
-  <T> List<T> all(Class<T> type) {
+  public <T> List<T> all(Class<T> type) {
     return outputs.stream().filter(type::isInstance).map(type::cast).toList();
   }
 
-  <T> T last(Class<T> type) {
+  public <T> T last(Class<T> type) {
     return all(type).get(all(type).size() - 1);
   }
 }
