@@ -5,8 +5,8 @@ import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.SortedMap;
-import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.apache.avro.specific.SpecificRecord;
@@ -22,7 +22,7 @@ public final class StreamDrainForecast {
    */
   public static List<String> streamsOnDrains(Map<String, SpecificRecord> rows, Network network) {
     MulticastShortestPaths paths = new MulticastShortestPaths(network);
-    SortedMap<String, SortedSet<String>> places = new TreeMap<>();
+    SortedMap<String, NavigableSet<String>> places = new TreeMap<>();
     for (SpecificRecord row : rows.values()) {
       if (row instanceof Subscriber subscriber) {
         List<String> served = new ArrayList<>(subscriber.getPredicted());
