@@ -44,6 +44,20 @@ public final class PacketTracer {
      *     forwarded by neither the fallback nor a policy
      */
     default void crossed(int link, double rateMbps, double steeredMbps) {}
+
+    /** The packet met this rule, which is on its way until the next {@link #backtracked}. */
+    default void matched(int node, Rule rule) {}
+
+    /** This part of a group's packets takes the bucket, until the next {@link #backtracked}. */
+    default void tookBucket(Bucket bucket, double part) {}
+
+    /** Every path from the innermost rule or bucket has ended. */
+    default void backtracked() {}
+
+    /** The packet is sent to a port, which may be down or absent. */
+    default void sentTo(long port) {}
+
+    default void ended(TracedPath path) {}
   }
 
   /** Traffic on its way; {@code steered} is the fraction of it that routing put where it is. */
@@ -161,7 +175,9 @@ public final class PacketTracer {
           if (table != TableLayout.TRANSIT) {
             byProgram = table >= TableLayout.PROGRAM && table < TableLayout.INGRESS;
           }
+          observer.matched(node, rule);
           applyActions(node, table, rule.getActions(), packet, matched);
+          observer.backtracked();
           byProgram = before;
           return;
         }
@@ -226,13 +242,16 @@ public final class PacketTracer {
                   portion.rateMbps * part,
                   portion.steered * (live / total),
                   portion.mixedVersions);
+          observer.tookBucket(bucket, part);
           applyActions(node, table, bucket.getActions(), packet, branch);
+          observer.backtracked();
         }
       }
     }
 
     private void output(
         int node, int table, long port, PacketHeaders packet, TrafficPortion portion) {
+      observer.sentTo(port);
       int link = liveLink(node, port);
       if (link == Network.NONE) {
         end(port == edgePort(node) ? Fate.DELIVERED : Fate.DEAD_END, packet, portion);
@@ -262,6 +281,7 @@ public final class PacketTracer {
               portion.rateMbps,
               portion.mixedVersions,
               byProgram));
+      observer.ended(paths.get(paths.size() - 1));
     }
 
     private EmulatedSwitchTables tables(int node) {
