@@ -43,6 +43,13 @@ public final class UpdateSchedulerInspector {
       int entries,
       int inFlight) {}
 
+  /**
+   * A target or a repair that is held back, and has no open update.
+   *
+   * @param operations those of its plan that have not been sent
+   */
+  public record HeldBackWork(String owner, long operations, String waitsFor) {}
+
   private final UpdateSchedulerState state;
 
   UpdateSchedulerInspector(UpdateSchedulerState state) {
@@ -82,6 +89,27 @@ public final class UpdateSchedulerInspector {
   public boolean needsApproval(String ownerName) {
     return steering().getMode() == Mode.APPROVAL
         && state.ledger.find(ownerName).filter(owner -> !state.gate.isApproved(owner)).isPresent();
+  }
+
+  /** The targets that shadow mode has left undone, and the repairs that a control holds back. */
+  public List<HeldBackWork> heldBack() {
+    boolean shadow = steering().getMode() == Mode.SHADOW;
+    List<HeldBackWork> held = new ArrayList<>();
+    for (RuleOwnerState owner : state.ledger.owners()) {
+      long unsent = owner.execution().map(PlanExecution::unsent).orElse(0L);
+      if (owner.update() != 0 || (unsent == 0 && !owner.hasPendingTarget())) {
+        continue;
+      }
+      if (shadow) {
+        held.add(new HeldBackWork(owner.name, unsent, "the end of shadow mode"));
+      } else if (owner.phase() == Phase.RUNNING) {
+        state
+            .gate
+            .obstacle(owner)
+            .ifPresent(obstacle -> held.add(new HeldBackWork(owner.name, unsent, obstacle)));
+      }
+    }
+    return held;
   }
 
   /** Each owner's latest plan, running or not. */
