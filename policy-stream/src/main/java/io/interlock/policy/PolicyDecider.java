@@ -45,7 +45,8 @@ final class PolicyDecider implements Decider {
             .toList();
   }
 
-  private static SortedMap<String, SpecificRecord> rowsOf(
+  /** One handler's rows, without its prefix. */
+  static SortedMap<String, SpecificRecord> rowsOf(
       PolicyHandlerRegistration registration, SortedMap<String, SpecificRecord> rows) {
     String prefix = registration.rowPrefix();
     SortedMap<String, SpecificRecord> own = new TreeMap<>();

@@ -10,9 +10,12 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The shortest paths that multicast streams take over the links that are up: least latency, then
- * fewest hops, then through the switch that is listed first. Each tree is computed when first
- * needed.
+ * The shortest paths that multicast streams take over the links that are up: fewest drained links
+ * and switches, then least latency, then fewest hops, then through the switch that is listed first.
+ * Each tree is computed when first needed.
+ *
+ * <p>Trees from a source and trees toward a stop have the same weights. So a shared rule's way to a
+ * stop crosses no more drains than the stream's own tree does.
  */
 public final class MulticastShortestPaths {
   /** Weights are whole numbers, so that equal paths compare equal: microseconds, then hops. */
@@ -22,6 +25,7 @@ public final class MulticastShortestPaths {
 
   final Network network;
   private final UsableLinks links;
+  private final double[] lengths;
   private final double[] weights;
   private final Map<Integer, ShortestPathTree> outward = new HashMap<>();
   private final Map<Integer, ShortestPathTree> inward = new HashMap<>();
@@ -29,8 +33,9 @@ public final class MulticastShortestPaths {
   public MulticastShortestPaths(Network network) {
     this.network = network;
     links = UsableLinks.allUp(network);
-    weights = new double[network.linkCount()];
-    Arrays.setAll(weights, this::weight);
+    lengths = new double[network.linkCount()];
+    Arrays.setAll(lengths, this::weight);
+    weights = network.avoidingDrains(lengths);
   }
 
   /** Whether a stream can get from its source to a switch. */
@@ -58,9 +63,17 @@ public final class MulticastShortestPaths {
                 .compute(root, weights));
   }
 
-  /** The switches on the shortest path, without the first; empty if there is no path. */
+  /**
+   * The switches that a subscriber passes on its shortest way, without the first; empty if there is
+   * none. Drains move packets and not subscribers, so they do not count.
+   */
   List<Integer> path(int from, int to) {
-    return Arrays.stream(treeToward(to).path(from)).map(network::to).boxed().toList();
+    ShortestPathTree tree =
+        network.drains().isEmpty()
+            ? treeToward(to)
+            : ShortestPathTree.towardRoot(links, TieBreak.FIRST_LISTED_NEIGHBOUR)
+                .compute(to, lengths);
+    return Arrays.stream(tree.path(from)).map(network::to).boxed().toList();
   }
 
   private double weight(int link) {

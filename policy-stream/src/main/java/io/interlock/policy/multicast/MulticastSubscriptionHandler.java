@@ -328,7 +328,7 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
           context
               .view()
               .orElseThrow(() -> new BadInputException("the network has no topology yet"));
-      paths = new MulticastShortestPaths(new Network(view.getTopology()));
+      paths = new MulticastShortestPaths(new Network(view));
     }
     return paths;
   }

@@ -15,7 +15,6 @@ import io.interlock.records.ProgramReport;
 import io.interlock.records.Resumed;
 import io.interlock.records.TableSnapshot;
 import io.interlock.records.Tick;
-import io.interlock.records.Topology;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.Verdict;
 import io.interlock.records.WorkFailed;
@@ -143,18 +142,17 @@ public final class ProgramRolloutHandler implements PolicyHandler {
       return;
     }
     Submission submission = candidate.get().or(running::get).orElse(NO_PROGRAM);
-    Topology topology = context.view().get().getTopology();
+    NetworkView view = context.view().get();
     List<Label> inUse = versions.tagsInUse();
     long offset = context.entry().offset();
     updateProgress(context, next -> next.setCompilingFrom(offset));
     context
         .decision()
-        .runInBackground(
-            OWNER, () -> compileSubmission(offset, submission, isNew, topology, inUse));
+        .runInBackground(OWNER, () -> compileSubmission(offset, submission, isNew, view, inUse));
   }
 
   private static ProgramCompiled compileSubmission(
-      long offset, Submission submission, boolean isNew, Topology topology, List<Label> inUse) {
+      long offset, Submission submission, boolean isNew, NetworkView view, List<Label> inUse) {
     PacketProgram program = submission.getProgram();
     if (program.getText().isEmpty()) {
       CompiledProgram nothing =
@@ -164,7 +162,7 @@ public final class ProgramRolloutHandler implements PolicyHandler {
     try {
       ProgramAnalysis analysis =
           ProgramAnalysis.of(ParsedPacketProgram.parse(program.getText().get()));
-      ProgramCompiler compiler = new ProgramCompiler(analysis, new Network(topology));
+      ProgramCompiler compiler = new ProgramCompiler(analysis, new Network(view));
       if (isNew) {
         compiler.requireKnownSwitches(program);
       }

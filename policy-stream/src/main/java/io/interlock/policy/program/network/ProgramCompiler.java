@@ -45,7 +45,7 @@ import java.util.stream.IntStream;
  * outcome.
  */
 public final class ProgramCompiler {
-  private static final int MAX_UNREACHABLE_LISTED = 100;
+  private static final int MAX_ROUTES_LISTED = 100;
 
   private final ProgramAnalysis analysis;
   private final Network network;
@@ -125,7 +125,8 @@ public final class ProgramCompiler {
             writer.lookups(),
             flowTests(chainPlanner, writer),
             unreachable(chainPlanner));
-    return new ProgramCompilationResult(compiled, routes, writer.testCount());
+    return new ProgramCompilationResult(
+        compiled, routes, writer.testCount(), shortened(chainPlanner.usage().routesOnDrains()));
   }
 
   private static void requireRoutable(ProgramPacketDecision decision) {
@@ -286,7 +287,11 @@ public final class ProgramCompiler {
         }
       }
     }
-    List<String> listed = new ArrayList<>(causes.stream().limit(MAX_UNREACHABLE_LISTED).toList());
+    return shortened(causes);
+  }
+
+  private static List<String> shortened(SortedSet<String> causes) {
+    List<String> listed = new ArrayList<>(causes.stream().limit(MAX_ROUTES_LISTED).toList());
     if (causes.size() > listed.size()) {
       listed.add("and " + (causes.size() - listed.size()) + " more routes");
     }

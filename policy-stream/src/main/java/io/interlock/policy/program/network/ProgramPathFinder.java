@@ -12,7 +12,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 
-/** Finds paths over the links that are up. A path is the list of its links' numbers. */
+/**
+ * Finds paths over the links that are up. A path is the list of its links' numbers. Every path
+ * crosses as few drained links and switches as any between its ends, whatever that costs in hops or
+ * capacity.
+ */
 final class ProgramPathFinder {
   private static final int SEARCH_STEPS_PER_LINK = 4;
 
@@ -47,12 +51,23 @@ final class ProgramPathFinder {
       long floor = bottleneck(best, spareCapacity);
       Optional<List<Integer>> wider =
           follow(treeToward(to, link -> spareCapacity[link] > floor), from, to);
-      if (wider.isEmpty()) {
+      if (wider.isEmpty() || drainsCrossed(wider.get()) > drainsCrossed(best)) {
         break;
       }
       best = wider.get();
     }
     return best;
+  }
+
+  /** How many drained links a path uses, and drained switches it passes between its ends. */
+  int drainsCrossed(List<Integer> path) {
+    int crossed = 0;
+    for (int hop = 0; hop < path.size(); hop++) {
+      int link = path.get(hop);
+      crossed += network.isLinkDrained(link) ? 1 : 0;
+      crossed += hop > 0 && network.isSwitchDrained(network.from(link)) ? 1 : 0;
+    }
+    return crossed;
   }
 
   static long bottleneck(List<Integer> path, long[] spareCapacity) {
@@ -63,7 +78,8 @@ final class ProgramPathFinder {
     budget.spend(network.linkCount() / SEARCH_STEPS_PER_LINK);
     double[] costs = new double[network.linkCount()];
     Arrays.setAll(costs, link -> usable.test(link) ? 1 : Double.POSITIVE_INFINITY);
-    return ShortestPathTree.towardRoot(links, TieBreak.LEAST_LATENCY).compute(root, costs);
+    return ShortestPathTree.towardRoot(links, TieBreak.LEAST_LATENCY)
+        .compute(root, network.avoidingDrains(costs));
   }
 
   private Optional<List<Integer>> follow(ShortestPathTree tree, int from, int to) {

@@ -29,6 +29,9 @@ final class ServiceChainPlanner {
   /** The hop count charged for an unreachable stop when orders of stops are compared. */
   private static final long UNREACHABLE_HOPS = 1_000_000;
 
+  /** The same for each drained link or switch that is crossed. */
+  private static final long DRAIN_HOPS = 1_000;
+
   /**
    * How far a packet has got.
    *
@@ -53,6 +56,7 @@ final class ServiceChainPlanner {
   private final Map<MiddleboxVerdictTree, ProgramForwardingStep> planned = new HashMap<>();
   private final Set<ProgramRouteDemand> demands = new LinkedHashSet<>();
   private final SortedSet<String> unreachable = new TreeSet<>();
+  private final ProgramLinkUsage usage;
 
   /** A leg that has no chosen path takes the shortest. */
   ServiceChainPlanner(
@@ -64,6 +68,7 @@ final class ServiceChainPlanner {
     this.paths = paths;
     this.chosen = chosen;
     this.budget = budget;
+    usage = new ProgramLinkUsage(network);
   }
 
   /** The steps from an ingress switch. */
@@ -79,6 +84,11 @@ final class ServiceChainPlanner {
 
   SortedSet<String> unreachable() {
     return unreachable;
+  }
+
+  /** The links of all that has been planned, the ways of flows' first packets included. */
+  ProgramLinkUsage usage() {
+    return usage;
   }
 
   Optional<List<Integer>> pathOf(ProgramRouteLeg leg) {
@@ -189,7 +199,11 @@ final class ServiceChainPlanner {
           routes.get(0) + " has more than " + ProgramTableLayout.MAX_HOPS + " hops");
     }
     ProgramForwardingStep then = continuation.after(before == null ? null : legs);
-    return then == ProgramForwardingStep.End.DROP ? then : ProgramForwardingStep.along(links, then);
+    if (then == ProgramForwardingStep.End.DROP) {
+      return then;
+    }
+    routes.forEach(route -> usage.add(route, links));
+    return ProgramForwardingStep.along(links, then);
   }
 
   private MiddleboxDetour bestDetour(
@@ -229,7 +243,11 @@ final class ServiceChainPlanner {
     int at = from;
     for (String stop : stops) {
       int next = network.switchNumber(stop);
-      hops += paths.shortest(at, next).map(path -> (long) path.size()).orElse(UNREACHABLE_HOPS);
+      hops +=
+          paths
+              .shortest(at, next)
+              .map(path -> path.size() + DRAIN_HOPS * paths.drainsCrossed(path))
+              .orElse(UNREACHABLE_HOPS);
       at = next;
     }
     return hops;
