@@ -4,11 +4,13 @@ import io.interlock.app.cli.CommandOutput;
 import io.interlock.app.cli.ShutdownSignal;
 import io.interlock.console.format.ProgressLineFormatter;
 import io.interlock.console.monitor.MonitoredNetwork;
+import io.interlock.console.monitor.TopicHistoryReader;
 import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
 import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.DeadLetter;
 import io.interlock.records.Inspection;
 import io.interlock.records.NetworkView;
+import io.interlock.records.RoutingTarget;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateTotals;
 import io.interlock.records.WorkFailed;
@@ -21,6 +23,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +39,7 @@ final class RunProgressWatcher implements AutoCloseable {
   private final CommandOutput output;
   private final ProgressLineFormatter formatter;
   private final KafkaTopicFollower follower;
+  private final TopicHistoryReader history;
   private UpdateTotals totals = new UpdateTotals(0L, 0L, 0L, 0L, 0L);
   private @Nullable UpdateReport lastRoutingUpdate;
   private @Nullable NetworkView view;
@@ -54,6 +58,7 @@ final class RunProgressWatcher implements AutoCloseable {
     this.network = network;
     this.output = output;
     this.formatter = formatter;
+    history = new TopicHistoryReader(pipeline.connection().cluster());
     follower =
         new KafkaTopicFollower(
             pipeline.connection().cluster(),
@@ -116,12 +121,22 @@ final class RunProgressWatcher implements AutoCloseable {
   void poll() {
     for (ReceivedRecord received : follower.poll(POLL)) {
       remember(received);
-      formatter.linesFor(received).forEach(output::progress);
+      formatter.linesFor(received, this::targetOf).forEach(output::progress);
       if (received.network().equals(network)
           && received.value() instanceof DeadLetter letter
           && isOfFailedSolve(letter)) {
         failedSolve = letter.getReason();
       }
+    }
+  }
+
+  /** A line of progress is not worth ending the run for, so a broker's silence is only told of. */
+  private Optional<RoutingTarget> targetOf(String name, UpdateReport report) {
+    try {
+      return history.targetOf(name, report);
+    } catch (KafkaException e) {
+      output.notice("could not read which flows take the fallback: " + e.getMessage());
+      return Optional.empty();
     }
   }
 
@@ -161,5 +176,6 @@ final class RunProgressWatcher implements AutoCloseable {
   @Override
   public void close() {
     follower.close();
+    history.close();
   }
 }

@@ -1,6 +1,8 @@
 package io.interlock.console.monitor;
 
 import io.interlock.journal.client.KafkaCluster;
+import io.interlock.records.RoutingTarget;
+import io.interlock.records.UpdateReport;
 import io.interlock.schemas.wire.Reassembler;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
@@ -29,10 +31,13 @@ public final class TopicHistoryReader implements AutoCloseable {
   private static final Duration POLL = Duration.ofMillis(20);
   private static final Duration READ_TIMEOUT = Duration.ofSeconds(20);
 
+  /** How far the time of a target's record may be from the start of the update that it began. */
+  private static final long TARGET_SLACK_MS = 250;
+
   private final KafkaCluster cluster;
   private @Nullable KafkaConsumer<String, byte[]> consumer;
 
-  TopicHistoryReader(KafkaCluster cluster) {
+  public TopicHistoryReader(KafkaCluster cluster) {
     this.cluster = cluster;
   }
 
@@ -49,6 +54,27 @@ public final class TopicHistoryReader implements AutoCloseable {
     if (start != null) {
       read(partition, network, start.offset(), toMs, reader);
     }
+  }
+
+  /**
+   * The target that began a routing update; nothing if it is gone, or came before shadow mode
+   * ended.
+   */
+  public Optional<RoutingTarget> targetOf(String network, UpdateReport report) {
+    List<RoutingTarget> found = new ArrayList<>();
+    scan(
+        Topic.UPDATE_JOURNAL,
+        network,
+        report.getStartedMs() - TARGET_SLACK_MS,
+        report.getStartedMs() + TARGET_SLACK_MS,
+        seen -> {
+          if (seen.value() instanceof RoutingTarget target
+              && target.getPlan() == report.getTarget()) {
+            found.add(target);
+          }
+          return found.isEmpty();
+        });
+    return found.stream().findFirst();
   }
 
   /** The network's record at an offset; nothing if it has been removed. */
