@@ -31,6 +31,14 @@
       <artifactId>update-stream</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>policy-stream</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.interlock</groupId>
+      <artifactId>dataplane</artifactId>
+    </dependency>
+    <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
     </dependency>

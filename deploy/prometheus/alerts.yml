@@ -37,6 +37,51 @@ groups:
         annotations:
           summary: "Over 5% of the demand on {{ $labels.network }} is not carried."
 
+      - alert: InterlockTrafficLost
+        expr: >-
+          interlock_dead_path_bytes_per_second > 0 or interlock_dead_reserved_bytes_per_second > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Traffic on {{ $labels.network }} is still sent into a dead link or switch."
+
+      - alert: InterlockFlowsDropped
+        expr: >-
+          interlock_flows_without_tunnel{forwarding="dropped"} > 0
+          unless on (instance, network) interlock_mode{mode="shadow"} == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} flows on {{ $labels.network }} are dropped at their ingress."
+
+      - alert: InterlockLoadNotAsPlanned
+        expr: interlock_traffic_warnings{kind="mismatch"} > 0
+        for: 4m
+        labels: {severity: warning}
+        annotations:
+          summary: "On {{ $labels.network }}, measured and planned loads differ. Status names the links."
+
+      - alert: InterlockPortDropsPackets
+        expr: interlock_traffic_warnings{kind="drops"} > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} ports on {{ $labels.network }} drop packets. Status names them."
+
+      - alert: InterlockDrainedLinkInUse
+        expr: interlock_traffic_warnings{kind="drained"} > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "A drained link on {{ $labels.network }} still carries traffic."
+
+      - alert: InterlockDrainNotEmpty
+        expr: interlock_occupied_drains > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "A drained link or switch on {{ $labels.network }} is not empty. Status says why."
+
       - alert: InterlockSwitchAbsent
         expr: interlock_switch_up == 0
         for: 2m
@@ -83,6 +128,19 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "An operation on {{ $labels.network }} caused a {{ $labels.kind }}."
+
+      - alert: InterlockOutsideHarm
+        expr: time() - interlock_last_outside_harm_timestamp_seconds < 900
+        labels: {severity: warning}
+        annotations:
+          summary: "Traffic on {{ $labels.network }} was harmed from outside: {{ $labels.event }}."
+
+      - alert: InterlockNotChecked
+        expr: interlock_checked == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "No checker follows {{ $labels.network }}, so violations would go unseen."
 
       - alert: InterlockDeadLetters
         expr: increase(interlock_dead_letters_total[15m]) > 0

@@ -9,6 +9,7 @@ import io.interlock.app.operate.DrainCommand;
 import io.interlock.app.operate.InjectFaultCommand;
 import io.interlock.app.operate.NetworkStatusCommand;
 import io.interlock.app.operate.SchedulerControlCommands;
+import io.interlock.app.operate.TraceLivePacketCommand;
 import io.interlock.app.plan.GenerateNetworkCommand;
 import io.interlock.app.plan.InspectFilesCommand;
 import io.interlock.app.plan.PlanRoutesCommand;
@@ -54,6 +55,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       DemoCommand.class,
       RunControllerCommand.class,
       NetworkStatusCommand.class,
+      TraceLivePacketCommand.class,
       SchedulerControlCommands.Pause.class,
       SchedulerControlCommands.Resume.class,
       SchedulerControlCommands.SetMode.class,

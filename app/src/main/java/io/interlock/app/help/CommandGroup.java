@@ -16,6 +16,7 @@ public enum CommandGroup {
   OPERATE(
       "Operate a running network",
       "status",
+      "trace",
       "pause",
       "resume",
       "mode",

@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -62,16 +63,31 @@ final class ApiClientOptions {
     return call(pathOf(name), null);
   }
 
+  /** Asks the one network that is meant. */
+  JsonNode get(String route, Map<String, String> parameters) {
+    String query =
+        parameters.entrySet().stream()
+            .map(
+                one ->
+                    one.getKey() + "=" + URLEncoder.encode(one.getValue(), StandardCharsets.UTF_8))
+            .collect(Collectors.joining("&"));
+    return call(pathOf(onlyNetwork()) + "/" + route + "?" + query, null);
+  }
+
   JsonNode post(String action, Map<String, ?> fields) {
+    Map<String, Object> body = new HashMap<>(fields);
+    body.put("by", System.getProperty("user.name"));
+    return call(pathOf(onlyNetwork()) + "/" + action, body);
+  }
+
+  private String onlyNetwork() {
     List<String> names = networks();
     if (names.isEmpty()) {
       throw new CommandFailedException("no network has a topology yet");
     } else if (names.size() > 1) {
       throw new BadInputException("choose a --network: " + String.join(", ", names));
     }
-    Map<String, Object> body = new HashMap<>(fields);
-    body.put("by", System.getProperty("user.name"));
-    return call(pathOf(names.get(0)) + "/" + action, body);
+    return names.get(0);
   }
 
   /** Sends a command, and prints what was done. */

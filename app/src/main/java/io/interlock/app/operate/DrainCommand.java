@@ -100,6 +100,10 @@ public final class DrainCommand implements Runnable {
                   percent(after.path("maxUtilization").asDouble()),
                   figure(before.path("unmetMbps").asDouble(), 0),
                   figure(after.path("unmetMbps").asDouble(), 0)));
+      api.output.progress("Not counted: " + after.path("leftOut").asText() + ".");
+      for (JsonNode staying : preview.path("cannotLeave")) {
+        api.output.progress("Stays on what is drained: " + staying.path("text").asText() + ".");
+      }
     }
   }
 }

@@ -11,6 +11,8 @@ import io.interlock.app.FourSwitchNetwork;
 import io.interlock.app.KafkaTopicObserver;
 import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.Operation;
+import io.interlock.records.PortRate;
+import io.interlock.records.PortStatistics;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.records.TrafficMatrix;
@@ -23,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -73,9 +76,9 @@ class ConsoleIT {
       browser.press("#links button", "Frankfurt – Milan");
       browser.press("#selection button", "Drain");
       browser.awaitText("#dialog", "flows would move, and 0 would be cut off");
-      assertThat(browser.text("#selection")).doesNotContain("drained", "Milan 0 Mbit/s");
+      assertThat(browser.text("#selection")).doesNotContain("drained", "Load 0 Mbit/s 0 Mbit/s");
       browser.press("#confirm", "Drain");
-      browser.awaitText("#selection", "drained", "Milan 0 Mbit/s", "Frankfurt 0 Mbit/s");
+      browser.awaitText("#selection", "drained", "Load 0 Mbit/s 0 Mbit/s");
       browser.awaitText("#figures", "Update 3");
 
       browser.type("#history", Keys.HOME);
@@ -124,6 +127,10 @@ class ConsoleIT {
                 browser.press("nav a", view);
                 browser.awaitText(content, MARKUP);
               });
+      browser.press("nav a", "Trace");
+      browser.type("#trace-at", MARKUP);
+      browser.type("#trace-to", "B" + Keys.ENTER);
+      browser.awaitText("#trace-result", "routing, flow " + MARKUP + ">B", "delivered at B");
       browser.press("nav a", "Log");
       browser.awaitText("#dead-letters", "markup", "nowhere");
       assertThat(browser.evaluate("document.querySelectorAll('main img').length")).isEqualTo(0L);
@@ -165,7 +172,8 @@ class ConsoleIT {
     demo.awaitStatus("paused", status -> status.at("/open/0/steps").asInt() > 0);
 
     assertThat(demo.cli("paused", "status").out())
-        .contains("PAUSED", "waits for the network to be resumed");
+        .contains(
+            "PAUSED", "update 2 of routing (interval)", "waits for the network to be resumed");
     assertThat(demo.get("paused", "/updates/2").findValuesAsText("status")).contains("waiting");
     assertThat(operations("paused")).isEqualTo(before);
     demo.cli("paused", "resume", "--json").json();
@@ -185,6 +193,8 @@ class ConsoleIT {
         .atMost(ChildProcess.MAX_WAIT)
         .until(() -> demo.get("shadow", "/flows?routes=planned&via=C").get("total").asInt() == 1);
     assertThat(demo.get("shadow", "/flows?via=C").get("total").asInt()).isZero();
+    demo.awaitStatus("shadow", status -> status.at("/held/0/owner").asText().equals("routing"));
+    assertThat(demo.cli("shadow", "status").out()).contains("waits for the end of shadow mode");
 
     demo.cli("shadow", "mode", "approval", "--json").json();
     JsonNode waiting =
@@ -242,6 +252,54 @@ class ConsoleIT {
     demo.awaitStatus("drained", status -> status.at("/traffic/unmetMbps").asDouble() == 50);
     demo.cli("drained", "undrain", "B", "--apply", "--json").json();
     demo.awaitStatus("drained", status -> status.at("/traffic/unmetMbps").asDouble() == 0);
+  }
+
+  @Test
+  void aTraceAndTheStatusFollowTheTablesAndNotThePlan() {
+    demo.add("traced", FourSwitchNetwork.TOPOLOGY, LIGHT);
+    demo.awaitStatus("traced", status -> status.get("checked").asBoolean());
+    demo.cli("traced", "pause", "--json").json();
+    demo.cli("traced", "drain", "B", "D", "--apply", "--json").json();
+
+    assertThat(demo.cli("traced", "status").out())
+        .contains("violations  0", "B-D: NOT EMPTY", "1 planned flow (A>D)", "fallback pair");
+    assertThat(demo.cli("traced", "trace", "A", "D").out())
+        .contains(
+            "100.0%: A > B > D", "owner routing, flow A>D", "delivered at D", "crosses a drained");
+    assertThat(demo.cli("traced", "trace", "D", "A", "--json").json().findValuesAsText("owner"))
+        .containsOnly("fallback");
+    CommandResult bad = demo.cli("traced", "trace", "A", "D", "--packet", "port=1");
+    assertThat(bad.status()).isEqualTo(2);
+    assertThat(bad.err()).contains("a packet has no field \"port\"");
+
+    demo.cli("traced", "fault", "fail", "B", "D", "--json").json();
+    demo.awaitStatus(
+        "traced",
+        status ->
+            status.at("/traffic/deadPathMbps").asDouble() == 50
+                && status.get("outsideHarm").asInt() > 0);
+    assertThat(demo.cli("traced", "trace", "A", "D").out()).contains("link B-D is down");
+    assertThat(demo.text("metrics"))
+        .containsPattern("outside_harm_total\\{network=\"traced\"} [1-9]");
+  }
+
+  @Test
+  void portCountersAppearBesideThePlannedLoad() throws IOException {
+    demo.add("counted", FourSwitchNetwork.TOPOLOGY, LIGHT);
+    List<PortRate> ports =
+        IntStream.rangeClosed(1, 3)
+            .mapToObj(port -> new PortRate(port, 42.0, 0.0, port == 1 ? 9L : 0L))
+            .toList();
+
+    demo.publish(Topic.PORT_STATISTICS, "counted", new PortStatistics("A", 60_000L, ports));
+
+    demo.awaitStatus("counted", status -> status.at("/warnings/0/kind").asText().equals("drops"));
+    assertThat(demo.cli("counted", "status").out()).contains("port 1 of A", "dropped 9 packets");
+    assertThat(demo.get("counted", "/events").findValuesAsText("kind")).contains("warning");
+    assertThat(demo.get("counted", "/map").at("/links/0/measuredMbps").asDouble()).isEqualTo(42);
+    assertThat(demo.text("metrics"))
+        .contains(
+            "link_measured_bytes_per_second{from=\"A\",network=\"counted\",to=\"B\"} 5250000");
   }
 
   @Test

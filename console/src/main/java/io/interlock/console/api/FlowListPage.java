@@ -18,14 +18,19 @@ public record FlowListPage(int total, List<FlowRow> flows) {
   /** A path, which is not alive if it crosses a link that is down. */
   public record PathRow(List<String> nodes, double rateMbps, boolean alive) {}
 
-  /** A flow. Its allocation is what its live paths carry. */
+  /**
+   * A flow. Its allocation is what its live paths carry.
+   *
+   * @param forwarding routed, fallback, or dropped at its ingress
+   */
   public record FlowRow(
       String id,
       String src,
       String dst,
       double demandMbps,
       double allocatedMbps,
-      List<PathRow> paths) {
+      List<PathRow> paths,
+      String forwarding) {
     double unmetMbps() {
       return allocatedMbps < demandMbps * (1 - FlowRates.TOLERANCE)
           ? demandMbps - allocatedMbps
@@ -40,11 +45,11 @@ public record FlowListPage(int total, List<FlowRow> flows) {
    * @param via a switch that it must cross, or both ends of a link; or neither
    */
   public record FlowFilter(String text, List<String> via, long offset, long limit) {
-    boolean matches(FlowRoute route) {
+    boolean matches(FlowRoute route, List<PathRate> paths) {
       String wanted = text.toLowerCase(Locale.ROOT);
       return Stream.of(route.getId(), route.getSrc(), route.getDst())
               .anyMatch(name -> name.toLowerCase(Locale.ROOT).contains(wanted))
-          && (via.isEmpty() || route.getPaths().stream().anyMatch(this::crosses));
+          && (via.isEmpty() || paths.stream().anyMatch(this::crosses));
     }
 
     private boolean crosses(PathRate path) {
@@ -58,7 +63,7 @@ public record FlowListPage(int total, List<FlowRow> flows) {
   public static FlowListPage of(NetworkTrafficLoad load, FlowFilter filter) {
     List<FlowRow> matching =
         load.routes().stream()
-            .filter(filter::matches)
+            .filter(route -> filter.matches(route, load.pathsOf(route)))
             .map(route -> flow(route, load))
             .sorted(
                 Comparator.comparingDouble(FlowRow::unmetMbps)
@@ -71,7 +76,7 @@ public record FlowListPage(int total, List<FlowRow> flows) {
 
   private static FlowRow flow(FlowRoute route, NetworkTrafficLoad load) {
     List<PathRow> paths =
-        route.getPaths().stream()
+        load.pathsOf(route).stream()
             .map(path -> new PathRow(path.getNodes(), path.getRateMbps(), load.isAlive(path)))
             .toList();
     return new FlowRow(
@@ -80,6 +85,7 @@ public record FlowListPage(int total, List<FlowRow> flows) {
         route.getDst(),
         NetworkTrafficLoad.demandMbps(route),
         paths.stream().filter(PathRow::alive).mapToDouble(PathRow::rateMbps).sum(),
-        paths);
+        paths,
+        load.forwardingOf(route).name().toLowerCase(Locale.ROOT));
   }
 }

@@ -1,5 +1,7 @@
 package io.interlock.console.api;
 
+import io.interlock.console.monitor.EventLogEntry;
+import io.interlock.console.monitor.MeasuredTrafficWarnings;
 import io.interlock.console.monitor.MonitoredNetwork;
 import io.interlock.console.monitor.NetworkTrafficLoad;
 import io.interlock.console.monitor.SchedulerStatusSnapshot;
@@ -8,6 +10,7 @@ import io.interlock.records.update.OwnerProgress;
 import io.interlock.schemas.network.Network;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +20,11 @@ import org.jspecify.annotations.Nullable;
  * @param mode automatic, approval or shadow
  * @param switchesAbsent those that are down, not connected or do not answer
  * @param linksDown counted once for both directions
+ * @param violations those that were found; it says nothing unless {@code checked}
+ * @param checked whether a checker follows the network's writes
+ * @param outsideHarm how often the checker saw harm that no operation did
+ * @param held what is held back without an open update
+ * @param warnings those from port counters that are in force
  * @param last the update that ended last
  */
 public record NetworkStatus(
@@ -28,12 +36,15 @@ public record NetworkStatus(
     long linksDown,
     TrafficTotals traffic,
     long violations,
-    List<DrainedElement> drains,
+    boolean checked,
+    @Nullable String notCheckedBecause,
+    long outsideHarm,
+    @Nullable String lastOutsideHarm,
+    List<DrainStatus> drains,
     List<OpenUpdateStatus> open,
+    List<SchedulerStatusSnapshot.HeldTarget> held,
+    List<MeasuredTrafficWarnings.TrafficWarning> warnings,
     @Nullable FinishedUpdateSummary last) {
-
-  /** A drained switch, or a drained link if {@code to} is set. */
-  public record DrainedElement(String switchId, @Nullable String to) {}
 
   /** An update that has not ended. */
   public record OpenUpdateStatus(
@@ -51,23 +62,28 @@ public record NetworkStatus(
     NetworkTrafficLoad load = watched.installed();
     Network network = load.network();
     List<UpdateReport> reports = watched.reports();
+    Optional<String> notChecked = watched.whyNotChecked();
     return new NetworkStatus(
         watched.name(),
         scheduler.steering().getMode().name().toLowerCase(Locale.ROOT),
         scheduler.steering().getPaused(),
         network.switchCount(),
-        scheduler.switches().stream().filter(one -> !one.connected() || one.silent()).count(),
+        scheduler.absent().size(),
         network.topology().getLinks().stream()
             .filter(link -> !link.getUp())
             .map(link -> new TreeSet<>(List.of(link.getFrom(), link.getTo())))
             .distinct()
             .count(),
-        TrafficTotals.of(load),
+        TrafficTotals.of(load, scheduler.absent()),
         watched.violations(),
-        watched.drains().list().getDrains().stream()
-            .map(drain -> new DrainedElement(drain.getSwitchId(), drain.getTo().orElse(null)))
-            .toList(),
+        notChecked.isEmpty(),
+        notChecked.orElse(null),
+        watched.outsideHarm(),
+        watched.lastOutsideHarm().map(EventLogEntry::text).orElse(null),
+        DrainStatus.allOf(watched),
         scheduler.open().stream().map(NetworkStatus::open).toList(),
+        scheduler.held(),
+        watched.warnings(),
         reports.isEmpty() ? null : FinishedUpdateSummary.of(reports.get(reports.size() - 1)));
   }
 

@@ -9,6 +9,8 @@ import io.interlock.console.api.SwitchStatusRow;
 import io.interlock.console.api.UpdateStepDetails;
 import io.interlock.console.monitor.MonitoredNetwork;
 import io.interlock.console.monitor.NetworkTrafficLoad;
+import io.interlock.console.monitor.SchedulerStatusSnapshot;
+import io.interlock.console.trace.PacketTraceRequest;
 import io.interlock.records.Approval;
 import io.interlock.records.Drain;
 import io.interlock.records.LinkEvent;
@@ -18,10 +20,10 @@ import io.interlock.records.Slowdown;
 import io.interlock.records.Suspension;
 import io.interlock.records.UpdateReport;
 import io.interlock.schemas.BadInputException;
-import io.interlock.te.OperatorDrains;
 import io.javalin.http.Context;
 import io.javalin.http.HttpResponseException;
 import io.javalin.http.HttpStatus;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -39,6 +41,7 @@ final class HttpApiRoutes {
   private static final String NETWORK = "/api/networks/{network}";
   private static final long DEFAULT_PAGE_SIZE = 100;
   private static final long MAX_PAGE_SIZE = 10_000;
+  private static final List<String> TRACE_PARAMETERS = List.of("packet", "at", "to");
 
   private final Supplier<WebServerBackend.ConsoleServices> console;
 
@@ -62,6 +65,7 @@ final class HttpApiRoutes {
     routes.put(NETWORK, request -> NetworkStatus.of(network(request)));
     routes.put(NETWORK + "/map", this::map);
     routes.put(NETWORK + "/flows", this::flows);
+    routes.put(NETWORK + "/trace", this::trace);
     routes.put(
         NETWORK + "/switches",
         request -> Map.of("switches", SwitchStatusRow.of(network(request).scheduler())));
@@ -97,13 +101,29 @@ final class HttpApiRoutes {
   }
 
   private Object map(Context request) {
+    return requestedPastUpdate(request).isPresent()
+        ? NetworkLoadMap.of(requestedLoad(request))
+        : NetworkLoadMap.ofPresent(requestedLoad(request), network(request));
+  }
+
+  private Object trace(Context request) {
+    for (String name : request.queryParamMap().keySet()) {
+      if (!TRACE_PARAMETERS.contains(name)) {
+        throw new BadInputException("\"" + name + "\" is not one of " + TRACE_PARAMETERS);
+      }
+    }
     MonitoredNetwork network = network(request);
-    OperatorDrains drains =
-        requestedPastUpdate(request)
-            .map(report -> network.drainsAt(report.getStartedMs()))
-            .orElseGet(network::drains);
-    NetworkLoadMap map = NetworkLoadMap.of(requestedLoad(request), drains);
-    return requestedPastUpdate(request).isPresent() ? map : map.withStreams(network.streams());
+    SchedulerStatusSnapshot scheduler = network.scheduler();
+    List<String> caveats = new ArrayList<>();
+    if (scheduler.isShadow()) {
+      caveats.add(
+          "in shadow mode others may forward it, and only Interlock's entries are followed");
+    } else if (scheduler.isUpdating()) {
+      caveats.add("an update is changing the tables");
+    }
+    return new PacketTraceRequest(
+            request.queryParam("packet"), request.queryParam("at"), request.queryParam("to"))
+        .trace(scheduler.tables(), network.network(), scheduler.absent(), caveats);
   }
 
   private Object flows(Context request) {

@@ -1,19 +1,21 @@
 package io.interlock.console.metrics;
 
+import io.interlock.console.api.DrainStatus;
+import io.interlock.console.monitor.EventLogEntry;
 import io.interlock.console.monitor.MonitoredNetwork;
-import io.interlock.console.monitor.NetworkTrafficLoad;
 import io.interlock.console.monitor.SchedulerStatusSnapshot;
 import io.interlock.records.Mode;
 import io.interlock.records.Steering;
 import io.interlock.records.Switch;
 import io.interlock.records.UpdateReport;
-import io.interlock.schemas.network.Network;
 import io.interlock.update.dispatch.UpdateSchedulerInspector;
 import io.micrometer.core.instrument.Tags;
+import java.util.List;
+import java.util.Optional;
 
 /** The present state of a network, in Prometheus's base units. */
 final class NetworkStateGauges {
-  private static final double BYTES_PER_MEGABIT = 1e6 / 8;
+  private static final int MAX_EVENT_CHARS = 200;
   private static final double MS_PER_SECOND = 1000;
 
   private NetworkStateGauges() {}
@@ -21,11 +23,17 @@ final class NetworkStateGauges {
   static void set(MonitoredNetwork network, PerScrapeGauges gauges) {
     Tags tags = Tags.of("network", network.name());
     SchedulerStatusSnapshot scheduler = network.scheduler();
-    setLoad(network.installed(), tags, gauges);
+    new TrafficLoadGauges(network, tags, gauges).set();
+    setChecker(network, tags, gauges);
     setControls(scheduler, tags, gauges);
     scheduler.switches().forEach(status -> setSwitch(status, tags, gauges));
-    int drains = network.drains().list().getDrains().size();
-    gauges.set("drains", "Links and switches that are drained.", tags, drains);
+    List<DrainStatus> drains = DrainStatus.allOf(network);
+    gauges.set("drains", "Links and switches that are drained.", tags, drains.size());
+    gauges.set(
+        "occupied.drains",
+        "Drained links and switches that are not known to be empty.",
+        tags,
+        (double) drains.stream().filter(drain -> !drain.empty()).count());
     network.reports().stream()
         .filter(MonitoredNetwork::isRouting)
         .mapToLong(UpdateReport::getEndedMs)
@@ -39,34 +47,17 @@ final class NetworkStateGauges {
                     endedMs / MS_PER_SECOND));
   }
 
-  private static void setLoad(NetworkTrafficLoad load, Tags tags, PerScrapeGauges gauges) {
+  /** Only the newest event is a label, so that there is one series for each network. */
+  private static void setChecker(MonitoredNetwork network, Tags tags, PerScrapeGauges gauges) {
     gauges.set(
-        "max.utilization.ratio",
-        "The fullest link's load over its capacity.",
-        tags,
-        load.maxUtilization());
+        "checked", "1 if a checker follows the writes.", tags, network.whyNotChecked().isEmpty());
+    Optional<EventLogEntry> harm = network.lastOutsideHarm();
+    String event = harm.map(last -> last.text().split(":", 2)[0]).orElse("");
     gauges.set(
-        "demand.bytes.per.second",
-        "What all flows offer.",
-        tags,
-        load.demandMbps() * BYTES_PER_MEGABIT);
-    gauges.set(
-        "unmet.demand.bytes.per.second",
-        "Demand that no live path carries.",
-        tags,
-        load.unmetMbps() * BYTES_PER_MEGABIT);
-    gauges.set("rate.limited.flows", "Flows held below their demand.", tags, load.limitedFlows());
-    Network network = load.network();
-    for (int link = 0; link < network.linkCount(); link++) {
-      Tags ends = tags.and("from", network.link(link).getFrom(), "to", network.link(link).getTo());
-      gauges.set(
-          "link.utilization.ratio",
-          "A link's load over its capacity.",
-          ends,
-          load.utilization(link));
-      gauges.set(
-          "link.up", "1 if the link can carry traffic.", ends, network.capacityMbps(link) > 0);
-    }
+        "last.outside.harm.timestamp.seconds",
+        "When harm last came from outside, or 0.",
+        tags.and("event", event.substring(0, Math.min(event.length(), MAX_EVENT_CHARS))),
+        harm.map(EventLogEntry::timeMs).orElse(0L) / MS_PER_SECOND);
   }
 
   private static void setControls(
@@ -81,6 +72,11 @@ final class NetworkStateGauges {
     boolean waiting =
         scheduler.open().stream().anyMatch(SchedulerStatusSnapshot.OpenUpdate::needsApproval);
     gauges.set("awaiting.approval", "1 while an update waits for approval.", tags, waiting);
+    gauges.set(
+        "held.targets",
+        "Targets and repairs that are held back without an open update.",
+        tags,
+        scheduler.held().size());
     long nowMs = System.currentTimeMillis();
     long oldestMs =
         scheduler.open().stream()

@@ -32,6 +32,7 @@ public final class PrometheusEventMetrics implements MetricsEventListener {
   @Override
   public void onNetworkFound(String network) {
     deadLetters(network);
+    outsideHarm(network);
     for (ViolationKind kind : ViolationKind.values()) {
       violations(network, kind);
     }
@@ -58,6 +59,11 @@ public final class PrometheusEventMetrics implements MetricsEventListener {
   @Override
   public void onViolation(String network, Violation violation) {
     violations(network, violation.getKind()).increment();
+  }
+
+  @Override
+  public void onOutsideHarm(String network) {
+    outsideHarm(network).increment();
   }
 
   @Override
@@ -90,7 +96,11 @@ public final class PrometheusEventMetrics implements MetricsEventListener {
 
   private Counter violations(String network, ViolationKind kind) {
     Tags tags = Tags.of("network", network, "kind", label(kind));
-    return counter("violations", "Harm done by an operation on emulated switches.", tags);
+    return counter("violations", "Harm done by an operation.", tags);
+  }
+
+  private Counter outsideHarm(String network) {
+    return counter("outside.harm", "Harm that no operation did.", Tags.of("network", network));
   }
 
   private Counter deadLetters(String network) {

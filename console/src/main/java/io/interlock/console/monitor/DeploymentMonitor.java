@@ -6,12 +6,15 @@ import io.interlock.journal.runner.KafkaMessage;
 import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.journal.streams.RunningPipelineStage;
 import io.interlock.journal.streams.StateStoreReplica;
+import io.interlock.policy.PolicyStage;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.Control;
 import io.interlock.records.ControlResult;
 import io.interlock.records.DeadLetter;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Operation;
+import io.interlock.records.OutsideHarm;
+import io.interlock.records.TableChange;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.Violation;
 import io.interlock.schemas.decider.PipelineStage;
@@ -52,6 +55,7 @@ public final class DeploymentMonitor implements AutoCloseable {
   private static final int MAX_DEAD_LETTERS = 500;
   private static final int MAX_REASON_CHARS = 2000;
   private static final Duration POLL = Duration.ofMillis(200);
+  private static final long REVIEW_EVERY_MS = 2000;
 
   /**
    * Batches fetches, so that brokers answer a few times a second and not after every commit of the
@@ -70,8 +74,15 @@ public final class DeploymentMonitor implements AutoCloseable {
 
   private static final List<Topic> FROM_THEIR_START =
       List.of(Topic.NETWORKS, Topic.REPORTS, Topic.DEAD_LETTERS);
+
+  /** One of these that a deployment lacks has no partitions, and so is not followed. */
   private static final List<Topic> FROM_NOW_ON =
-      List.of(Topic.TE_JOURNAL, Topic.UPDATE_JOURNAL, Topic.COMMANDS);
+      List.of(
+          Topic.TE_JOURNAL,
+          Topic.UPDATE_JOURNAL,
+          Topic.CHECKER_JOURNAL,
+          Topic.COMMANDS,
+          Topic.PORT_STATISTICS);
 
   /** A dead letter, without its value. */
   public record DeadLetterSummary(
@@ -93,6 +104,7 @@ public final class DeploymentMonitor implements AutoCloseable {
   private final Map<String, CompletableFuture<ControlResult>> awaited = new ConcurrentHashMap<>();
   private final List<ControlResult> answers = new ArrayList<>();
   private final Thread thread = new Thread(this::run, "monitor");
+  private final Thread reviewer = new Thread(this::reviewMeasurements, "monitor-review");
   private volatile boolean caughtUp;
 
   public DeploymentMonitor(
@@ -105,13 +117,23 @@ public final class DeploymentMonitor implements AutoCloseable {
     schedulerName = scheduler.name();
     sources =
         new MonitoredNetwork.Sources(
-            new TopicHistoryReader(cluster), new StateStoreReplica(), new StateStoreReplica());
+            new TopicHistoryReader(cluster),
+            new StateStoreReplica(),
+            new StateStoreReplica(),
+            new StateStoreReplica(),
+            new CheckerGroupProbe(cluster));
     stores =
         Map.of(
-            RunningPipelineStage.changelogOf(planner), sources.plannerStore(),
-            RunningPipelineStage.changelogOf(scheduler), sources.schedulerStore());
+            RunningPipelineStage.changelogOf(planner),
+            sources.plannerStore(),
+            RunningPipelineStage.changelogOf(scheduler),
+            sources.schedulerStore(),
+            RunningPipelineStage.changelogOf(PolicyStage.STAGE),
+            sources.policyStore());
     thread.setDaemon(true);
     thread.start();
+    reviewer.setDaemon(true);
+    reviewer.start();
   }
 
   /** Whether it has read the history, and is still following. */
@@ -163,6 +185,26 @@ public final class DeploymentMonitor implements AutoCloseable {
       LOG.error("The console no longer follows the topics", e);
     } finally {
       caughtUp = false;
+    }
+  }
+
+  /** Has a thread of its own, since a review may have to restore a scheduler from its rows. */
+  private void reviewMeasurements() {
+    try {
+      while (thread.isAlive()) {
+        thread.join(REVIEW_EVERY_MS);
+        networks.values().stream().filter(network -> caughtUp).forEach(DeploymentMonitor::review);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private static void review(MonitoredNetwork network) {
+    try {
+      network.reviewMeasurements();
+    } catch (RuntimeException e) {
+      LOG.warn("The console could not review the port counters of {}", network.name(), e);
     }
   }
 
@@ -234,6 +276,9 @@ public final class DeploymentMonitor implements AutoCloseable {
     } else if (isOn(Topic.DEAD_LETTERS, message)) {
       TimestampedTopicRecord.of(message, new Reassembler())
           .ifPresent(seen -> addDeadLetter(name, seen));
+    } else if (network != null && isOn(Topic.CHECKER_JOURNAL, message)) {
+      boolean isWrite = Codec.holds(message.value(), TableChange.getClassSchema());
+      network.coverage().onJournalEntry(message.offset(), isWrite, System.currentTimeMillis());
     } else if (network != null && isWorthDecoding(name, message)) {
       Reassembler reassembler =
           reassemblers.computeIfAbsent(
@@ -271,6 +316,8 @@ public final class DeploymentMonitor implements AutoCloseable {
       metrics.onUpdateEnded(network.name(), report);
     } else if (seen.value() instanceof Violation violation && isNew(seen)) {
       metrics.onViolation(network.name(), violation);
+    } else if (seen.value() instanceof OutsideHarm && isNew(seen)) {
+      metrics.onOutsideHarm(network.name());
     }
   }
 
@@ -326,5 +373,6 @@ public final class DeploymentMonitor implements AutoCloseable {
       Thread.currentThread().interrupt();
     }
     sources.history().close();
+    sources.checker().close();
   }
 }

@@ -19,7 +19,7 @@ import org.apache.avro.specific.SpecificRecord;
 /**
  * One line of a network's log.
  *
- * @param kind command, refused, violation, outside or warning
+ * @param kind command, refused, violation, outside, warning, or cleared when a warning has ended
  */
 public record EventLogEntry(long timeMs, String kind, String text) {
   /** The log entry for a record; empty if records of its type are not logged. */

@@ -15,6 +15,8 @@ public interface MetricsEventListener {
 
   void onViolation(String network, Violation violation);
 
+  void onOutsideHarm(String network);
+
   /**
    * A record became a dead letter. The network is empty if the record's key names no known network.
    */

@@ -1,12 +1,23 @@
 package io.interlock.console.monitor;
 
+import io.interlock.console.tables.ConfirmedNetworkTables;
+import io.interlock.console.tables.DrainOccupancy;
+import io.interlock.console.tables.DrainOccupant;
+import io.interlock.console.tables.InstalledRoutingPaths;
 import io.interlock.journal.streams.StateStoreReplica;
+import io.interlock.records.Acknowledgement;
 import io.interlock.records.ControlResult;
 import io.interlock.records.Drain;
 import io.interlock.records.DrainList;
 import io.interlock.records.FlowRoute;
+import io.interlock.records.LinkLoad;
 import io.interlock.records.NetworkView;
+import io.interlock.records.OutsideHarm;
+import io.interlock.records.PlanningSettings;
+import io.interlock.records.PortStatistics;
+import io.interlock.records.ReservedCapacity;
 import io.interlock.records.RoutingApplied;
+import io.interlock.records.RoutingTarget;
 import io.interlock.records.StreamTree;
 import io.interlock.records.Streams;
 import io.interlock.records.Topology;
@@ -18,19 +29,26 @@ import io.interlock.te.OperatorDrains;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What is known of one network. The monitor's thread writes, and any thread may read. */
 public final class MonitoredNetwork {
   public static final String ROUTING = "routing";
+
+  private static final Logger LOG = LoggerFactory.getLogger(MonitoredNetwork.class);
 
   /** A week of five-minute intervals. */
   private static final int MAX_UPDATES = 2016;
@@ -55,7 +73,9 @@ public final class MonitoredNetwork {
   record Sources(
       TopicHistoryReader history,
       StateStoreReplica plannerStore,
-      StateStoreReplica schedulerStore) {}
+      StateStoreReplica schedulerStore,
+      StateStoreReplica policyStore,
+      CheckerGroupProbe checker) {}
 
   private record CachedSchedulerStatus(
       SchedulerStatusSnapshot state, long revision, long reuseUntilNanos) {}
@@ -63,6 +83,10 @@ public final class MonitoredNetwork {
   private record DrainChange(long timeMs, Drain drain) {}
 
   private record PastLoad(long update, NetworkTrafficLoad load) {}
+
+  /** The occupants of the drains, and what they were worked out from. */
+  private record CachedOccupancy(
+      ConfirmedNetworkTables tables, Network network, Map<Drain, List<DrainOccupant>> occupants) {}
 
   private final String name;
   private final Sources sources;
@@ -72,10 +96,16 @@ public final class MonitoredNetwork {
   private final Map<Long, Long> viewOffsets =
       Collections.synchronizedMap(RecentItemsBuffer.boundedMap(MAX_UPDATES));
   private final AtomicLong violations = new AtomicLong();
+  private final AtomicLong outsideHarm = new AtomicLong();
+  private final MeasuredPortRates measured = new MeasuredPortRates();
+  private final MeasuredTrafficWarnings warnings = new MeasuredTrafficWarnings(this::logWarning);
+  private final CheckerCoverage coverage = new CheckerCoverage(System.currentTimeMillis());
   private final AtomicReference<@Nullable List<FlowRoute>> applied = new AtomicReference<>();
   private volatile Network network = new Network(new Topology(List.of(), List.of()));
   private volatile List<StreamTree> streams = List.of();
-  private volatile @Nullable NetworkTrafficLoad installed;
+  private volatile Network withDrains = network;
+  private volatile @Nullable EventLogEntry lastOutsideHarm;
+  private volatile @Nullable CachedOccupancy cachedOccupancy;
   private volatile @Nullable PastLoad cachedPastLoad;
   private @Nullable CachedSchedulerStatus restored;
 
@@ -97,12 +127,67 @@ public final class MonitoredNetwork {
       streams = newest.getStreams();
     } else if (seen.value() instanceof Violation) {
       violations.incrementAndGet();
+    } else if (seen.value() instanceof OutsideHarm harm) {
+      outsideHarm.incrementAndGet();
+      lastOutsideHarm = EventLogEntry.of(harm, seen.timeMs()).orElseThrow();
+    } else if (seen.value() instanceof Acknowledgement ack && ack.getRefusal().isEmpty()) {
+      coverage.onAcknowledgedWrite(System.currentTimeMillis());
+    } else if (seen.value() instanceof PortStatistics statistics) {
+      measure(statistics);
     } else if (seen.value() instanceof ControlResult result
         && result.getRefusal().isEmpty()
         && result.getControl().getAction() instanceof Drain drain) {
       drainChanges.add(new DrainChange(seen.timeMs(), drain));
     }
     EventLogEntry.of(seen.value(), seen.timeMs()).ifPresent(events::add);
+  }
+
+  private void measure(PortStatistics statistics) {
+    if (network.switchNumber(statistics.getSwitchId()) != Network.NONE) {
+      measured.add(statistics, System.currentTimeMillis());
+      warnings.noteDrops(statistics, network, System.currentTimeMillis());
+    }
+  }
+
+  /** Holds the measured loads against the planned ones. It may be slow, as a request may. */
+  void reviewMeasurements() {
+    if (!measured.isEmpty(System.currentTimeMillis()) || !warnings.isQuiet()) {
+      NetworkTrafficLoad load = installed();
+      SchedulerStatusSnapshot scheduler = scheduler();
+      warnings.review(
+          load, measured, scheduler.isShadow(), scheduler.isUpdating(), System.currentTimeMillis());
+    }
+  }
+
+  private void logWarning(EventLogEntry event) {
+    events.add(event);
+    LOG.warn("Network {}, {}: {}", name, event.kind(), event.text());
+  }
+
+  public MeasuredPortRates measured() {
+    return measured;
+  }
+
+  public List<MeasuredTrafficWarnings.TrafficWarning> warnings() {
+    return warnings.active();
+  }
+
+  CheckerCoverage coverage() {
+    return coverage;
+  }
+
+  /** Why no checker follows this network's writes; nothing if one does. */
+  public Optional<String> whyNotChecked() {
+    return coverage.gap(sources.checker().positionOf(name), System.currentTimeMillis());
+  }
+
+  /** How often harm came from outside, counted as {@link #violations} are. */
+  public long outsideHarm() {
+    return outsideHarm.get();
+  }
+
+  public Optional<EventLogEntry> lastOutsideHarm() {
+    return Optional.ofNullable(lastOutsideHarm);
   }
 
   public String name() {
@@ -135,7 +220,7 @@ public final class MonitoredNetwork {
     return violations.get();
   }
 
-  public OperatorDrains drains() {
+  private OperatorDrains drains() {
     return sources
         .plannerStore()
         .find(name, DrainList.getClassSchema())
@@ -143,8 +228,52 @@ public final class MonitoredNetwork {
         .orElse(OperatorDrains.NONE);
   }
 
+  /** The operator's drains, and then those of the planning settings that are not among them. */
+  public List<Drain> withConfigured(OperatorDrains operator) {
+    List<Drain> all = new ArrayList<>(operator.list().getDrains());
+    if (sources.plannerStore().find(name, PlanningSettings.getClassSchema()).orElse(null)
+        instanceof PlanningSettings settings) {
+      settings
+          .getDrainedLinks()
+          .forEach(ends -> all.add(new Drain(ends.getFrom(), ends.getTo(), true, false)));
+      settings.getDrainedSwitches().forEach(id -> all.add(new Drain(id, null, true, false)));
+    }
+    Set<List<String>> seen = new HashSet<>();
+    all.removeIf(
+        drain ->
+            !seen.add(
+                Stream.concat(Stream.of(drain.getSwitchId()), drain.getTo().stream())
+                    .sorted()
+                    .toList()));
+    return all;
+  }
+
+  /** The newest view with the drains in force, which the networks topic leaves out. */
+  public Network network() {
+    Topology topology = network.topology();
+    List<Drain> drains = withConfigured(drains());
+    Network known = withDrains;
+    if (!known.topology().equals(topology) || !known.drains().equals(drains)) {
+      known = new Network(topology, drains);
+      withDrains = known;
+    }
+    return known;
+  }
+
+  /** What the confirmed tables still put on each drained link and switch. */
+  public Map<Drain, List<DrainOccupant>> drainOccupants() {
+    ConfirmedNetworkTables tables = scheduler().tables();
+    Network now = network();
+    CachedOccupancy known = cachedOccupancy;
+    if (known == null || !known.tables().equals(tables) || !known.network().equals(now)) {
+      known = new CachedOccupancy(tables, now, DrainOccupancy.of(tables, now, streams));
+      cachedOccupancy = known;
+    }
+    return known.occupants();
+  }
+
   /** The drains at a past time: the current ones, with the later changes undone. */
-  public OperatorDrains drainsAt(long timeMs) {
+  private OperatorDrains drainsAt(long timeMs) {
     OperatorDrains drains = drains();
     List<DrainChange> changes = drainChanges.list();
     for (int at = changes.size() - 1; at >= 0 && changes.get(at).timeMs() > timeMs; at--) {
@@ -155,6 +284,10 @@ public final class MonitoredNetwork {
 
   public SortedMap<String, SpecificRecord> plannerRows() {
     return sources.plannerStore().rows(name);
+  }
+
+  public SortedMap<String, SpecificRecord> policyRows() {
+    return sources.policyStore().rows(name);
   }
 
   public TopicHistoryReader history() {
@@ -174,7 +307,10 @@ public final class MonitoredNetwork {
     return restored.state();
   }
 
-  /** The routes that the switches last acknowledged, on the network as it is now. */
+  /**
+   * The routes that the switches last acknowledged and the reservations that are held, on the
+   * network as it is now. The confirmed tables tell which flows without a tunnel take the fallback.
+   */
   public NetworkTrafficLoad installed() {
     if (applied.get() == null) {
       Optional<UpdateReport> last =
@@ -182,17 +318,30 @@ public final class MonitoredNetwork {
       last.ifPresent(report -> applied.compareAndSet(null, routesAfter(report).orElse(List.of())));
     }
     List<FlowRoute> routes = Objects.requireNonNullElse(applied.get(), List.of());
-    NetworkTrafficLoad load = installed;
-    if (load == null || !load.network().equals(network) || !load.routes().equals(routes)) {
-      load = new NetworkTrafficLoad(network, routes);
-      installed = load;
-    }
-    return load;
+    Network now = network();
+    List<FlowRoute> withoutTunnel =
+        routes.stream().filter(NetworkTrafficLoad::lacksTunnel).toList();
+    List<FlowRoute> onFallback =
+        withoutTunnel.isEmpty()
+            ? List.of()
+            : new InstalledRoutingPaths(scheduler().tables(), now).onFallback(withoutTunnel);
+    return new NetworkTrafficLoad(now, routes, onFallback, reserved());
   }
 
-  /** The routes that the planner last asked for. */
+  private List<LinkLoad> reserved() {
+    return sources
+        .plannerStore()
+        .find(name, ReservedCapacity.getClassSchema())
+        .map(row -> ((ReservedCapacity) row).getTaken())
+        .orElse(List.of());
+  }
+
+  /** What the planner last asked for. */
   public NetworkTrafficLoad planned() {
-    return new NetworkTrafficLoad(network, scheduler().planned());
+    return scheduler()
+        .planned()
+        .map(target -> NetworkTrafficLoad.of(network(), target))
+        .orElseGet(() -> new NetworkTrafficLoad(network(), List.of(), List.of(), reserved()));
   }
 
   /** The network as a routing update left it; nothing if the topics no longer hold that. */
@@ -201,18 +350,32 @@ public final class MonitoredNetwork {
     if (past != null && past.update() == report.getUpdate()) {
       return Optional.of(past.load());
     }
+    List<Drain> drains = withConfigured(drainsAt(report.getStartedMs()));
+    Optional<RoutingTarget> target = targetOf(report);
+    List<FlowRoute> onFallback = target.map(RoutingTarget::getOnFallback).orElse(List.of());
+    List<LinkLoad> reserved = target.map(RoutingTarget::getReserved).orElse(List.of());
     Optional<NetworkTrafficLoad> load =
         Optional.ofNullable(viewOffsets.get(report.getView()))
             .flatMap(offset -> sources.history().at(Topic.NETWORKS, name, offset))
-            .map(view -> new Network(((NetworkView) view).getTopology()))
+            .map(view -> new Network(((NetworkView) view).getTopology(), drains))
             .flatMap(
-                then -> routesAfter(report).map(routes -> new NetworkTrafficLoad(then, routes)));
+                then ->
+                    routesAfter(report)
+                        .map(routes -> new NetworkTrafficLoad(then, routes, onFallback, reserved)));
     load.ifPresent(found -> cachedPastLoad = new PastLoad(report.getUpdate(), found));
     return load;
   }
 
   public static boolean isRouting(UpdateReport report) {
     return report.getOwner().equals(ROUTING);
+  }
+
+  /** A target that shadow mode held back has several updates, and its record lies at the first. */
+  private Optional<RoutingTarget> targetOf(UpdateReport report) {
+    return reports().stream()
+        .filter(other -> isRouting(other) && other.getTarget() == report.getTarget())
+        .findFirst()
+        .flatMap(first -> sources.history().targetOf(name, first));
   }
 
   private Optional<List<FlowRoute>> routesAfter(UpdateReport report) {

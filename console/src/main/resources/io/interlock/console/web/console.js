@@ -9,10 +9,12 @@ import * as flows from './views/flows.js';
 import * as log from './views/log.js';
 import * as map from './views/map.js';
 import * as switches from './views/switches.js';
+import * as trace from './views/trace.js';
 import * as updates from './views/updates.js';
 
-const VIEWS = { map, flows, updates, switches, log };
+const VIEWS = { map, flows, trace, updates, switches, log };
 const UNAUTHORIZED = 401;
+const MOST_BANNERS = 3;
 
 /** `#updates/12` is the view `updates` with the argument `12`. */
 function place() {
@@ -53,7 +55,12 @@ function drawFrame() {
 function banners() {
   const { status, error, past } = state;
   const banner = (key, kind, ...content) => h('div', { key, class: `banner ${kind}` }, content);
+  const few = (key, kind, texts) => [
+    texts.slice(0, MOST_BANNERS).map((text, index) => banner(`${key} ${index}`, kind, text)),
+    texts.length > MOST_BANNERS && banner(key, kind, `And ${texts.length - MOST_BANNERS} more like that, which "interlock status" lists.`),
+  ];
   const waiting = (status?.open ?? []).filter((open) => open.needsApproval);
+  const blocked = (status?.open ?? []).filter((open) => !open.needsApproval && (status.paused || open.waitsFor === 'routing to make room'));
   return [
     error?.status === UNAUTHORIZED
       ? banner('token', 'error', 'This console needs its token.', button('Enter token', askForToken))
@@ -63,12 +70,32 @@ function banners() {
     status?.mode === 'shadow' && banner('shadow', '', 'Shadow mode. Updates are planned, and nothing is sent.'),
     waiting.map((open) =>
       banner(`approve ${open.update}`, '',
-        `Update ${open.update} (${open.cause}) waits for approval, with ${count(open.steps, 'step')}.`,
+        `Update ${open.update} of ${open.owner} (${open.cause}) waits for approval, with ${count(open.steps, 'step')}.`,
         h('a', { href: `#updates/${open.update}` }, 'Inspect'),
         open.owner === 'routing' && h('a', { href: '#map', onclick: () => change({ routes: 'planned', past: null }) }, 'Planned load'),
         button('Approve', () => approve(open.update), { class: 'primary' }))),
+    status && [
+      few('blocked', '', blocked.map((open) => `Update ${open.update} of ${open.owner} (${open.cause}) waits for ${open.waitsFor}.`)),
+      few('held', '', status.held.map((held) => `Held back: ${held.owner} (${held.cause}), with ${count(held.operations, 'operation')}, waits for ${held.waitsFor}.`)),
+      few('lost', 'error', losses(status)),
+      few('warning', '', status.warnings.map((warning) => `Measured: ${warning.text}.`)),
+      few('drain', '', status.drains.filter((drain) => !drain.empty).map((drain) =>
+        `${drain.switchId}${drain.to === undefined ? '' : ` – ${drain.to}`} is drained, and still has ${drain.remaining.map((one) => one.text).join('; ')}.`)),
+    ],
     past && banner('past', 'info', `History. The map and the flows are as update ${past.update} left them (${past.cause}).`),
   ];
+}
+
+/** In shadow mode others forward the flows that have no route here. */
+function losses({ traffic, mode }) {
+  const dropped = traffic.droppedFlows;
+  const names = dropped.names.slice(0, MOST_BANNERS).join(', ') + (dropped.count > MOST_BANNERS ? ', …' : '');
+  return [
+    traffic.deadPathMbps > 0 && `${rate(traffic.deadPathMbps)} is sent into paths that are dead.`,
+    traffic.deadReservedMbps > 0 && `${rate(traffic.deadReservedMbps)} is reserved on links that are dead.`,
+    traffic.atAbsentSwitchesMbps > 0 && `${rate(traffic.atAbsentSwitchesMbps)} meets switches that are absent, and may not arrive.`,
+    dropped.count > 0 && mode !== 'shadow' && `Dropped at the ingress, for want of a path: ${count(dropped.count, 'flow')} (${names}).`,
+  ].filter(Boolean);
 }
 
 function figures() {
@@ -77,19 +104,28 @@ function figures() {
   const last = state.past ?? status.last;
   const down = twoWayLinks(state.map).filter((link) => !link.up).length;
   const planned = !state.past && state.routes === 'planned' ? ', as planned' : '';
+  const shortfalls = [
+    `${figure(traffic.limitedFlows)} limited`,
+    traffic.droppedFlows.count > 0 && `${figure(traffic.droppedFlows.count)} dropped`,
+    traffic.fallbackFlows.count > 0 && `${figure(traffic.fallbackFlows.count)} on the fallback`,
+  ].filter(Boolean);
+  const checks = [
+    !status.checked && status.notCheckedBecause,
+    !status.checked && status.violations > 0 && `${figure(status.violations)} found before`,
+    status.outsideHarm > 0 && `${figure(status.outsideHarm)} from outside`,
+  ].filter(Boolean);
   const item = (name, value, note, bad) =>
     h('div', {}, h('dt', {}, name), h('dd', { class: bad && 'bad' }, value, ' ', note && h('small', {}, note)));
   return [
     item(`Fullest link${planned}`, percent(traffic.maxUtilization, 1), down > 0 && `${count(down, 'link')} down`, traffic.maxUtilization > FULL),
     item('Demand', rate(traffic.demandMbps), count(traffic.flows, 'flow')),
-    item(`Unmet demand${planned}`, rate(traffic.unmetMbps), `${figure(traffic.limitedFlows)} limited`),
+    item(`Unmet demand${planned}`, rate(traffic.unmetMbps), shortfalls.join(', '), traffic.unmetMbps > 0 || traffic.atAbsentSwitchesMbps > 0),
     last
       ? item(`Update ${last.update}`, duration(last.endedMs - last.startedMs),
           last.outcome === 'completed' ? count(last.operations, 'operation') : last.outcome, last.outcome === 'failed')
       : item('Updates', 'none yet'),
-    state.emulated
-      ? item('Violations', figure(status.violations), 'in emulation', status.violations > 0)
-      : item('Switches absent', figure(status.switchesAbsent), `of ${sites.length}`, status.switchesAbsent > 0),
+    item('Violations', status.checked ? figure(status.violations) : 'not checked', checks.join('; '), status.violations > 0),
+    item('Switches absent', figure(status.switchesAbsent), `of ${sites.length}`, status.switchesAbsent > 0),
   ];
 }
 

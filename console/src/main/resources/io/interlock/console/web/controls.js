@@ -3,7 +3,7 @@
 import { post, setToken } from './api.js';
 import { button, byId, h, show, table } from './dom.js';
 import { count, figure, percent, rate } from './format.js';
-import { NetworkGraph } from './graph.js';
+import { findDrain, NetworkGraph } from './graph.js';
 import { networkPath, refresh, state } from './state.js';
 
 const TOAST_MS = 5000;
@@ -81,15 +81,12 @@ export function slow(id, factor) {
   ask(`Slow ${id}`, h('label', {}, 'Multiply its times by ', input, ' (1 is its stated speed)'), { name: 'Set speed', run });
 }
 
-export const isDrained = (ends) =>
-  state.status.drains.some(({ switchId, to }) => {
-    const drained = to === undefined ? [switchId] : [switchId, to];
-    return drained.length === ends.length && drained.every((end) => ends.includes(end));
-  });
+/** The drain of a switch or link, with what is still on it; undefined if it is not drained. */
+export const drainOf = (ends) => findDrain(state.status.drains, ends);
 
 /** The button that drains a switch or link, or undrains it, after a preview. */
 export function drainButton(ends) {
-  const name = isDrained(ends) ? 'Undrain' : 'Drain';
+  const name = drainOf(ends) ? 'Undrain' : 'Drain';
   return button(`${name}…`, () => previewDrain(name, ends), { key: 'drain' });
 }
 
@@ -118,7 +115,9 @@ async function previewDrain(name, ends) {
   ask(title, [
     h('p', {}, `${count(preview.flowsMoved, 'flow')} would move, and ${figure(preview.flowsCutOff)} would be cut off.`),
     preview.refusal && h('p', { class: 'bad' }, `Refused unless forced: ${preview.refusal}.`),
+    preview.cannotLeave.map((staying) => h('p', { class: 'bad' }, `Stays on what is drained: ${staying.text}.`)),
     table(columns, rows),
+    h('p', { class: 'quiet' }, `Not counted: ${preview.after.traffic.leftOut}.`),
     h('div', { id: 'preview-map', role: 'img', 'aria-label': 'The map as it would be' }),
   ], preview.refusal
     ? { name: 'Drain by force', kind: 'danger', run: () => command(action, { ...fields, force: true }) }

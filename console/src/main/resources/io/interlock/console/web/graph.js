@@ -4,6 +4,8 @@ import { loadColour, percent } from './format.js';
 
 export const DOWN_COLOUR = '#4b5563';
 export const DRAINED_COLOUR = '#7c3aed';
+export const OCCUPIED_COLOUR = '#f59e0b';
+export const UNMEASURED_COLOUR = '#d5dbe1';
 export const STREAM_COLOUR = '#be185d';
 
 /** The top leaves room for a name between a switch and the buttons. */
@@ -14,7 +16,7 @@ const ROOM_FOR_LOADS = 20000;
 
 const linkKey = (ends) => JSON.stringify([...ends].sort());
 
-/** One item for both directions of each link, with the load of the fuller direction. */
+/** One item for both directions of each link, with the planned and the measured load of the fuller direction. */
 export function twoWayLinks(map) {
   const links = new Map();
   for (const direction of map.links) {
@@ -23,6 +25,9 @@ export function twoWayLinks(map) {
     const link = links.get(key) ?? { key, ends, directions: [], utilization: 0, up: true, drained: direction.drained };
     link.directions.push(direction);
     link.utilization = Math.max(link.utilization, direction.utilization);
+    if (direction.measuredMbps !== undefined && direction.capacityMbps > 0) {
+      link.measured = Math.max(link.measured ?? 0, direction.measuredMbps / direction.capacityMbps);
+    }
     link.up &&= direction.up;
     links.set(key, link);
   }
@@ -30,6 +35,18 @@ export function twoWayLinks(map) {
 }
 
 export const isSelected = (ends, selection) => linkKey(ends) === linkKey(selection);
+
+export const findDrain = (drains, ends) => drains.find(({ switchId, to }) => isSelected(to === undefined ? [switchId] : [switchId, to], ends));
+
+/** Whether a drained link or switch is known not to be empty yet. */
+export const isOccupied = (map, ends) => findDrain(map.drains, ends)?.empty === false;
+
+function linkLabel(map, link) {
+  if (!link.up) return 'down';
+  const loads = percent(link.utilization) + (link.measured === undefined ? '' : ` (${percent(link.measured)})`);
+  if (isOccupied(map, link.ends)) return `not empty, ${loads}`;
+  return link.drained && link.utilization === 0 ? 'drained' : loads;
+}
 
 const isPlaced = (site) => site.latitude !== undefined && site.longitude !== undefined;
 
@@ -53,6 +70,7 @@ export class NetworkGraph {
   #places = [];
   #resizing;
   spread = false;
+  byMeasured = false;
 
   constructor(container, onSelect) {
     this.#cy = cytoscape({ container, minZoom: 0.5, maxZoom: 40, autoungrabify: true, autounselectify: true, boxSelectionEnabled: false });
@@ -71,7 +89,8 @@ export class NetworkGraph {
     }
     const cy = this.#cy;
     const mark = (element, item, ends) =>
-      element.toggleClass('down', !item.up).toggleClass('drained', item.drained).toggleClass('chosen', isSelected(ends, selection));
+      element.toggleClass('down', !item.up).toggleClass('drained', item.drained).toggleClass('chosen', isSelected(ends, selection))
+        .toggleClass('occupied', isOccupied(map, ends)).toggleClass('absent', item.absent === true);
     const roles = ['source', 'subscribed', 'predicted'].map((role) => [role, new Set(map.streams.flatMap((stream) => stream[role]))]);
     const streaming = new Set(map.streams.flatMap((stream) => stream.hops.map(linkKey)));
     cy.batch(() => {
@@ -80,8 +99,9 @@ export class NetworkGraph {
         roles.forEach(([role, places]) => node.toggleClass(role, places.has(site.id)));
       });
       links.forEach((link, index) => {
-        const idle = link.drained && link.utilization === 0 ? 'drained' : percent(link.utilization);
-        mark(cy.$id(`e${index}`), link, link.ends).toggleClass('streaming', streaming.has(link.key)).data({ colour: loadColour(link.utilization), label: link.up ? idle : 'down' });
+        const shown = this.byMeasured ? link.measured : link.utilization;
+        const colour = shown === undefined ? UNMEASURED_COLOUR : loadColour(shown);
+        mark(cy.$id(`e${index}`), link, link.ends).toggleClass('streaming', streaming.has(link.key)).data({ colour, label: linkLabel(map, link) });
       });
     });
   }
@@ -165,9 +185,11 @@ export class NetworkGraph {
       'node.predicted': { 'background-color': '#fff', 'border-color': STREAM_COLOUR, 'border-width': 3 * size },
       'node.subscribed': { 'background-color': STREAM_COLOUR, 'border-color': STREAM_COLOUR, 'border-width': 7 * size },
       'node.drained': { 'background-color': DRAINED_COLOUR, color: DRAINED_COLOUR },
+      'node.absent': { 'border-color': '#b91c1c', 'border-width': 4 * size, color: '#b91c1c', label: 'data(label)' },
       'node.down': { 'background-color': '#b91c1c', color: '#b91c1c', label: 'data(label)' },
       'edge.drained': { 'line-color': DRAINED_COLOUR, 'line-style': 'dashed', 'line-dash-pattern': [3 * px, 3 * px], width: 3 * px },
       'edge.down': { 'line-color': DOWN_COLOUR, 'line-style': 'dashed', 'line-dash-pattern': [7 * px, 5 * px], width: 2 * px, color: '#b91c1c' },
+      '.occupied': { 'underlay-color': OCCUPIED_COLOUR, 'underlay-opacity': 0.4, 'underlay-padding': 6 * px, label: 'data(label)' },
       '.chosen': { 'underlay-color': '#2563eb', 'underlay-opacity': 0.22, 'underlay-padding': 8 * px, label: 'data(label)' },
     };
     cy.style(Object.entries(styles).map(([selector, style]) => ({ selector, style })));

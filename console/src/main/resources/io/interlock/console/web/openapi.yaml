@@ -72,6 +72,18 @@ paths:
       responses:
         "200": {description: One page, content: {application/json: {schema: {$ref: "#/components/schemas/FlowPage"}}}}
         default: *error
+  /api/networks/{network}/trace:
+    parameters: *network
+    get:
+      summary: Where a packet goes through the tables that the switches have confirmed
+      description: It needs a dstIP or "to", and a srcIP or "at". An unknown parameter is an error.
+      parameters:
+        - {name: packet, in: query, description: "FIELD=VALUE,... with srcIP, dstIP, proto, srcPort, dstPort and dscp", schema: {type: string}}
+        - {name: at, in: query, description: The switch where it enters; by default that of its srcIP, schema: {type: string}}
+        - {name: to, in: query, description: A switch that stands for an address behind it, schema: {type: string}}
+      responses:
+        "200": {description: Up to 64 branches, content: {application/json: {schema: {$ref: "#/components/schemas/PacketTrace"}}}}
+        default: *error
   /api/networks/{network}/switches:
     parameters: *network
     get:
@@ -199,7 +211,21 @@ components:
     Index:
       properties: {networks: &texts {type: array, items: *text}, emulated: *flag}
     Totals:
-      properties: {flows: *whole, demandMbps: &number {type: number}, unmetMbps: *number, limitedFlows: *whole, maxUtilization: *number}
+      properties:
+        flows: *whole
+        demandMbps: &number {type: number}
+        unmetMbps: *number
+        limitedFlows: *whole
+        maxUtilization: *number
+        deadPathMbps: {type: number, description: The part of the unmet demand that is sent into a dead link or switch}
+        deadReservedMbps: {type: number, description: The sum of the reservations on dead links}
+        atAbsentSwitchesMbps: {type: number, description: What is counted as carried on paths with an absent switch}
+        fallbackFlows: &flowNames {$ref: "#/components/schemas/FlowNames"}
+        droppedFlows: *flowNames
+        leftOut: {type: string, description: What these figures and the loads of links do not count}
+    FlowNames:
+      description: Flows without a tunnel. The first 20 are named.
+      properties: {count: *whole, names: *texts}
     Status:
       properties:
         network: *text
@@ -209,12 +235,30 @@ components:
         switchesAbsent: *whole
         linksDown: *whole
         traffic: &totals {$ref: "#/components/schemas/Totals"}
-        violations: *whole
-        drains: {type: array, items: {$ref: "#/components/schemas/Drained"}}
+        violations: {type: integer, format: int64, description: Those found. It says nothing unless "checked" is true.}
+        checked: {type: boolean, description: Whether a checker follows this network's writes}
+        notCheckedBecause: *text
+        outsideHarm: *whole
+        lastOutsideHarm: *text
+        drains: &drains {type: array, items: {$ref: "#/components/schemas/Drained"}}
         open: {type: array, items: {$ref: "#/components/schemas/Open"}}
+        held: {type: array, items: {$ref: "#/components/schemas/HeldTarget"}}
+        warnings: {type: array, items: {$ref: "#/components/schemas/TrafficWarning"}}
         last: &summary {$ref: "#/components/schemas/UpdateSummary"}
     Drained:
-      properties: {switchId: *text, to: *text}
+      properties:
+        switchId: *text
+        to: *text
+        empty: *flag
+        remaining: &occupants {type: array, items: {$ref: "#/components/schemas/DrainOccupant"}}
+    DrainOccupant:
+      description: What is on a drained link or switch, or cannot be ruled out. The first 100 are named.
+      properties: {kind: {type: string, enum: [flows, fallback, program, streams, entries, measured, unknown]}, count: *whole, names: *texts, text: *text}
+    HeldTarget:
+      description: A target that shadow mode has left undone, or a repair that a control holds back
+      properties: {owner: *text, cause: *text, operations: *whole, waitsFor: *text}
+    TrafficWarning:
+      properties: {kind: {type: string, enum: [mismatch, drops, drained]}, switchId: *text, to: *text, sinceMs: *whole, text: *text}
     Open:
       properties: {update: *whole, owner: *text, cause: *text, startedMs: *whole, done: *whole, steps: *whole, needsApproval: *flag, waitsFor: *text}
     NetworkMap:
@@ -223,14 +267,27 @@ components:
         links: {type: array, items: {$ref: "#/components/schemas/Edge"}}
         traffic: *totals
         streams: {type: array, items: {$ref: "#/components/schemas/Stream"}}
+        drains: *drains
     Stream:
       description: Where a stream goes to its subscribers. Each hop is the two ends of a link.
       properties: {source: *text, group: *text, subscribed: {type: array, items: *text}, predicted: {type: array, items: *text}, hops: {type: array, items: {type: array, items: *text}}}
     Site:
-      properties: {id: *text, latitude: *number, longitude: *number, up: *flag, drained: *flag}
+      properties: {id: *text, latitude: *number, longitude: *number, up: *flag, drained: *flag, absent: *flag}
     Edge:
-      description: One direction of a link
-      properties: {from: *text, to: *text, capacityMbps: *number, latencyMs: *number, loadMbps: *number, utilization: *number, up: *flag, drained: *flag}
+      description: One direction of a link. Its load is the sum of the routed, fallback and reserved parts.
+      properties:
+        from: *text
+        to: *text
+        capacityMbps: *number
+        latencyMs: *number
+        loadMbps: *number
+        utilization: *number
+        up: *flag
+        drained: *flag
+        routedMbps: *number
+        fallbackMbps: *number
+        reservedMbps: *number
+        measuredMbps: {type: number, description: From port counters; left out unless there is a fresh reading}
     FlowPage:
       properties: {total: *whole, flows: {type: array, items: {$ref: "#/components/schemas/Flow"}}}
     Flow:
@@ -241,6 +298,7 @@ components:
         demandMbps: *number
         allocatedMbps: *number
         paths: {type: array, items: {$ref: "#/components/schemas/Route"}}
+        forwarding: {type: string, enum: [routed, fallback, dropped]}
     Route:
       properties: {nodes: *texts, rateMbps: *number, alive: *flag}
     SwitchRow:
@@ -257,7 +315,7 @@ components:
         inFlight: *whole
         slowdown: *number
     Event:
-      properties: {timeMs: *whole, kind: {type: string, enum: [command, refused, violation, outside, warning]}, text: *text}
+      properties: {timeMs: *whole, kind: {type: string, enum: [command, refused, violation, outside, warning, cleared]}, text: *text}
     SetAside:
       properties: {timeMs: *whole, network: *text, topic: *text, partition: *whole, offset: *whole, reason: *text}
     UpdateSummary:
@@ -297,11 +355,41 @@ components:
         endMs: *number
         waitsFor: *text
         refusal: *text
+    PacketTrace:
+      properties:
+        at: *text
+        packet: *text
+        totalBranches: *whole
+        branches: {type: array, items: {$ref: "#/components/schemas/TraceBranch"}}
+        notes: *texts
+    TraceBranch:
+      description: One way that the packet can go. Each copy of a stream has a share of 1.
+      properties:
+        share: *number
+        path: *texts
+        outcome: {type: string, enum: [delivered, middlebox, denied, no-path, no-rule, dead-link, dead-switch, wrong-site, loop, dropped]}
+        reason: *text
+        hops: {type: array, items: {$ref: "#/components/schemas/TraceHop"}}
+    TraceHop:
+      properties: {switchId: *text, entries: {type: array, items: {$ref: "#/components/schemas/TraceEntry"}}, outPort: *whole}
+    TraceEntry:
+      properties:
+        table: *whole
+        tableName: {type: string, enum: [transit, access, streams, program, ingress, fallback]}
+        priority: *whole
+        match: *text
+        actions: *text
+        owner: {type: string, description: "routing for a planned flow, fallback, program, subscriptions, access:SWITCH, another owner, or nobody"}
+        flow: *text
+        meterMbps: *number
+        bucket: {type: string, description: The actions of the select group's bucket that this branch takes}
+        bucketShare: *number
     DrainPreview:
       properties:
         action: *text
         refusal: *text
         flowsMoved: *whole
         flowsCutOff: *whole
+        cannotLeave: *occupants
         before: *totals
         after: {$ref: "#/components/schemas/NetworkMap"}

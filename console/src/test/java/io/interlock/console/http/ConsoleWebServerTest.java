@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.interlock.console.api.DrainPreview;
+import io.interlock.console.api.DrainStatus;
 import io.interlock.console.api.FinishedUpdateSummary;
 import io.interlock.console.api.FlowListPage;
 import io.interlock.console.api.NetworkLoadMap;
@@ -15,6 +16,10 @@ import io.interlock.console.api.TrafficTotals;
 import io.interlock.console.api.UpdateStepDetails;
 import io.interlock.console.monitor.DeploymentMonitor;
 import io.interlock.console.monitor.EventLogEntry;
+import io.interlock.console.monitor.MeasuredTrafficWarnings;
+import io.interlock.console.monitor.SchedulerStatusSnapshot;
+import io.interlock.console.tables.DrainOccupant;
+import io.interlock.console.trace.PacketTrace;
 import io.interlock.schemas.BadInputException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -48,7 +53,7 @@ class ConsoleWebServerTest {
   private static final Map<Class<?>, String> SCHEMA_NAMES =
       Map.ofEntries(
           Map.entry(NetworkStatus.class, "Status"),
-          Map.entry(NetworkStatus.DrainedElement.class, "Drained"),
+          Map.entry(DrainStatus.class, "Drained"),
           Map.entry(NetworkStatus.OpenUpdateStatus.class, "Open"),
           Map.entry(TrafficTotals.class, "Totals"),
           Map.entry(NetworkLoadMap.class, "NetworkMap"),
@@ -173,6 +178,11 @@ class ConsoleWebServerTest {
             DeploymentMonitor.DeadLetterSummary.class,
             FinishedUpdateSummary.class,
             UpdateStepDetails.class,
+            DrainStatus.class,
+            DrainOccupant.class,
+            SchedulerStatusSnapshot.HeldTarget.class,
+            MeasuredTrafficWarnings.TrafficWarning.class,
+            PacketTrace.class,
             DrainPreview.class)
         .flatMap(type -> Stream.concat(Stream.of(type), Stream.of(type.getClasses())))
         .filter(type -> type != FlowListPage.FlowFilter.class)

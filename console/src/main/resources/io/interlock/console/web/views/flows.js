@@ -3,7 +3,7 @@
 import { get } from '../api.js';
 import { button, byId, h, meter, show, table, tag } from '../dom.js';
 import { figure, percent, rate } from '../format.js';
-import { moment, networkPath, refresh } from '../state.js';
+import { moment, networkPath, refresh, state } from '../state.js';
 
 const PAGE = 100;
 
@@ -27,11 +27,11 @@ function served(flow) {
 }
 
 function paths(flow) {
-  if (flow.paths.length === 0) return flow.demandMbps > 0 && tag('down', 'no path');
+  if (flow.paths.length === 0) return flow.demandMbps > 0 && tag('down', state.status.mode === 'shadow' && state.routes === 'installed' ? 'not installed' : 'no path: dropped at the ingress');
   return flow.paths.map((path) =>
     h('div', { class: 'path' },
       h('span', { class: 'quiet' }, rate(path.rateMbps)),
-      h('span', {}, path.nodes.join(' → '), ' ', !path.alive && tag('down', 'cut'))));
+      h('span', {}, path.nodes.join(' → '), ' ', flow.forwarding === 'fallback' && tag('warning', 'on the fallback, unmetered'), !path.alive && tag('down', 'cut'))));
 }
 
 const COLUMNS = [

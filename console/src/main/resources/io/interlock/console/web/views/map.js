@@ -1,9 +1,9 @@
 // The map, the list of links that stands in for it by keyboard, and load over time.
 
-import { command, drainButton, isDrained } from '../controls.js';
+import { command, drainButton, drainOf } from '../controls.js';
 import { button, byId, h, meter, show, table, tag } from '../dom.js';
 import { clock, contains, loadColour, LOADS, percent, rate } from '../format.js';
-import { DOWN_COLOUR, DRAINED_COLOUR, isSelected, NetworkGraph, STREAM_COLOUR, twoWayLinks } from '../graph.js';
+import { DOWN_COLOUR, DRAINED_COLOUR, isOccupied, isSelected, NetworkGraph, OCCUPIED_COLOUR, STREAM_COLOUR, twoWayLinks, UNMEASURED_COLOUR } from '../graph.js';
 import { change, refresh, routingUpdates, state } from '../state.js';
 import { showFlowsVia } from './flows.js';
 
@@ -14,10 +14,18 @@ const MOST_STREAMS_LISTED = 12;
 let graph;
 let chart;
 
+const isMeasured = (link) => link.measured !== undefined;
+
 export function draw() {
   graph ??= new NetworkGraph(byId('graph'), (selection) => change({ selection }));
-  graph.draw(state.map, state.selection);
   const links = twoWayLinks(state.map);
+  // Once chosen, the choice stays, so that readings which go stale show as missing.
+  graph.byMeasured = !state.past && byId('colour-by').value === 'measured';
+  byId('colour-by').hidden = !graph.byMeasured && !links.some(isMeasured);
+  graph.draw(state.map, state.selection);
+  show(byId('left-out'),
+    `Planned load is routes, flows on the fallback and reservations. Not counted: ${state.map.traffic.leftOut}.`,
+    links.some(isMeasured) && ' Measured load is in brackets.');
   show(byId('selection'), selection(links));
   show(byId('links'), list(links));
   show(byId('legend'), legend());
@@ -36,19 +44,31 @@ function selection(links) {
   }
   const { up } = link ?? site;
   const fault = () => command(up ? 'fail' : 'mend', { switch: ends[0], to: ends[1] });
-  const columns = [
-    ['Toward', (direction) => direction.to],
-    ['Load', (direction) => rate(direction.loadMbps), 'number'],
-    ['Capacity', (direction) => rate(direction.capacityMbps), 'number'],
-  ];
+  const drain = !state.past && drainOf(ends);
   return [
-    h('h2', {}, ends.join(' – '), ' ', !up && tag('down'), !state.past && isDrained(ends) && tag('drained')),
-    link && table(columns, link.directions),
+    h('h2', {}, ends.join(' – '), ' ', !up && tag('down'), up && site?.absent && tag('absent'), drain && tag('drained')),
+    link && loads(link),
+    drain && h('div', { key: 'remaining' },
+      drain.empty ? h('p', {}, 'It is empty.') : drain.remaining.map((one) => h('p', { class: 'bad' }, `Still has ${one.text}.`))),
     h('div', { class: 'bar', key: 'actions' },
       button('Flows', () => showFlowsVia(ends)),
       !state.past && drainButton(ends),
       !state.past && link && state.emulated && button(up ? 'Fail link' : 'Mend link', fault, { key: 'fault', class: up && 'danger' })),
   ];
+}
+
+/** A column for each direction, and a row for each part of the load. */
+function loads(link) {
+  const rows = [
+    ['Load', 'loadMbps'],
+    ['· routes', 'routedMbps'],
+    ['· fallback', 'fallbackMbps'],
+    ['· reserved', 'reservedMbps'],
+    (isMeasured(link) || !state.emulated) && ['Measured', 'measuredMbps'],
+    ['Capacity', 'capacityMbps'],
+  ].filter(Boolean);
+  const column = (direction) => [direction.to, ([, field]) => (direction[field] === undefined ? 'no reading' : rate(direction[field])), 'number'];
+  return table([['Toward', ([name]) => name], ...link.directions.map(column)], rows);
 }
 
 function streams() {
@@ -67,20 +87,22 @@ function streams() {
 
 function list(links) {
   const wanted = byId('link-filter').value;
-  const urgency = (link) => (link.up && !link.drained ? link.utilization : Number.MAX_VALUE);
+  const urgency = (link) => (link.up && !link.drained ? (graph.byMeasured ? link.measured ?? -1 : link.utilization) : Number.MAX_VALUE);
   const found = links
     .filter((link) => contains(link.ends.join(' – '), wanted))
     .filter((link) => state.selection.length !== 1 || link.ends.includes(state.selection[0]))
     .sort((one, other) => urgency(other) - urgency(one));
   const load = (link) => {
     if (!link.up) return tag('down');
+    if (isOccupied(state.map, link.ends)) return tag('warning', 'drained, not empty');
     if (link.drained && link.utilization === 0) return tag('drained');
     return [meter(link.utilization, loadColour(link.utilization)), h('span', { class: 'share' }, percent(link.utilization))];
   };
   const columns = [
     ['Link', (link) => button(link.ends.join(' – '), () => change({ selection: link.ends }), { class: 'plain' })],
     ['Load', load, 'number'],
-  ];
+    links.some(isMeasured) && ['Measured', (link) => (isMeasured(link) ? percent(link.measured) : '–'), 'number'],
+  ].filter(Boolean);
   const row = (link) => ({ key: link.key, class: isSelected(link.ends, state.selection) && 'chosen' });
   return [
     table(columns, found.slice(0, MOST_LINKS_LISTED), 'No link matches.', row),
@@ -132,11 +154,14 @@ const swatch = (label, colour, stroke) => h('li', {}, h('i', { style: { '--colou
 const legend = () => [
   LOADS.map((band) => swatch(band.label, band.colour, 'solid')),
   swatch('drained', DRAINED_COLOUR, 'dotted'),
+  state.map?.drains.some((drain) => !drain.empty) && swatch('drained, not empty', OCCUPIED_COLOUR, 'double'),
+  graph?.byMeasured && swatch('no reading', UNMEASURED_COLOUR, 'solid'),
   swatch('down', DOWN_COLOUR, 'dashed'),
   state.map?.streams.length > 0 && swatch('carries a stream', STREAM_COLOUR, 'double'),
 ];
 
 show(byId('legend'), legend());
+byId('colour-by').onchange = refresh;
 byId('link-filter').oninput = refresh;
 byId('zoom-in').onclick = () => graph.zoomBy(ZOOM_STEP);
 byId('zoom-out').onclick = () => graph.zoomBy(1 / ZOOM_STEP);
