@@ -86,6 +86,9 @@ final class TableEntryText {
   }
 
   private static String value(Field field, long value) {
+    if (field == Field.METADATA) {
+      return "0x" + Long.toHexString(value);
+    }
     return isAddress(field) ? MulticastStreamAddresses.dotted(value) : Long.toString(value);
   }
 

@@ -14,7 +14,7 @@ import * as updates from './views/updates.js';
 
 const VIEWS = { map, flows, trace, updates, switches, log };
 const UNAUTHORIZED = 401;
-const MOST_BANNERS = 3;
+const MOST_NAMED = 3;
 
 /** `#updates/12` is the view `updates` with the argument `12`. */
 function place() {
@@ -55,10 +55,10 @@ function drawFrame() {
 function banners() {
   const { status, error, past } = state;
   const banner = (key, kind, ...content) => h('div', { key, class: `banner ${kind}` }, content);
-  const few = (key, kind, texts) => [
-    texts.slice(0, MOST_BANNERS).map((text, index) => banner(`${key} ${index}`, kind, text)),
-    texts.length > MOST_BANNERS && banner(key, kind, `And ${texts.length - MOST_BANNERS} more like that, which "interlock status" lists.`),
-  ];
+  // One banner for each kind of news, so that the views keep their room.
+  const few = (key, kind, texts) =>
+    texts.length > 0 && banner(key, kind,
+      texts.length === 1 ? texts[0] : h('details', {}, h('summary', {}, `${texts[0]} And ${texts.length - 1} more.`), texts.slice(1).map((text) => h('p', {}, text))));
   const waiting = (status?.open ?? []).filter((open) => open.needsApproval);
   const blocked = (status?.open ?? []).filter((open) => !open.needsApproval && (status.paused || open.waitsFor === 'routing to make room'));
   return [
@@ -77,7 +77,7 @@ function banners() {
     status && [
       few('blocked', '', blocked.map((open) => `Update ${open.update} of ${open.owner} (${open.cause}) waits for ${open.waitsFor}.`)),
       few('held', '', status.held.map((held) => `Held back: ${held.owner} (${held.cause}), with ${count(held.operations, 'operation')}, waits for ${held.waitsFor}.`)),
-      few('lost', 'error', losses(status)),
+      losses(status).map((text, index) => banner(`lost ${index}`, 'error', text)),
       few('warning', '', status.warnings.map((warning) => `Measured: ${warning.text}.`)),
       few('drain', '', status.drains.filter((drain) => !drain.empty).map((drain) =>
         `${drain.switchId}${drain.to === undefined ? '' : ` – ${drain.to}`} is drained, and still has ${drain.remaining.map((one) => one.text).join('; ')}.`)),
@@ -89,7 +89,7 @@ function banners() {
 /** In shadow mode others forward the flows that have no route here. */
 function losses({ traffic, mode }) {
   const dropped = traffic.droppedFlows;
-  const names = dropped.names.slice(0, MOST_BANNERS).join(', ') + (dropped.count > MOST_BANNERS ? ', …' : '');
+  const names = dropped.names.slice(0, MOST_NAMED).join(', ') + (dropped.count > MOST_NAMED ? ', …' : '');
   return [
     traffic.deadPathMbps > 0 && `${rate(traffic.deadPathMbps)} is sent into paths that are dead.`,
     traffic.deadReservedMbps > 0 && `${rate(traffic.deadReservedMbps)} is reserved on links that are dead.`,

@@ -52,7 +52,10 @@ function patch(old, wanted) {
     return old;
   }
   for (const name of new Set([...old.getAttributeNames(), ...wanted.getAttributeNames()])) {
-    if (name === 'style') {
+    if (name === 'open') {
+      // Whether details are unfolded is the reader's choice.
+      continue;
+    } else if (name === 'style') {
       old.style.cssText = wanted.style.cssText;
     } else if (!wanted.hasAttribute(name)) {
       old.removeAttribute(name);

@@ -1,7 +1,7 @@
 // Switches with their speed and the use of their tables.
 
 import { get } from '../api.js';
-import { drainButton, isDrained, slow } from '../controls.js';
+import { drainButton, drainOf, slow } from '../controls.js';
 import { button, byId, meter, show, table, tag } from '../dom.js';
 import { contains, figure, loadColour } from '../format.js';
 import { networkPath, refresh, state } from '../state.js';
@@ -21,7 +21,7 @@ export async function draw() {
     ['Switch', (row) => row.id],
     ['State', (row) => [
       tag(row.state), ' ',
-      isDrained([row.id]) && tag('drained'), ' ',
+      drainOf([row.id]) && tag('drained'), ' ',
       row.slowdown > 1 && tag('slowed', `slowed ${row.slowdown}×`),
     ]],
     ['Insert', (row) => [ms(row.insertMs), ' ', meter(row.insertMs / slowestMs, '#5b8fb0')], 'number'],
