@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -132,7 +133,8 @@ public final class MeasuredTrafficWarnings {
     lastDropMs.values().removeIf(droppedMs -> nowMs - droppedMs >= DROPS_SHOWN_MS);
     for (Subject subject : List.copyOf(active.keySet())) {
       if (!lasting.containsKey(subject) && !lastDropMs.containsKey(subject)) {
-        log.accept(new EventLogEntry(nowMs, "cleared", active.remove(subject).text()));
+        TrafficWarning ended = Objects.requireNonNull(active.remove(subject));
+        log.accept(new EventLogEntry(nowMs, "cleared", ended.text()));
       }
     }
   }
