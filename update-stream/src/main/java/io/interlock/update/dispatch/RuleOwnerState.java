@@ -41,6 +41,7 @@ final class RuleOwnerState {
   private long update;
   private long startedMs;
   private long waitingSinceMs;
+  private boolean shadowed;
   private long operations;
   private int flowsMoved;
   private int limitedFlows;
@@ -67,6 +68,7 @@ final class RuleOwnerState {
     update = row.getUpdate();
     startedMs = row.getStartedMs();
     waitingSinceMs = row.getWaitingSinceMs();
+    shadowed = row.getShadowed();
     operations = row.getOperations();
     flowsMoved = row.getFlowsMoved();
     limitedFlows = row.getLimitedFlows();
@@ -140,6 +142,7 @@ final class RuleOwnerState {
   void beginUpdate(SpecificRecord newTarget, long number, long nowMs) {
     setPendingTarget(newTarget);
     update = number;
+    shadowed = false;
     startedMs = nowMs;
     operations = 0;
     flowsMoved = 0;
@@ -164,6 +167,16 @@ final class RuleOwnerState {
 
   void waitForRoomFrom(long nowMs) {
     waitingSinceMs = nowMs;
+    changed();
+  }
+
+  /** Whether its newest target was reported as shadowed, and not since. */
+  boolean isShadowed() {
+    return shadowed;
+  }
+
+  void markShadowed() {
+    shadowed = true;
     changed();
   }
 
@@ -250,6 +263,6 @@ final class RuleOwnerState {
                 utilizationBefore,
                 deadlocks,
                 List.copyOf(setbacks),
-                waitingSinceMs));
+                waitingSinceMs, shadowed));
   }
 }

@@ -112,7 +112,7 @@ final class UpdateLifecycle {
   void reopen(RuleOwnerState owner, JournalEntryContext context) {
     SpecificRecord target = owner.newestTarget().orElse(null);
     boolean undone = owner.execution().filter(execution -> execution.unsent() > 0).isPresent();
-    if (target == null || owner.update() != 0 || !undone) {
+    if (target == null || owner.update() != 0 || !(undone || owner.isShadowed())) {
       return;
     }
     if (planner(target).initialTarget().equals(Optional.of(target))) {
@@ -273,6 +273,9 @@ final class UpdateLifecycle {
     if (owner.update() != 0) {
       report.setTotals(addToTotals(outcome, report.getInterval()));
       context.decision().emit(Topic.REPORTS, report.build());
+      if (outcome == Outcome.SHADOWED) {
+        owner.markShadowed();
+      }
       if (!owner.name.equals(OwnerNames.ROUTING)) {
         context.decision().emit(Topic.POLICY_JOURNAL, report.build());
         context.decision().emit(Topic.CHECKER_JOURNAL, report.build());
