@@ -172,7 +172,7 @@ public final class Codec {
     try {
       record = reader.read(null, body);
       consumed = body.isEnd();
-    } catch (IOException | RuntimeException e) {
+    } catch (IOException | RuntimeException | StackOverflowError e) {
       throw new BadInputException("the " + type + " is truncated or damaged", e);
     }
     if (!consumed) {

@@ -11,6 +11,7 @@ import io.interlock.records.SwitchingRecords;
 import io.interlock.records.UpdateRecords;
 import io.interlock.records.checker.CheckerStateRecords;
 import io.interlock.records.ingest.IngestStateRecords;
+import io.interlock.records.journal.JournalStateRecords;
 import io.interlock.records.multicast.SubscriptionStateRecords;
 import io.interlock.records.program.ProgramStateRecords;
 import io.interlock.records.te.PlannerStateRecords;
@@ -32,6 +33,7 @@ public final class RecordTypes {
           InputRecords.PROTOCOL,
           InspectionRecords.PROTOCOL,
           JournalRecords.PROTOCOL,
+          JournalStateRecords.PROTOCOL,
           PlannerStateRecords.PROTOCOL,
           PlanningRecords.PROTOCOL,
           ProgramStateRecords.PROTOCOL,
