@@ -70,7 +70,7 @@ final class ControllerPipeline implements AutoCloseable {
       for (PipelineStageConfig plan : plans) {
         RunningPipelineStage stage = new RunningPipelineStage(plan, instance, publisher);
         components.add(stage);
-        healthChecks.put(plan.stage().name(), stage::isRunning);
+        healthChecks.put(plan.stage().name(), stage.health());
         watchForFailure(plan.stage().name(), stage.failure(), cluster);
       }
       if (options.runs(RunnableStageName.INGEST)) {

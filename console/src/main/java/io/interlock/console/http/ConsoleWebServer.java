@@ -141,9 +141,13 @@ public final class ConsoleWebServer implements AutoCloseable {
     WebServerBackend attached = backend;
     Map<String, Boolean> checks = attached == null ? Map.of("started", false) : attached.health();
     boolean ready = !checks.containsValue(false);
-    request
-        .status(ready ? HttpStatus.OK : HttpStatus.SERVICE_UNAVAILABLE)
-        .json(new TreeMap<>(Map.of("status", ready ? "ready" : "not ready", "checks", checks)));
+    Map<String, Object> body =
+        new TreeMap<>(Map.of("status", ready ? "ready" : "not ready", "checks", checks));
+    Map<String, String> stalls = attached == null ? Map.of() : attached.stalls();
+    if (!stalls.isEmpty()) {
+      body.put("stalled", stalls);
+    }
+    request.status(ready ? HttpStatus.OK : HttpStatus.SERVICE_UNAVAILABLE).json(body);
   }
 
   private WebServerBackend backend() {

@@ -51,6 +51,10 @@ final class WebServerBackend implements AutoCloseable {
     return healthAndMetrics.health(components);
   }
 
+  Map<String, String> stalls() {
+    return HealthAndMetrics.stalls(components);
+  }
+
   String metrics() {
     return healthAndMetrics.scrape(
         components,
