@@ -13,6 +13,8 @@ import io.interlock.journal.replay.JournalReplay;
 import io.interlock.journal.replay.KafkaJournalRecording;
 import io.interlock.journal.replay.RecordedStageHistory;
 import io.interlock.journal.replay.RecordingExporter;
+import io.interlock.journal.replay.ReplayDifference;
+import io.interlock.journal.runner.RunningRelease;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.decider.PipelineStage;
@@ -20,6 +22,8 @@ import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -66,6 +70,7 @@ public final class ReplayCommand implements Callable<Integer> {
     Optional<ReplayQuery> query = queryOptions.query();
     List<PipelineStage> stages = range.stages(query.flatMap(ReplayQuery::stage));
     ReplayResultSummary results = new ReplayResultSummary(verify);
+    List<ReplayDifference> firstDifferences = new ArrayList<>();
     try (KafkaClusterConnection connection = exported == null ? cluster.connect() : null;
         JournalRecording recording = open(connection)) {
       List<RecordedStageHistory> tracks =
@@ -82,11 +87,8 @@ public final class ReplayCommand implements Callable<Integer> {
                 query.map(asked -> asked.observe(history)).orElse(step -> {}));
         query.ifPresent(asked -> asked.conclude(history, replay));
         results.add(history, replay);
-        if (replay.unreachable() > 0) {
-          output.notice(
-              "%d records of the %s journal of %s are older than its checkpoints, and were not replayed"
-                  .formatted(replay.unreachable(), history.stage().name(), history.network()));
-        }
+        replay.first().ifPresent(firstDifferences::add);
+        noteWhatIsLeftOut(history, replay);
       }
     }
     output.result(
@@ -99,9 +101,39 @@ public final class ReplayCommand implements Callable<Integer> {
           query.ifPresent(asked -> asked.answer(out));
           if (query.isEmpty() || verify) {
             results.describe(out);
+            firstDifferences.stream()
+                .limit(1)
+                .filter(ReplayDifference::crossesReleases)
+                .forEach(difference -> out.println(otherRelease(difference)));
           }
         });
     return results.differences() == 0 ? ExitCode.OK : ExitCode.SOFTWARE;
+  }
+
+  private void noteWhatIsLeftOut(RecordedStageHistory history, JournalReplay replay) {
+    replay
+        .runner()
+        .generation()
+        .ifPresent(
+            since ->
+                output.notice(
+                    "the %s stage recovered network %s at %s, because its journal %s; what it decided before cannot be replayed"
+                        .formatted(
+                            history.stage().name(),
+                            history.network(),
+                            Instant.ofEpochMilli(since.getBeganMs()),
+                            since.getCause())));
+    if (replay.unreachable() > 0) {
+      output.notice(
+          "%d records of the %s journal of %s are older than its checkpoints, and were not replayed"
+              .formatted(replay.unreachable(), history.stage().name(), history.network()));
+    }
+  }
+
+  private static String otherRelease(ReplayDifference difference) {
+    return "Release %s recorded this, and %s replayed it. Releases decide differently, so verify with %s."
+        .formatted(
+            difference.recordedBy(), RunningRelease.CURRENT.getVersion(), difference.recordedBy());
   }
 
   private JournalRecording open(@Nullable KafkaClusterConnection connection) {

@@ -7,6 +7,8 @@ import io.interlock.app.cluster.KafkaClusterConnection;
 import io.interlock.app.cluster.KafkaClusterOptions;
 import io.interlock.console.format.AvroRecordJson;
 import io.interlock.console.replay.JournalRecordFilter;
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaOffsetLookup;
 import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
 import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.journal.runner.KafkaMessage;
@@ -18,6 +20,8 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.clients.admin.Admin;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -56,25 +60,53 @@ public final class TailTopicCommand implements Runnable {
     Topic topic = topic();
     JournalRecordFilter filter = filterOptions.filter();
     Optional<String> network = cluster.namedNetwork();
-    PrintWriter out = command.commandLine().getOut();
     try (ShutdownSignal stop = new ShutdownSignal();
-        KafkaClusterConnection connection = cluster.connect();
-        KafkaTopicFollower follower =
-            new KafkaTopicFollower(connection.cluster(), List.of(topic))) {
-      if (onlyNew) {
-        follower.skipHistory();
+        KafkaClusterConnection connection = cluster.connect()) {
+      if (!follow && !onlyNew && isNewerThanDeployment(topic, connection.cluster())) {
+        command
+            .commandLine()
+            .getErr()
+            .println(
+                topic.topicName()
+                    + " holds nothing: the release that last ran here did not have it");
+        return;
       }
-      // An error on the output means that its reader, such as head, has gone.
-      while ((follow || onlyNew || !follower.hasReadHistory())
-          && !stop.isRequested()
-          && !out.checkError()) {
-        for (ReceivedRecord received : follower.poll(Duration.ofMillis(100))) {
-          if (network.map(received.network()::equals).orElse(true)
-              && filter.accepts(received.value())) {
-            out.println(json(received));
-          }
+      try (KafkaTopicFollower follower =
+          new KafkaTopicFollower(connection.cluster(), List.of(topic))) {
+        print(follower, filter, network, stop);
+      }
+    }
+  }
+
+  private void print(
+      KafkaTopicFollower follower,
+      JournalRecordFilter filter,
+      Optional<String> network,
+      ShutdownSignal stop) {
+    PrintWriter out = command.commandLine().getOut();
+    if (onlyNew) {
+      follower.skipHistory();
+    }
+    // An error on the output means that its reader, such as head, has gone.
+    while ((follow || onlyNew || !follower.hasReadHistory())
+        && !stop.isRequested()
+        && !out.checkError()) {
+      for (ReceivedRecord received : follower.poll(Duration.ofMillis(100))) {
+        if (network.map(received.network()::equals).orElse(true)
+            && filter.accepts(received.value())) {
+          out.println(json(received));
         }
       }
+    }
+  }
+
+  private static boolean isNewerThanDeployment(Topic topic, KafkaCluster cluster) {
+    if (topic != Topic.MODES && topic != Topic.PORT_STATISTICS) {
+      return false;
+    }
+    try (Admin admin = cluster.admin()) {
+      Set<String> present = new KafkaOffsetLookup(admin).topicNames();
+      return present.contains(Topic.NETWORKS.topicName()) && !present.contains(topic.topicName());
     }
   }
 

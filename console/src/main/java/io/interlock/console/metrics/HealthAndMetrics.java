@@ -3,6 +3,7 @@ package io.interlock.console.metrics;
 import io.interlock.console.monitor.MetricsEventListener;
 import io.interlock.console.monitor.MonitoredNetwork;
 import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.health.StageProgressCheck;
 import io.interlock.schemas.decider.PipelineStage;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
@@ -38,12 +39,24 @@ public final class HealthAndMetrics implements AutoCloseable {
     return new PrometheusEventMetrics(registry);
   }
 
-  /** Whether each component of this process is running, and whether the brokers answer. */
+  /** Whether each component of this process is at work, and whether the brokers answer. */
   public Map<String, Boolean> health(Map<String, BooleanSupplier> components) {
     Map<String, Boolean> checks = new LinkedHashMap<>();
     checks.put(KAFKA, brokers.isReachable());
     components.forEach((name, part) -> checks.put(name, part.getAsBoolean()));
     return checks;
+  }
+
+  /** Why each stage of this process that should be making progress is not. */
+  public static Map<String, String> stalls(Map<String, BooleanSupplier> components) {
+    Map<String, String> reasons = new LinkedHashMap<>();
+    components.forEach(
+        (name, part) -> {
+          if (part instanceof StageProgressCheck stage) {
+            stage.stall().ifPresent(reason -> reasons.put(name, reason));
+          }
+        });
+    return reasons;
   }
 
   /** All metrics, in Prometheus's text format. */
@@ -54,6 +67,7 @@ public final class HealthAndMetrics implements AutoCloseable {
       health.forEach(
           (name, up) ->
               gauges.set("part.up", "1 if this part is at work.", Tags.of("part", name), up));
+      components.forEach(this::setStalled);
       if (health.getOrDefault(KAFKA, false)) {
         stages.forEach(this::setLag);
         networks.forEach(network -> NetworkStateGauges.set(network, gauges));
@@ -62,6 +76,16 @@ public final class HealthAndMetrics implements AutoCloseable {
       gauges.publish();
     }
     return registry.scrape();
+  }
+
+  private void setStalled(String name, BooleanSupplier part) {
+    if (part instanceof StageProgressCheck stage) {
+      gauges.set(
+          "stage.stalled",
+          "1 if the stage decides nothing of what it takes, or leaves a backlog standing.",
+          Tags.of("stage", name),
+          stage.stall().isPresent());
+    }
   }
 
   private void setLag(PipelineStage stage) {

@@ -1,7 +1,6 @@
 package io.interlock.console.metrics;
 
 import io.interlock.journal.client.KafkaCluster;
-import io.interlock.journal.streams.KafkaStreamsJob;
 import io.interlock.schemas.decider.PipelineStage;
 import java.time.Duration;
 import java.util.HashMap;
@@ -36,7 +35,7 @@ final class KafkaBrokerProbe implements AutoCloseable {
 
   /** How many offsets a stage has yet to read, over all its partitions. */
   Optional<Long> lagOf(PipelineStage stage) {
-    String group = KafkaStreamsJob.applicationId(stage.name());
+    String group = KafkaCluster.groupOf(stage.name());
     return awaitBriefly(admin().listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata())
         .flatMap(this::lagBehindEnds);
   }

@@ -1,5 +1,7 @@
 package io.interlock.journal.client;
 
+import io.interlock.schemas.CommandFailedException;
+import io.interlock.schemas.wire.NetworkName;
 import io.interlock.schemas.wire.Topic;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
@@ -37,9 +39,29 @@ public final class KafkaCluster {
     return Utils.toPositive(Utils.murmur2(network.getBytes(StandardCharsets.UTF_8))) % partitions;
   }
 
+  /** Whether this is a network's name, and the partition is the one that holds its records. */
+  public static boolean isHomeOf(String network, int partition, int partitions) {
+    return NetworkName.isValid(network) && partitionOf(network, partitions) == partition;
+  }
+
+  /** The name of the topic that a stage decides. */
+  public static String journalOf(String stage) {
+    return groupOf(stage) + "-journal";
+  }
+
+  /** The name of the topic that backs a stage's store. */
+  public static String changelogOf(String stage) {
+    return groupOf(stage) + "-state-changelog";
+  }
+
   /** The network that a record's key names. */
   public static String networkOf(@Nullable String key) {
     return key == null || key.isEmpty() ? Topic.DEFAULT_NETWORK : key;
+  }
+
+  /** The name of a stage's Streams application, and so of its consumer group. */
+  public static String groupOf(String stage) {
+    return "interlock." + stage;
   }
 
   public String bootstrapServers() {
@@ -66,7 +88,10 @@ public final class KafkaCluster {
     while (cause.getCause() != null) {
       cause = cause.getCause();
     }
-    String text = cause instanceof KafkaException ? "" + cause.getMessage() : cause.toString();
+    String text =
+        cause instanceof KafkaException || cause instanceof CommandFailedException
+            ? "" + cause.getMessage()
+            : cause.toString();
     for (Map.Entry<String, String> setting : clientSettings.entrySet()) {
       String key = setting.getKey();
       if (key.endsWith("jaas.config") && text.contains("JAAS")) {

@@ -10,11 +10,14 @@ import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Topic;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import org.apache.avro.AvroRuntimeException;
@@ -118,6 +121,20 @@ public final class FileJournalRecording implements JournalRecording {
     @Override
     public RecordedMessageCursor outputs(Topic topic, long fromTimeMs) {
       return new FileCursor(RecordingExporter.outputEntry(number, topic), topic, 0);
+    }
+
+    @Override
+    public OptionalLong damagedUntilMs(Topic topic) {
+      ZipEntry entry = zip.getEntry(RecordingExporter.damageEntry(number, topic));
+      if (entry == null) {
+        return OptionalLong.empty();
+      }
+      try (InputStream digits = zip.getInputStream(entry)) {
+        return OptionalLong.of(
+            Long.parseLong(new String(digits.readAllBytes(), StandardCharsets.UTF_8)));
+      } catch (IOException | NumberFormatException e) {
+        throw damaged(file, e);
+      }
     }
 
     @Override

@@ -51,7 +51,8 @@ public record JournalReplay(
         return nothing;
       }
       observer.begin(runner);
-      try (ReplayVerifier verifier = verify ? new ReplayVerifier(history, message) : null) {
+      try (ReplayVerifier verifier =
+          verify ? new ReplayVerifier(history, start.get(), message) : null) {
         long records = 0;
         for (; message != null && !range.endsBefore(message); message = journal.next()) {
           records++;
@@ -79,7 +80,9 @@ public record JournalReplay(
     long count = 0;
     if (startOffset > range.fromOffset()
         && startMs > range.fromTimeMs()
-        && history.firstOffset() > 0) {
+        && start
+            .map(oldest -> ReplayCheckpointFinder.followsGap(history, oldest))
+            .orElse(history.firstOffset() > 0)) {
       try (RecordedMessageCursor journal =
           history.journal(Math.max(history.firstOffset(), range.fromOffset()))) {
         for (KafkaMessage next = journal.next();

@@ -9,7 +9,7 @@ import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiPredicate;
+import java.util.function.Predicate;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
@@ -19,7 +19,7 @@ import org.apache.kafka.common.errors.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** The committed messages between two offsets of a partition that a filter accepts. */
-final class KafkaPartitionCursor implements RecordedMessageCursor {
+public final class KafkaPartitionCursor implements RecordedMessageCursor {
   private static final Duration POLL = Duration.ofMillis(20);
 
   /** Longer than any transaction of Interlock's stays open. */
@@ -27,17 +27,16 @@ final class KafkaPartitionCursor implements RecordedMessageCursor {
 
   private final TopicPartition partition;
   private final long endOffset;
-  private final BiPredicate<String, KafkaMessage> filter;
+  private final Predicate<ConsumerRecord<String, byte[]>> filter;
   private @Nullable Consumer<String, byte[]> consumer;
   private Iterator<ConsumerRecord<String, byte[]>> polled = Collections.emptyIterator();
 
-  /** The filter is given each message with its network. */
-  KafkaPartitionCursor(
+  public KafkaPartitionCursor(
       KafkaCluster cluster,
       TopicPartition partition,
       long fromOffset,
       long endOffset,
-      BiPredicate<String, KafkaMessage> filter) {
+      Predicate<ConsumerRecord<String, byte[]>> filter) {
     this.partition = partition;
     this.endOffset = endOffset;
     this.filter = filter;
@@ -56,12 +55,16 @@ final class KafkaPartitionCursor implements RecordedMessageCursor {
 
   @Override
   public @Nullable KafkaMessage next() {
+    ConsumerRecord<String, byte[]> record = nextRecord();
+    return record == null ? null : KafkaProvenanceHeaders.message(record);
+  }
+
+  /** The next message as Kafka gives it, with its key and all its headers. */
+  public @Nullable ConsumerRecord<String, byte[]> nextRecord() {
     while (polled.hasNext() || refill()) {
       ConsumerRecord<String, byte[]> record = polled.next();
-      KafkaMessage message = KafkaProvenanceHeaders.message(record);
-      if (record.offset() < endOffset
-          && filter.test(KafkaCluster.networkOf(record.key()), message)) {
-        return message;
+      if (record.offset() < endOffset && filter.test(record)) {
+        return record;
       }
     }
     return null;

@@ -1,7 +1,9 @@
 package io.interlock.journal.replay;
 
+import io.interlock.records.Checkpoint;
 import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Topic;
+import java.util.OptionalLong;
 
 /** What was recorded of one stage for one network: its journal, and all that it wrote. */
 public interface RecordedStageHistory {
@@ -17,6 +19,11 @@ public interface RecordedStageHistory {
 
   RecordedMessageCursor journal(long fromOffset);
 
+  /** False if the journal is no longer the one that this checkpoint was made from. */
+  default boolean holdsJournalFrom(Checkpoint start) {
+    return true;
+  }
+
   /**
    * What the stage's decisions wrote to a topic since this time. Earlier messages may be included.
    */
@@ -24,4 +31,12 @@ public interface RecordedStageHistory {
 
   /** Whether retention has removed the topic's oldest messages. */
   boolean isTruncated(Topic topic);
+
+  /**
+   * When the reader of another journal last found it damaged. Anything that was written to it
+   * before then may be missing.
+   */
+  default OptionalLong damagedUntilMs(Topic topic) {
+    return OptionalLong.empty();
+  }
 }

@@ -9,6 +9,7 @@ import java.io.BufferedOutputStream;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -16,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 import org.apache.avro.Schema;
@@ -51,12 +53,22 @@ public final class RecordingExporter {
     }
   }
 
+  /** Producers write the feeds, and bridges the port statistics. */
+  static boolean holdsDecisions(Topic topic) {
+    return topic.kind() != Topic.Kind.FEED && topic != Topic.PORT_STATISTICS;
+  }
+
   static String journalEntry(int track) {
     return track + "/journal.avro";
   }
 
   static String outputEntry(int track, Topic topic) {
     return track + "/to-" + topic.topicName() + ".avro";
+  }
+
+  /** Present only for a journal that was damaged. It holds the time, in digits. */
+  static String damageEntry(int track, Topic topic) {
+    return track + "/damaged-until-" + topic.topicName() + ".txt";
   }
 
   private void addAll(List<RecordedStageHistory> histories, JournalRange range) throws IOException {
@@ -87,8 +99,14 @@ public final class RecordingExporter {
     }
     List<String> truncated = new ArrayList<>();
     for (Topic topic : Topic.values()) {
-      if (topic.kind() != Topic.Kind.FEED && addOutputs(history, topic, start, endOffset)) {
+      if (holdsDecisions(topic) && addOutputs(history, topic, start, endOffset)) {
         truncated.add(topic.topicName());
+      }
+      OptionalLong damagedUntilMs = history.damagedUntilMs(topic);
+      if (damagedUntilMs.isPresent()) {
+        zip.putNextEntry(new ZipEntry(damageEntry(listed.size(), topic)));
+        zip.write(Long.toString(damagedUntilMs.getAsLong()).getBytes(StandardCharsets.UTF_8));
+        zip.closeEntry();
       }
     }
     listed.add(

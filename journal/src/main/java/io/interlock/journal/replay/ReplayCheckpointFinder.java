@@ -1,5 +1,6 @@
 package io.interlock.journal.replay;
 
+import io.interlock.journal.runner.DeciderRunner;
 import io.interlock.journal.runner.KafkaMessage;
 import io.interlock.records.Checkpoint;
 import io.interlock.schemas.BadInputException;
@@ -22,9 +23,30 @@ final class ReplayCheckpointFinder {
    * journal is still complete. There is none if the network has been silent for longer than the
    * retention.
    *
-   * @throws BadInputException if retention has removed the whole range
+   * @throws BadInputException if retention has removed the whole range, or the journal is not the
+   *     one that was decided
    */
   static Optional<Checkpoint> before(RecordedStageHistory history, JournalRange range) {
+    Optional<Checkpoint> start = find(history, range);
+    if (start.isPresent() && !history.holdsJournalFrom(start.get())) {
+      throw new BadInputException(
+          "%s no longer holds what the %s stage decided for %s: it was replaced, or has lost records. Start the stage, which recovers, or choose another --journal"
+              .formatted(
+                  history.stage().journal().topicName(),
+                  history.stage().name(),
+                  history.network()));
+    }
+    if (start.isPresent() && followsGap(history, start.get())) {
+      requireReplayable(history, range, start.get());
+    }
+    return start;
+  }
+
+  static Optional<Checkpoint> last(RecordedStageHistory history) {
+    return find(history, new JournalRange(Long.MAX_VALUE, Long.MAX_VALUE, 0, Long.MAX_VALUE));
+  }
+
+  private static Optional<Checkpoint> find(RecordedStageHistory history, JournalRange range) {
     List<KafkaMessage> chosen = new ArrayList<>();
     long chosenOffset = -1;
     try (RecordedMessageCursor cursor = history.outputs(Topic.CHECKPOINTS, 0)) {
@@ -45,16 +67,22 @@ final class ReplayCheckpointFinder {
         chosen.add(message);
       }
     }
+    return join(chosen);
+  }
+
+  /** The checkpoint that these messages carry, if they are all of it. */
+  static Optional<Checkpoint> join(List<KafkaMessage> messages) {
     Reassembler reassembler = new Reassembler();
     Optional<SpecificRecord> whole = Optional.empty();
-    for (KafkaMessage message : chosen) {
+    for (KafkaMessage message : messages) {
       whole = reassembler.accept(Codec.decode(message.value()));
     }
-    Optional<Checkpoint> start = whole.map(Checkpoint.class::cast);
-    if (start.isPresent() && history.firstOffset() > 0) {
-      requireReplayable(history, range, start.get());
-    }
-    return start;
+    return whole.filter(Checkpoint.class::isInstance).map(Checkpoint.class::cast);
+  }
+
+  /** Whether there may be entries before the oldest checkpoint that can be used. */
+  static boolean followsGap(RecordedStageHistory history, Checkpoint start) {
+    return history.firstOffset() > 0 || DeciderRunner.followsRecovery(start);
   }
 
   private static void requireReplayable(

@@ -3,11 +3,14 @@ package io.interlock.journal.replay;
 import io.interlock.journal.runner.DeciderRunner;
 import io.interlock.journal.runner.KafkaMessage;
 import io.interlock.journal.runner.OriginatingDecision;
+import io.interlock.records.Checkpoint;
+import io.interlock.records.journal.DecidingRelease;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.wire.Chunks;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -31,19 +34,24 @@ final class ReplayVerifier implements AutoCloseable {
 
   private static final int MAX_SHOWN_CHARS = 2000;
 
+  /** The only release that did not sign its checkpoints. */
+  private static final String FIRST_RELEASE = "0.1.0";
+
   private final RecordedStageHistory history;
   private final Map<Topic, RecordedOutputs> recorded = new EnumMap<>(Topic.class);
   private final Map<String, TreeMap<Long, Decision.BackgroundTask>> tasks = new HashMap<>();
   private List<byte[]> lastResult = List.of();
   private Decision.@Nullable BackgroundTask lastTask;
   private @Nullable ReplayDifference first;
+  private Optional<DecidingRelease> release;
   private long differences;
   private long lastDifferingOffset = -1;
 
-  ReplayVerifier(RecordedStageHistory history, KafkaMessage start) {
+  ReplayVerifier(RecordedStageHistory history, Checkpoint from, KafkaMessage start) {
     this.history = history;
+    release = DeciderRunner.releaseOf(from);
     for (Topic topic : Topic.values()) {
-      if (topic.kind() != Topic.Kind.FEED) {
+      if (RecordingExporter.holdsDecisions(topic)) {
         recorded.put(topic, new RecordedOutputs(topic, start));
       }
     }
@@ -61,24 +69,48 @@ final class ReplayVerifier implements AutoCloseable {
   /** Checks the state, if a checkpoint was recorded here. */
   void before(KafkaMessage message, DeciderRunner runner) {
     RecordedOutputs checkpoints = recorded(Topic.CHECKPOINTS);
-    if (checkpoints.hasNextAt(message.offset())) {
-      List<byte[]> values = Chunks.split(runner.checkpointBefore(message));
-      for (int index = 0; index < values.size(); index++) {
-        checkpoints.expect(message.offset(), index, values.get(index));
-      }
+    List<KafkaMessage> stored = new ArrayList<>();
+    while (checkpoints.compareHead(message.offset(), stored.size()) == 0) {
+      stored.add(checkpoints.advance());
     }
+    if (stored.isEmpty()) {
+      return;
+    }
+    // The state is the work of the release that ran until here, so a difference is put down to it.
+    Optional<DecidingRelease> next =
+        ReplayCheckpointFinder.join(stored).flatMap(DeciderRunner::releaseOf);
+    List<byte[]> values = Chunks.split(runner.checkpointBefore(message, next));
+    for (int index = 0; index < Math.max(values.size(), stored.size()); index++) {
+      compare(
+          message.offset(),
+          Topic.CHECKPOINTS,
+          index < stored.size() ? stored.get(index).value() : null,
+          index < values.size() ? values.get(index) : null);
+    }
+    release = next;
   }
 
   void after(DeciderRunner.ProcessedMessage processed, DeciderRunner runner) {
-    long offset = processed.message().offset();
     checkResult(processed.message());
+    checkOutputs(processed, runner);
+    rememberTasks(processed);
+  }
+
+  /** Checks what the decision wrote, which is quick since it computes no background task. */
+  void checkOutputs(DeciderRunner.ProcessedMessage processed, DeciderRunner runner) {
+    long offset = processed.message().offset();
     runner.encode(
         processed,
         (topic, encoded) ->
-            recorded(topic).expect(offset, encoded.origin().index(), encoded.value().array()));
+            recorded(topic)
+                .expect(processed.message(), encoded.origin().index(), encoded.value().array()));
     for (RecordedOutputs topic : recorded.values()) {
       topic.expectNothingBefore(offset + 1, 0);
     }
+  }
+
+  private void rememberTasks(DeciderRunner.ProcessedMessage processed) {
+    long offset = processed.message().offset();
     for (Decision.BackgroundTask begun : processed.decision().backgroundTasks()) {
       TreeMap<Long, Decision.BackgroundTask> named =
           tasks.computeIfAbsent(begun.name(), unused -> new TreeMap<>());
@@ -107,7 +139,7 @@ final class ReplayVerifier implements AutoCloseable {
   }
 
   private RecordedOutputs recorded(Topic topic) {
-    return Objects.requireNonNull(recorded.get(topic), "a decider never writes to a feed");
+    return Objects.requireNonNull(recorded.get(topic), "no decider writes to this topic");
   }
 
   private void compare(
@@ -125,7 +157,8 @@ final class ReplayVerifier implements AutoCloseable {
               offset,
               topic.topicName(),
               show(stored),
-              show(replayed));
+              show(replayed),
+              release.map(DecidingRelease::getVersion).orElse(FIRST_RELEASE));
     }
   }
 
@@ -166,6 +199,7 @@ final class ReplayVerifier implements AutoCloseable {
   private final class RecordedOutputs {
     private final Topic topic;
     private final RecordedMessageCursor cursor;
+    private final long damagedUntilMs;
     private @Nullable KafkaMessage head;
 
     /** True while the messages now expected may be ones that Kafka has since removed. */
@@ -175,21 +209,19 @@ final class ReplayVerifier implements AutoCloseable {
       this.topic = topic;
       cursor = history.outputs(topic, start.timeMs());
       mayHaveExpired = history.isTruncated(topic) || topic.kind() == Topic.Kind.LATEST;
+      damagedUntilMs = history.damagedUntilMs(topic).orElse(Long.MIN_VALUE);
       head = cursor.next();
       while (compareHead(start.offset(), 0) < 0) {
         advance();
       }
     }
 
-    boolean hasNextAt(long offset) {
-      return compareHead(offset, 0) == 0;
-    }
-
-    void expect(long offset, int index, byte[] value) {
+    void expect(KafkaMessage entry, int index, byte[] value) {
+      long offset = entry.offset();
       expectNothingBefore(offset, index);
       if (compareHead(offset, index) == 0) {
         compare(offset, topic, advance().value(), value);
-      } else if (!mayHaveExpired) {
+      } else if (!mayHaveExpired && entry.timeMs() > damagedUntilMs) {
         compare(offset, topic, null, value);
       }
     }

@@ -2,9 +2,11 @@ package io.interlock.journal.runner;
 
 import io.interlock.records.Checkpoint;
 import io.interlock.records.Chunk;
-import io.interlock.records.FeedPosition;
 import io.interlock.records.Row;
 import io.interlock.records.Tick;
+import io.interlock.records.journal.DecidingRelease;
+import io.interlock.records.journal.JournalGeneration;
+import io.interlock.records.journal.ResendRequest;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
@@ -16,10 +18,8 @@ import io.interlock.schemas.wire.Reassembler;
 import io.interlock.schemas.wire.Topic;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -37,7 +37,11 @@ public final class DeciderRunner {
   private static final Logger LOG = LoggerFactory.getLogger(DeciderRunner.class);
   private static final String RUNTIME_ROWS = "~";
   private static final String CHUNK_ROWS = RUNTIME_ROWS + "chunk/";
-  private static final String FEED_ROWS = RUNTIME_ROWS + "feed/";
+  private static final String GENERATION_ROW = RUNTIME_ROWS + "generation";
+  private static final String RELEASE_ROW = RUNTIME_ROWS + "release";
+
+  /** How far the clock of a process or a broker may be ahead of a journal's. */
+  static final long MAX_CLOCK_SKEW_MS = 600_000;
 
   /**
    * The result of processing one message.
@@ -47,13 +51,17 @@ public final class DeciderRunner {
    * @param decision its outputs include the dead letters
    */
   public record ProcessedMessage(
-      KafkaMessage message, @Nullable SpecificRecord event, Decision decision) {}
+      KafkaMessage message,
+      @Nullable SpecificRecord event,
+      Decision decision,
+      MessageOutcome outcome) {}
 
   private final PipelineStage stage;
   private final DeciderStateStore rows;
   private final Reassembler reassembler = new Reassembler(this::storeChunk, this::removeChunk);
   private final IdentityHashMap<Chunk, String> chunkKeys = new IdentityHashMap<>();
-  private final Map<String, FeedPosition> feeds = new HashMap<>();
+  private final FeedRepeatFilter feeds;
+  private @Nullable JournalGeneration generation;
   private Decider decider;
   private long offset;
 
@@ -66,10 +74,10 @@ public final class DeciderRunner {
           if (key.startsWith(CHUNK_ROWS)) {
             chunkKeys.put((Chunk) row, key);
             var unused = reassembler.accept(row);
-          } else if (key.startsWith(FEED_ROWS)) {
-            feeds.put(key, (FeedPosition) row);
           }
         });
+    feeds = new FeedRepeatFilter(rows, stored);
+    generation = (JournalGeneration) stored.get(GENERATION_ROW);
     decider = stage.restorer().apply(withoutRuntimeRows(stored));
   }
 
@@ -87,45 +95,75 @@ public final class DeciderRunner {
    * Gives a new decider its settings before its first entry, which the first checkpoint records.
    */
   public void seed(SpecificRecord settings, KafkaMessage first) {
-    store(decider.decide(new JournalEntry(first.offset() - 1, first.timeMs(), settings)));
+    store(
+        decider.decide(
+            new JournalEntry(offsetForDecider(first.offset()) - 1, first.timeMs(), settings)));
   }
 
-  /** The state as it stands before this message. */
-  public Checkpoint checkpointBefore(KafkaMessage next) {
+  /** Present once the network has recovered from a damaged journal. */
+  public Optional<JournalGeneration> generation() {
+    return Optional.ofNullable(generation);
+  }
+
+  /**
+   * Goes on with a journal whose offsets may repeat those up to {@code lastOffset}. Deciders use
+   * offsets as identities and as an order, so they are shown offsets above all that they have seen.
+   */
+  public void beginGeneration(long lastOffset, long nowMs, String cause) {
+    generation = new JournalGeneration(nowMs, offsetForDecider(lastOffset) + 1, cause);
+    rows.put(GENERATION_ROW, generation);
+  }
+
+  /** What the decider calls the entry at this offset of the journal. */
+  public long offsetForDecider(long journalOffset) {
+    return journalOffset + (generation == null ? 0 : generation.getOffsetShift());
+  }
+
+  /** The state as it stands before this message, signed with the release that decides from it. */
+  public Checkpoint checkpointBefore(KafkaMessage next, Optional<DecidingRelease> release) {
+    SortedMap<String, SpecificRecord> kept = rows.load();
+    kept.keySet().removeIf(key -> !isNeededForReplay(key));
+    release.ifPresent(signature -> kept.put(RELEASE_ROW, signature));
     List<Row> all = new ArrayList<>();
-    rows.load()
-        .forEach(
-            (key, row) -> {
-              if (!key.startsWith(RUNTIME_ROWS)
-                  || key.startsWith(CHUNK_ROWS)
-                  || key.startsWith(FEED_ROWS)) {
-                all.add(new Row(key, ByteBuffer.wrap(Codec.encode(row))));
-              }
-            });
+    kept.forEach((key, row) -> all.add(new Row(key, ByteBuffer.wrap(Codec.encode(row)))));
     return new Checkpoint(stage.name(), next.offset(), next.timeMs(), all);
   }
 
+  /** The release that made a checkpoint. 0.1.0 did not sign them. */
+  public static Optional<DecidingRelease> releaseOf(Checkpoint checkpoint) {
+    return checkpoint.getRows().stream()
+        .filter(row -> row.getKey().equals(RELEASE_ROW))
+        .map(row -> (DecidingRelease) InMemoryStateStore.decode(row))
+        .findFirst();
+  }
+
+  public static boolean followsRecovery(Checkpoint checkpoint) {
+    return checkpoint.getRows().stream().anyMatch(row -> row.getKey().equals(GENERATION_ROW));
+  }
+
+  private static boolean isNeededForReplay(String key) {
+    return !isRuntimeRow(key)
+        || key.startsWith(CHUNK_ROWS)
+        || key.startsWith(FeedRepeatFilter.ROWS)
+        || key.equals(GENERATION_ROW);
+  }
+
   public ProcessedMessage accept(KafkaMessage message) {
-    offset = message.offset();
+    offset = offsetForDecider(message.offset());
     OriginalMessagePosition source = message.source();
-    if (source != null && !advanceFeedPosition(source)) {
-      return new ProcessedMessage(message, null, new Decision());
+    Optional<MessageOutcome> repeat =
+        source == null ? Optional.empty() : feeds.check(source, message.timeMs());
+    if (repeat.isPresent()) {
+      return new ProcessedMessage(message, null, new Decision(), repeat.get());
     }
-    Optional<SpecificRecord> event;
-    Decision decision;
-    try {
-      event = reassembler.accept(Codec.decode(message.value()));
-      decision = event.map(whole -> decide(message, whole)).orElseGet(Decision::new);
-    } catch (BadInputException e) {
-      event = Optional.empty();
-      decision = rejection(e.reason());
-    }
+    ProcessedMessage processed = decodeAndDecide(message);
+    Decision decision = processed.decision();
     store(decision);
     KafkaMessagePosition position = source == null ? message.position() : source.position();
     for (String reason : decision.rejections()) {
       decision.emit(Topic.DEAD_LETTERS, position.deadLetter(reason, message.value()));
     }
-    return new ProcessedMessage(message, event.orElse(null), decision);
+    return processed;
   }
 
   /**
@@ -145,42 +183,50 @@ public final class DeciderRunner {
   /** A message that is yet to be written. */
   public record EncodedOutput(OriginatingDecision origin, ByteBuffer value) {}
 
-  /**
-   * Records how far an input topic has been read. Returns false for a message that was already
-   * copied into the journal, as happens when the copier's offsets are lost. A topic that was
-   * deleted and created again also repeats offsets, but its later timestamps tell it apart.
-   */
-  private boolean advanceFeedPosition(OriginalMessagePosition source) {
-    KafkaMessagePosition position = source.position();
-    String key = FEED_ROWS + position.topic() + ":" + position.partition();
-    FeedPosition last = feeds.get(key);
-    if (last != null
-        && position.offset() <= last.getOffset()
-        && source.timeMs() <= last.getTimeMs()) {
-      return false;
+  private ProcessedMessage decodeAndDecide(KafkaMessage message) {
+    SpecificRecord event;
+    try {
+      event = reassembler.accept(Codec.decode(message.value())).orElse(null);
+      requireGenuine(event, message);
+    } catch (BadInputException e) {
+      return new ProcessedMessage(message, null, rejection(e.reason()), MessageOutcome.UNREADABLE);
     }
-    FeedPosition feedPosition = new FeedPosition(position.offset(), source.timeMs());
-    feeds.put(key, feedPosition);
-    rows.put(key, feedPosition);
-    return true;
+    return event == null || event instanceof ResendRequest
+        ? new ProcessedMessage(message, event, new Decision(), MessageOutcome.NOTHING_TO_DECIDE)
+        : decide(message, event);
   }
 
-  private Decision decide(KafkaMessage message, SpecificRecord event) {
+  /** A tick sets the decider's clock, so one that no timer wrote could stop every deadline. */
+  private static void requireGenuine(@Nullable SpecificRecord event, KafkaMessage message) {
+    if (event instanceof Tick tick) {
+      if (message.source() != null) {
+        throw new BadInputException("a Tick does not belong on a public topic");
+      }
+      if (tick.getDueMs() > message.timeMs() + MAX_CLOCK_SKEW_MS) {
+        throw new BadInputException(
+            "the Tick came over ten minutes early; if a stage wrote it, its clock is ahead of the broker's");
+      }
+    }
+  }
+
+  private ProcessedMessage decide(KafkaMessage message, SpecificRecord event) {
     // The timer uses this process's clock, and the message has the broker's. A tick must not
     // appear to arrive before it was due.
     long timeMs =
         event instanceof Tick tick ? Math.max(tick.getDueMs(), message.timeMs()) : message.timeMs();
     try {
-      return decider.decide(new JournalEntry(message.offset(), timeMs, event));
+      Decision decision = decider.decide(new JournalEntry(offset, timeMs, event));
+      return new ProcessedMessage(message, event, decision, MessageOutcome.DECIDED);
     } catch (BadInputException e) {
       decider = stage.restorer().apply(state());
-      return rejection(e.reason());
-    } catch (RuntimeException e) {
+      return new ProcessedMessage(message, event, rejection(e.reason()), MessageOutcome.DECIDED);
+    } catch (RuntimeException | StackOverflowError e) {
       LOG.error("The {} stage could not decide {}", stage.name(), message.position(), e);
       decider = stage.restorer().apply(state());
       // Give only the class. The JVM drops the message of an exception that is thrown often, so
       // the message could differ in a replay.
-      return rejection("the " + stage.name() + " stage failed on it: " + e.getClass().getName());
+      String reason = "the " + stage.name() + " stage failed on it: " + e.getClass().getName();
+      return new ProcessedMessage(message, event, rejection(reason), MessageOutcome.FAILED);
     }
   }
 
@@ -215,10 +261,14 @@ public final class DeciderRunner {
     return decision;
   }
 
-  /** Removes the runtime's own rows from a network's stored rows, which leaves the decider's. */
-  public static SortedMap<String, SpecificRecord> withoutRuntimeRows(
+  /** Whether a row is the runtime's, which no decider sees. */
+  public static boolean isRuntimeRow(String key) {
+    return key.startsWith(RUNTIME_ROWS);
+  }
+
+  private static SortedMap<String, SpecificRecord> withoutRuntimeRows(
       SortedMap<String, SpecificRecord> stored) {
-    stored.keySet().removeIf(key -> key.startsWith(RUNTIME_ROWS));
+    stored.keySet().removeIf(DeciderRunner::isRuntimeRow);
     return stored;
   }
 }

@@ -17,12 +17,16 @@ public final class InMemoryStateStore implements DeciderStateStore {
   public static InMemoryStateStore of(Checkpoint checkpoint) {
     InMemoryStateStore restored = new InMemoryStateStore();
     for (Row row : checkpoint.getRows()) {
-      ByteBuffer value = row.getValue().duplicate();
-      byte[] bytes = new byte[value.remaining()];
-      value.get(bytes);
-      restored.put(row.getKey(), Codec.decode(bytes));
+      restored.put(row.getKey(), decode(row));
     }
     return restored;
+  }
+
+  static SpecificRecord decode(Row row) {
+    ByteBuffer value = row.getValue().duplicate();
+    byte[] bytes = new byte[value.remaining()];
+    value.get(bytes);
+    return Codec.decode(bytes);
   }
 
   @Override

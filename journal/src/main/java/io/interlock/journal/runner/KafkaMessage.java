@@ -23,6 +23,11 @@ public final class KafkaMessage {
     this.source = source;
   }
 
+  /** The same message, to be decided at another time than it was stamped with. */
+  public KafkaMessage at(long otherTimeMs) {
+    return new KafkaMessage(position, otherTimeMs, value, origin, source);
+  }
+
   public KafkaMessagePosition position() {
     return position;
   }

@@ -25,11 +25,13 @@ public record OriginatingDecision(String stage, String taskName, long offset, in
     int plus = text.indexOf('+');
     boolean background = plus >= 0 && plus < first;
     try {
-      return new OriginatingDecision(
-          text.substring(0, background ? plus : first),
-          background ? text.substring(plus + 1, first) : "",
-          Long.parseLong(text, first + 1, second, 10),
-          Integer.parseInt(text, second + 1, text.length(), 10));
+      OriginatingDecision origin =
+          new OriginatingDecision(
+              text.substring(0, background ? plus : first),
+              background ? text.substring(plus + 1, first) : "",
+              Long.parseLong(text, first + 1, second, 10),
+              Integer.parseInt(text, second + 1, text.length(), 10));
+      return origin.offset < 0 || origin.index < 0 ? null : origin;
     } catch (NumberFormatException e) {
       return null;
     }

@@ -66,12 +66,18 @@ final class BackgroundWork implements AutoCloseable {
             });
   }
 
-  /** Sets the timer and starts the tasks that a decision asks for. */
-  synchronized void schedule(Decision decision, long offset) {
+  /**
+   * Sets the timer and starts the tasks that a decision asks for.
+   *
+   * @param offset the entry's offset in the journal
+   * @param basisOffset what the decider calls that offset
+   */
+  synchronized void schedule(Decision decision, long offset, long basisOffset) {
     decision.wakeAtMs().ifPresent(this::wakeAt);
     for (Decision.BackgroundTask work : decision.backgroundTasks()) {
       Future<?> older =
-          running.put(work.name(), resources.workers().submit(() -> run(work, offset)));
+          running.put(
+              work.name(), resources.workers().submit(() -> run(work, offset, basisOffset)));
       if (older != null) {
         older.cancel(true);
       }
@@ -97,7 +103,7 @@ final class BackgroundWork implements AutoCloseable {
     write(new Tick(timeMs));
   }
 
-  private void run(Decision.BackgroundTask work, long offset) {
+  private void run(Decision.BackgroundTask work, long offset, long basisOffset) {
     SpecificRecord result;
     try {
       result = work.task().get();
@@ -105,7 +111,7 @@ final class BackgroundWork implements AutoCloseable {
       return;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError | LinkageError e) {
       LOG.error("Work '{}' of network {} failed", work.name(), network, e);
-      write(new WorkFailed(work.name(), offset, e.toString()));
+      write(new WorkFailed(work.name(), basisOffset, e.toString()));
       return;
     }
     if (!Thread.currentThread().isInterrupted()) {

@@ -1,9 +1,11 @@
 package io.interlock.journal.streams;
 
+import io.interlock.journal.runner.DeciderRunner;
 import io.interlock.journal.runner.DeciderStateStore;
 import io.interlock.schemas.wire.Chunks;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Reassembler;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,6 +40,7 @@ final class ChangeloggedStateStore implements DeciderStateStore {
     try (KeyValueIterator<String, byte[]> all = store.all()) {
       all.forEachRemaining(row -> networks.add(networkOf(row.key)));
     }
+    networks.remove(StoredPartitionMark.NO_NETWORK);
     return networks;
   }
 
@@ -56,6 +59,31 @@ final class ChangeloggedStateStore implements DeciderStateStore {
           });
     }
     return rows;
+  }
+
+  /** Decodes only the rows that are asked for. */
+  @Override
+  public SortedMap<String, SpecificRecord> load(String keyPrefix) {
+    SortedMap<String, SpecificRecord> rows = new TreeMap<>();
+    Map<String, Reassembler> unfinished = new HashMap<>();
+    try (KeyValueIterator<String, byte[]> all = store.prefixScan(prefix, new StringSerializer())) {
+      all.forEachRemaining(
+          stored -> {
+            if (rowKeyOf(stored.key).startsWith(keyPrefix)) {
+              join(stored.key, stored.value, unfinished, rows);
+            }
+          });
+    }
+    return rows;
+  }
+
+  /** Removes every row of every network, without decoding any. */
+  static void clear(KeyValueStore<String, byte[]> store) {
+    List<String> keys = new ArrayList<>();
+    try (KeyValueIterator<String, byte[]> all = store.all()) {
+      all.forEachRemaining(row -> keys.add(row.key));
+    }
+    keys.forEach(key -> store.put(key, null));
   }
 
   static String networkOf(String storeKey) {
@@ -77,6 +105,10 @@ final class ChangeloggedStateStore implements DeciderStateStore {
               rows.put(key, row);
               unfinished.remove(key);
             });
+  }
+
+  static boolean isRuntimeRow(String storeKey) {
+    return DeciderRunner.isRuntimeRow(rowKeyOf(storeKey));
   }
 
   private static String rowKeyOf(String storeKey) {

@@ -2,6 +2,7 @@ package io.interlock.journal.streams;
 
 import io.interlock.journal.client.KafkaCluster;
 import io.interlock.journal.client.KafkaProvenanceHeaders;
+import io.interlock.journal.runner.KafkaMessagePosition;
 import io.interlock.journal.runner.OriginalMessagePosition;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Codec;
@@ -10,6 +11,7 @@ import io.interlock.schemas.wire.Topic;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
 import org.apache.kafka.streams.processor.api.Record;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Copies a public topic into a journal. Streams does not merge topics in a repeatable order, so the
@@ -22,8 +24,12 @@ final class InputTopicCopier extends ContextualProcessor<String, byte[], String,
 
   private final StageInputTopic feed;
   private final Topic journal;
+  private final StageTopicAccess topics;
+  private @Nullable String topicId;
+  private long lastOffset = -1;
 
-  InputTopicCopier(StageInputTopic feed, Topic journal) {
+  InputTopicCopier(StageInputTopic feed, Topic journal, StageTopicAccess topics) {
+    this.topics = topics;
     this.feed = feed;
     this.journal = journal;
   }
@@ -45,8 +51,7 @@ final class InputTopicCopier extends ContextualProcessor<String, byte[], String,
             journal,
             network,
             value,
-            KafkaProvenanceHeaders.source(
-                new OriginalMessagePosition(writer.position(), record.timestamp())));
+            KafkaProvenanceHeaders.source(sourceOf(record, writer.position())));
       } catch (BadInputException e) {
         writer.deadLetter(network, record, e.reason());
       }
@@ -54,8 +59,31 @@ final class InputTopicCopier extends ContextualProcessor<String, byte[], String,
     CommitAfterPollInterceptor.commitAfter(record, context());
   }
 
+  private OriginalMessagePosition sourceOf(
+      Record<String, byte[]> record, KafkaMessagePosition position) {
+    if (!UsableTimestamps.isStampedByProducer(record)) {
+      return new OriginalMessagePosition(position, record.timestamp());
+    }
+    // Offsets start again if the topic is made anew while it is being read.
+    if (topicId == null || position.offset() <= lastOffset) {
+      topicId = topics.topicId(feed.topic());
+    }
+    lastOffset = position.offset();
+    return new OriginalMessagePosition(position, record.timestamp(), topicId);
+  }
+
+  private byte[] toAvro(byte[] value) {
+    try {
+      return feed.toAvro().apply(value);
+    } catch (BadInputException e) {
+      throw e;
+    } catch (RuntimeException | StackOverflowError e) {
+      throw new BadInputException("reading it failed: " + e.getClass().getName(), e);
+    }
+  }
+
   private byte[] validatedValue(Record<String, byte[]> record) {
-    byte[] value = feed.toAvro().apply(record.value() == null ? new byte[0] : record.value());
+    byte[] value = toAvro(record.value() == null ? new byte[0] : record.value());
     if (value.length > MAX_VALUE_BYTES) {
       throw new BadInputException("it is over " + MAX_VALUE_BYTES + " bytes; send it in parts");
     }

@@ -2,22 +2,24 @@ package io.interlock.journal.streams;
 
 import io.interlock.journal.client.KafkaCluster;
 import io.interlock.journal.client.KafkaProvenanceHeaders;
-import io.interlock.journal.runner.DeciderRunner;
+import io.interlock.journal.health.FruitlessEntryTracker;
+import io.interlock.journal.recovery.JournalResumption;
+import io.interlock.journal.recovery.StoredReadPosition;
 import io.interlock.journal.runner.KafkaMessage;
 import io.interlock.journal.runner.KafkaMessagePosition;
-import io.interlock.journal.runner.OriginatingDecision;
-import io.interlock.records.Progress;
-import io.interlock.schemas.wire.Chunks;
-import io.interlock.schemas.wire.NetworkName;
+import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import org.apache.kafka.common.errors.OffsetOutOfRangeException;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.state.KeyValueStore;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Runs the deciders of the networks in one journal partition. When a transaction aborts, Streams
@@ -27,125 +29,178 @@ import org.jspecify.annotations.Nullable;
 final class JournalProcessor extends ContextualProcessor<String, byte[], String, byte[]> {
   static final String STORE = "state";
 
-  private static final String PROGRESS = "~progress";
+  /**
+   * Transaction markers and aborted writes leave small gaps between offsets, seldom larger ones.
+   */
+  private static final long USUAL_GAP = 8;
 
-  /** Bounds how much a replay must read to reach any offset. */
-  private static final long CHECKPOINT_EVERY_MESSAGES = 1_000_000;
+  private static final Logger LOG = LoggerFactory.getLogger(JournalProcessor.class);
 
   private final PipelineStageConfig config;
   private final ControllerInstance instance;
   private final BackgroundWork.SharedResources resources;
-  private final Map<String, NetworkRunner> networks = new HashMap<>();
+  private final StageTopicAccess topics;
+  private final FruitlessEntryTracker fruitless;
+  private final Map<String, JournaledNetwork> networks = new HashMap<>();
+  private final Map<String, BackgroundWork> backgrounds = new HashMap<>();
+  private @Nullable StoredPartitionMark mark;
+  private @Nullable JournalResumption resumption;
+  private boolean replacesStore;
+  private boolean hasBegun;
+  private long nextOffset;
 
   JournalProcessor(
       PipelineStageConfig config,
       ControllerInstance instance,
-      BackgroundWork.SharedResources resources) {
+      BackgroundWork.SharedResources resources,
+      StageTopicAccess topics,
+      FruitlessEntryTracker fruitless) {
     this.config = config;
     this.instance = instance;
     this.resources = resources;
+    this.topics = topics;
+    this.fruitless = fruitless;
   }
 
+  /** Stores nothing. A recovery commits with the first record, which a Resumed guarantees. */
   @Override
   public void init(ProcessorContext<String, byte[]> context) {
     super.init(context);
-    ChangeloggedStateStore.networksIn(store())
-        .forEach(network -> networks.put(network, new NetworkRunner(network)));
+    mark = new StoredPartitionMark(store());
+    StoredReadPosition stored = mark.position();
+    resumption = topics.resume(context.taskId().partition(), stored);
+    replacesStore =
+        stored instanceof StoredReadPosition.NothingStored || !resumption.rebuiltRows().isEmpty();
+    hasBegun = false;
+    nextOffset = resumption.offset();
+    if (replacesStore) {
+      resumption.rebuiltRows().keySet().forEach(this::background);
+    } else {
+      ChangeloggedStateStore.networksIn(store()).forEach(this::network);
+    }
   }
 
   @Override
   public void process(Record<String, byte[]> record) {
     TransactionalTopicWriter writer =
         new TransactionalTopicWriter(context(), RunningPipelineStage.DECIDER);
-    String network = KafkaCluster.networkOf(record.key());
     KafkaMessagePosition position = writer.position();
-    if (networks.containsKey(network) || belongsHere(network, position)) {
-      networks
-          .computeIfAbsent(network, NetworkRunner::new)
-          .take(
-              KafkaProvenanceHeaders.message(
-                  position, record.timestamp(), record.value(), record.headers()),
-              writer);
+    JournalResumption resumed = Objects.requireNonNull(resumption);
+    requireContinuous(position);
+    if (!hasBegun) {
+      begin(resumed, position, writer);
+    }
+    StoredPartitionMark read = Objects.requireNonNull(mark);
+    long timeMs = UsableTimestamps.decisionTimeOf(record, read.clockMs());
+    String network = KafkaCluster.networkOf(record.key());
+    if (networks.containsKey(network)
+        || KafkaCluster.isHomeOf(network, position.partition(), instance.partitions())) {
+      KafkaMessage message =
+          KafkaProvenanceHeaders.message(
+              position, UsableTimestamps.stampOf(record), record.value(), record.headers());
+      fruitless.note(
+          network,
+          network(network)
+              .take(message, timeMs, KafkaProvenanceHeaders.firstOrigin(record.headers()), writer));
     } else {
       writer.deadLetter(
           Topic.DEFAULT_NETWORK, record, "its key is not the name of a network in this partition");
     }
+    read.advance(resumed.topicId(), record, position.offset(), timeMs);
     CommitAfterPollInterceptor.commitAfter(record, context());
+  }
+
+  /**
+   * A consumer that finds its offset gone reads on from the journal's start, without a word. The
+   * task must then start again, so that the journal is checked.
+   */
+  private void requireContinuous(KafkaMessagePosition position) {
+    long offset = position.offset();
+    if (offset < nextOffset
+        || (offset > nextOffset + USUAL_GAP
+            && topics.firstOffset(position.partition()) > nextOffset)) {
+      throw new OffsetOutOfRangeException(position + " does not follow offset " + (nextOffset - 1));
+    }
+    nextOffset = offset + 1;
+  }
+
+  private void begin(
+      JournalResumption resumed, KafkaMessagePosition position, TransactionalTopicWriter writer) {
+    hasBegun = true;
+    if (replacesStore) {
+      ChangeloggedStateStore.clear(store());
+      mark = new StoredPartitionMark(store());
+      resumed
+          .rebuiltRows()
+          .forEach(
+              (network, rows) -> {
+                JournaledNetwork.fill(
+                    new ChangeloggedStateStore(store(), network), rows, resumed.offset());
+                network(network);
+                report(
+                    network,
+                    position,
+                    writer,
+                    KafkaCluster.changelogOf(config.stage().name())
+                        + " had lost rows. The stage has rebuilt them from a checkpoint and its journal");
+              });
+    }
+    resumed
+        .damage()
+        .ifPresent(
+            damage ->
+                networks.forEach(
+                    (name, network) -> {
+                      network.beginGeneration(damage);
+                      report(
+                          name,
+                          position,
+                          writer,
+                          ("%s %s. The stage keeps its state, and asks the others for their newest views and"
+                                  + " targets. Send again any input or command that has had no effect, and"
+                                  + " restart any bridge that ran meanwhile")
+                              .formatted(position.topic(), damage));
+                    }));
+  }
+
+  /** A dead letter stands for what was lost, so that a run, the console and the metrics show it. */
+  private void report(
+      String network, KafkaMessagePosition position, TransactionalTopicWriter writer, String what) {
+    LOG.warn("Network {}: {}", network, what);
+    writer.send(Topic.DEAD_LETTERS, network, Codec.encode(position.deadLetter(what, null)));
+  }
+
+  private JournaledNetwork network(String name) {
+    return networks.computeIfAbsent(
+        name,
+        unused ->
+            new JournaledNetwork(
+                name,
+                new ChangeloggedStateStore(store(), name),
+                config,
+                instance.checkpointEvery(),
+                background(name)));
+  }
+
+  private BackgroundWork background(String network) {
+    return backgrounds.computeIfAbsent(
+        network,
+        unused -> {
+          BackgroundWork work = new BackgroundWork(resources, network);
+          work.resume(config.settings());
+          return work;
+        });
   }
 
   @Override
   public void close() {
-    networks.values().forEach(running -> running.background.close());
+    backgrounds.values().forEach(BackgroundWork::close);
+    backgrounds.keySet().forEach(fruitless::forget);
+    backgrounds.clear();
     networks.clear();
-  }
-
-  private boolean belongsHere(String network, KafkaMessagePosition position) {
-    return NetworkName.isValid(network)
-        && KafkaCluster.partitionOf(network, instance.partitions()) == position.partition();
   }
 
   private KeyValueStore<String, byte[]> store() {
     return context().getStateStore(STORE);
-  }
-
-  /** The decider, stored state and background work of one network in this partition. */
-  private final class NetworkRunner {
-    private final String network;
-    private final ChangeloggedStateStore rows;
-    private final DeciderRunner runner;
-    private final BackgroundWork background;
-    private @Nullable Progress progress;
-
-    NetworkRunner(String network) {
-      this.network = network;
-      rows = new ChangeloggedStateStore(store(), network);
-      runner = new DeciderRunner(config.stage(), rows);
-      progress = (Progress) rows.get(PROGRESS);
-      background = new BackgroundWork(resources, network);
-      background.resume(config.settings());
-    }
-
-    void take(KafkaMessage message, TransactionalTopicWriter writer) {
-      Progress before = progress;
-      if (before == null) {
-        config.seeds().forEach(seed -> runner.seed(seed, message));
-        config.settings().forEach(settings -> runner.seed(settings, message));
-      } else if (message.offset() <= before.getOffset()) {
-        // The group's offsets expired or were erased, and the journal is being read again.
-        return;
-      }
-      if (before == null || checkpointIsDue(before, message)) {
-        checkpoint(message, writer);
-        before = new Progress(message.offset(), message.timeMs(), 0L);
-      }
-      DeciderRunner.ProcessedMessage processed = runner.accept(message);
-      runner.encode(
-          processed,
-          (topic, encoded) ->
-              writer.send(
-                  topic,
-                  network,
-                  encoded.value().array(),
-                  KafkaProvenanceHeaders.origin(encoded.origin())));
-      progress =
-          new Progress(message.offset(), before.getCheckpointMs(), before.getSinceCheckpoint() + 1);
-      rows.put(PROGRESS, progress);
-      background.schedule(processed.decision(), message.offset());
-    }
-
-    private boolean checkpointIsDue(Progress last, KafkaMessage next) {
-      return last.getSinceCheckpoint() >= CHECKPOINT_EVERY_MESSAGES
-          || next.timeMs() - last.getCheckpointMs() >= instance.checkpointEvery().toMillis();
-    }
-
-    private void checkpoint(KafkaMessage next, TransactionalTopicWriter writer) {
-      List<byte[]> values = Chunks.split(runner.checkpointBefore(next));
-      for (int index = 0; index < values.size(); index++) {
-        OriginatingDecision origin =
-            new OriginatingDecision(config.stage().name(), "", next.offset(), index);
-        writer.send(
-            Topic.CHECKPOINTS, network, values.get(index), KafkaProvenanceHeaders.origin(origin));
-      }
-    }
   }
 }

@@ -1,14 +1,18 @@
 package io.interlock.journal.streams;
 
+import io.interlock.journal.client.KafkaCluster;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.ApiException;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
@@ -48,21 +52,17 @@ public final class KafkaStreamsJob implements AutoCloseable {
   private final KafkaStreams streams;
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
 
-  /** Starts the application. */
-  public KafkaStreamsJob(String name, Topology topology, ControllerInstance instance) {
-    String applicationId = applicationId(name);
+  /** Starts the application, and shows the access each consumer that it makes. */
+  KafkaStreamsJob(
+      String name, Topology topology, ControllerInstance instance, LiveStageTopicAccess access) {
+    String applicationId = KafkaCluster.groupOf(name);
     streams =
         new KafkaStreams(
             topology,
             new StreamsConfig(instance.cluster().settings(settings(applicationId, instance))),
-            new FencingClients(applicationId, instance.id()));
+            new FencingClients(applicationId, instance.id(), access));
     streams.setUncaughtExceptionHandler(this::onError);
     streams.start();
-  }
-
-  /** The name of the application, and so of its consumer group. */
-  public static String applicationId(String name) {
-    return "interlock." + name;
   }
 
   /** Completes with the cause if the application stops on an error. */
@@ -73,6 +73,20 @@ public final class KafkaStreamsJob implements AutoCloseable {
   /** False while it starts, restores or rebalances, and once it has stopped. */
   public boolean isRunning() {
     return streams.state() == KafkaStreams.State.RUNNING;
+  }
+
+  /** The partitions that this process reads; none unless it is running. */
+  Set<TopicPartition> assignedPartitions() {
+    try {
+      return !isRunning()
+          ? Set.of()
+          : streams.metadataForLocalThreads().stream()
+              .flatMap(thread -> thread.activeTasks().stream())
+              .flatMap(task -> task.topicPartitions().stream())
+              .collect(Collectors.toSet());
+    } catch (IllegalStateException stopped) {
+      return Set.of();
+    }
   }
 
   private static Map<String, Object> settings(String applicationId, ControllerInstance instance) {
@@ -142,8 +156,10 @@ public final class KafkaStreamsJob implements AutoCloseable {
   private static final class FencingClients extends DefaultKafkaClientSupplier {
     private final String transactionalId;
     private final String memberId;
+    private final LiveStageTopicAccess access;
 
-    FencingClients(String applicationId, String instanceId) {
+    FencingClients(String applicationId, String instanceId, LiveStageTopicAccess access) {
+      this.access = access;
       transactionalId = applicationId + "." + instanceId;
       memberId = instanceId;
     }
@@ -152,7 +168,9 @@ public final class KafkaStreamsJob implements AutoCloseable {
     public Consumer<byte[], byte[]> getConsumer(Map<String, Object> settings) {
       Map<String, Object> fixed = new HashMap<>(settings);
       fixed.put(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG, memberId);
-      return super.getConsumer(fixed);
+      Consumer<byte[], byte[]> consumer = super.getConsumer(fixed);
+      access.use(consumer);
+      return consumer;
     }
 
     @Override

@@ -1,14 +1,22 @@
 package io.interlock.journal.streams;
 
+import io.interlock.journal.client.KafkaCluster;
+import io.interlock.journal.client.KafkaOffsetLookup;
 import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.health.BacklogStallDetector;
+import io.interlock.journal.health.FruitlessEntryTracker;
+import io.interlock.journal.health.StageProgressCheck;
 import io.interlock.schemas.decider.PipelineStage;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadFactory;
+import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.streams.AutoOffsetReset;
 import org.apache.kafka.streams.Topology;
 import org.apache.kafka.streams.state.Stores;
 
@@ -16,12 +24,26 @@ import org.apache.kafka.streams.state.Stores;
 public final class RunningPipelineStage implements AutoCloseable {
   static final String DECIDER = "decider";
 
+  /** How long a backlog may stand still before the stage counts as stalled. */
+  private static final Duration STALL_LIMIT = Duration.ofSeconds(60);
+
   private final BackgroundWork.SharedResources resources;
+  private final Admin admin;
   private final KafkaStreamsJob job;
+  private final StageProgressCheck health;
 
   /** Starts the stage. Its topics must exist, and the publisher must outlive it. */
   public RunningPipelineStage(
       PipelineStageConfig config, ControllerInstance instance, KafkaRecordPublisher publisher) {
+    this(config, instance, publisher, STALL_LIMIT);
+  }
+
+  /** The same, with another limit on how long a backlog may stand still. */
+  public RunningPipelineStage(
+      PipelineStageConfig config,
+      ControllerInstance instance,
+      KafkaRecordPublisher publisher,
+      Duration stallLimit) {
     String name = config.stage().name();
     ScheduledThreadPoolExecutor timers =
         new ScheduledThreadPoolExecutor(1, daemons(name + "-timer"));
@@ -32,15 +54,25 @@ public final class RunningPipelineStage implements AutoCloseable {
             publisher,
             timers,
             Executors.newCachedThreadPool(daemons(name + "-work")));
-    job = new KafkaStreamsJob(name, topology(config, instance, resources), instance);
+    admin = instance.cluster().admin();
+    KafkaOffsetLookup offsets = new KafkaOffsetLookup(admin);
+    LiveStageTopicAccess topics = new LiveStageTopicAccess(config.stage(), instance, offsets);
+    FruitlessEntryTracker fruitless = new FruitlessEntryTracker();
+    job =
+        new KafkaStreamsJob(
+            name, topology(config, instance, resources, topics, fruitless), instance, topics);
+    health =
+        new StageProgressCheck(
+            name,
+            job::isRunning,
+            fruitless,
+            new BacklogStallDetector(
+                instance.cluster(), offsets, name, job::assignedPartitions, stallLimit));
   }
 
   /** The topic that backs the stage's store. */
   public static String changelogOf(PipelineStage stage) {
-    return KafkaStreamsJob.applicationId(stage.name())
-        + "-"
-        + JournalProcessor.STORE
-        + "-changelog";
+    return KafkaCluster.changelogOf(stage.name());
   }
 
   /** Completes with the cause if the stage stops on an error. */
@@ -52,15 +84,24 @@ public final class RunningPipelineStage implements AutoCloseable {
     return job.isRunning();
   }
 
+  /** Whether the stage is running and makes progress, and if not, why. */
+  public StageProgressCheck health() {
+    return health;
+  }
+
   static Topology topology(
       PipelineStageConfig config,
       ControllerInstance instance,
-      BackgroundWork.SharedResources resources) {
+      BackgroundWork.SharedResources resources,
+      StageTopicAccess topics,
+      FruitlessEntryTracker fruitless) {
     Topology topology = new Topology();
     String journal = config.stage().journal().topicName();
     addSource(topology, journal);
     topology.addProcessor(
-        DECIDER, () -> new JournalProcessor(config, instance, resources), journal);
+        DECIDER,
+        () -> new JournalProcessor(config, instance, resources, topics, fruitless),
+        journal);
     // Deciders work from memory and read the store only to restore, so RocksDB would add nothing.
     topology.addStateStore(
         Stores.keyValueStoreBuilder(
@@ -75,7 +116,7 @@ public final class RunningPipelineStage implements AutoCloseable {
       addSource(topology, topic);
       topology.addProcessor(
           InputTopicCopier.nameOf(feed),
-          () -> new InputTopicCopier(feed, config.stage().journal()),
+          () -> new InputTopicCopier(feed, config.stage().journal(), topics),
           topic);
       TransactionalTopicWriter.addTo(topology, InputTopicCopier.nameOf(feed));
     }
@@ -83,7 +124,13 @@ public final class RunningPipelineStage implements AutoCloseable {
   }
 
   private static void addSource(Topology topology, String topic) {
-    topology.addSource(topic, new StringDeserializer(), new ByteArrayDeserializer(), topic);
+    topology.addSource(
+        (AutoOffsetReset) null,
+        topic,
+        new UsableTimestamps(),
+        new StringDeserializer(),
+        new ByteArrayDeserializer(),
+        topic);
   }
 
   private static ThreadFactory daemons(String name) {
@@ -96,7 +143,9 @@ public final class RunningPipelineStage implements AutoCloseable {
 
   @Override
   public void close() {
+    health.close();
     job.close();
+    admin.close(Duration.ZERO);
     resources.timers().shutdownNow();
     resources.workers().shutdownNow();
   }

@@ -1,6 +1,5 @@
 package io.interlock.journal.streams;
 
-import io.interlock.journal.runner.DeciderRunner;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Reassembler;
 import java.util.Collections;
@@ -37,6 +36,8 @@ public final class StateStoreReplica {
   public synchronized void commit(int partition) {
     Map<String, byte @Nullable []> changes = uncommitted.remove(partition);
     if (changes != null) {
+      // The runtime's rows include copies of whole targets, which no reader needs.
+      changes.keySet().removeIf(ChangeloggedStateStore::isRuntimeRow);
       changes.forEach(
           (key, value) -> {
             String network = ChangeloggedStateStore.networkOf(key);
@@ -59,7 +60,7 @@ public final class StateStoreReplica {
     Map<String, Reassembler> unfinished = new HashMap<>();
     encoded(network)
         .forEach((key, value) -> ChangeloggedStateStore.join(key, value, unfinished, rows));
-    return DeciderRunner.withoutRuntimeRows(rows);
+    return rows;
   }
 
   /** The network's first row of a type that is never large enough to be cut into chunks. */

@@ -6,6 +6,8 @@ import io.interlock.journal.runner.InMemoryStateStore;
 import io.interlock.journal.runner.KafkaMessage;
 import io.interlock.journal.runner.KafkaMessagePosition;
 import io.interlock.journal.runner.OriginatingDecision;
+import io.interlock.journal.runner.RunningRelease;
+import io.interlock.records.journal.DecidingRelease;
 import io.interlock.schemas.decider.PipelineStage;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
@@ -15,6 +17,7 @@ import java.util.EnumSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.avro.specific.SpecificRecord;
 
@@ -25,12 +28,16 @@ final class InMemoryStageHistory implements RecordedStageHistory {
   private final Set<Topic> truncated = EnumSet.noneOf(Topic.class);
   private long next;
 
+  /** What the next checkpoints are signed with. */
+  Optional<DecidingRelease> release = Optional.of(RunningRelease.CURRENT);
+
   /** Records an entry and its outputs, with a checkpoint before every fourth. */
   void record(SpecificRecord event, OriginatingDecision origin) {
     KafkaMessage entry = message(next++, event, origin);
     if (entry.offset() % 4 == 0) {
       OriginatingDecision from = new OriginatingDecision(stage().name(), "", entry.offset(), 0);
-      messages(Topic.CHECKPOINTS).add(message(entry.offset(), live.checkpointBefore(entry), from));
+      messages(Topic.CHECKPOINTS)
+          .add(message(entry.offset(), live.checkpointBefore(entry, release), from));
     }
     messages(stage().journal()).add(entry);
     live.encode(

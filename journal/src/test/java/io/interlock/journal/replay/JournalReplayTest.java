@@ -10,6 +10,7 @@ import io.interlock.records.Checkpoint;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -113,6 +114,23 @@ class JournalReplayTest {
     assertThatThrownBy(() -> verify(new JournalRange(0, 3, 0, END)))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("from offset 4 on");
+  }
+
+  @Test
+  void namesTheReleaseThatRecordedADifference() {
+    history.release = Optional.empty();
+    for (String key : List.of("i", "j", "k", "l")) {
+      history.record(note(key, 1), null);
+    }
+    assertThat(verify(JournalRange.ALL).differences()).isZero();
+
+    history.alter(Topic.REPORTS, 13, report("x"));
+    ReplayDifference older = verify(JournalRange.ALL).first().orElseThrow();
+    assertThat(older.recordedBy()).isEqualTo("0.1.0");
+    assertThat(older.crossesReleases()).isTrue();
+
+    history.alter(Topic.REPORTS, 2, report("x"));
+    assertThat(verify(JournalRange.ALL).first().orElseThrow().crossesReleases()).isFalse();
   }
 
   private JournalReplay verify(JournalRange range) {

@@ -98,9 +98,42 @@ class DeciderRunnerTest {
     assertThat(copy("c", 0, 300).outputs(Row.class)).containsExactly(report("a b c"));
   }
 
+  @Test
+  void aFeedThatProducersStampIsToldFromOneMadeAnewByItsId() {
+    assertThat(copy("a", 0, 900, "old").outputs()).hasSize(1);
+    assertThat(copy("b", 1, 100, "old").outputs()).hasSize(1);
+
+    assertThat(copy("a", 0, 900, "old").outputs()).isEmpty();
+    assertThat(copy("c", 0, 1, "new").outputs()).hasSize(1);
+  }
+
+  @Test
+  void aSourceDatedAfterItsCopyHidesNoLaterRecord() {
+    copy("forged", Long.MAX_VALUE, Long.MAX_VALUE);
+
+    assertThat(copy("a", 0, 100).outputs()).hasSize(1);
+  }
+
+  @Test
+  void aDeciderNeverSeesAnOffsetTwiceWhenItsJournalBeginsAgain() {
+    offset = 7;
+    feed(Codec.encode(note("a", 1)));
+    runner.beginGeneration(7, 1, "was replaced");
+    runner = new DeciderRunner(FakeDecider.STAGE, rows);
+    offset = 0;
+
+    assertThat(feed(Codec.encode(note("solve", 1))).backgroundTasks().get(0).task().get())
+        .isEqualTo(note("solved8", 1));
+  }
+
   private Decision copy(String key, long feedOffset, long timeMs) {
+    return copy(key, feedOffset, timeMs, "");
+  }
+
+  private Decision copy(String key, long feedOffset, long timeMs, String topicId) {
     OriginalMessagePosition source =
-        new OriginalMessagePosition(new KafkaMessagePosition("feed", 0, feedOffset), timeMs);
+        new OriginalMessagePosition(
+            new KafkaMessagePosition("feed", 0, feedOffset), timeMs, topicId);
     KafkaMessagePosition position = new KafkaMessagePosition("journal", 0, offset++);
     return runner
         .accept(new KafkaMessage(position, 0, Codec.encode(note(key, 1)), null, source))

@@ -8,6 +8,9 @@ import static org.awaitility.Awaitility.await;
 import io.interlock.journal.FakeDecider;
 import io.interlock.journal.client.KafkaCluster;
 import io.interlock.journal.client.KafkaRecordPublisher;
+import io.interlock.journal.health.FruitlessEntryTracker;
+import io.interlock.journal.recovery.JournalResumption;
+import io.interlock.journal.recovery.StoredReadPosition;
 import io.interlock.records.Checkpoint;
 import io.interlock.records.DeadLetter;
 import io.interlock.records.Resumed;
@@ -22,6 +25,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Properties;
 import java.util.concurrent.Executors;
 import org.apache.avro.specific.SpecificRecord;
@@ -64,7 +68,9 @@ class RunningPipelineStageTest {
     settings.put(StreamsConfig.STATE_DIR_CONFIG, folder.toString());
     driver =
         new TopologyTestDriver(
-            RunningPipelineStage.topology(config, instance, resources), settings);
+            RunningPipelineStage.topology(
+                config, instance, resources, new NewTopics(), new FruitlessEntryTracker()),
+            settings);
   }
 
   @AfterEach
@@ -123,7 +129,8 @@ class RunningPipelineStageTest {
 
     assertThat(read(Topic.CHECKPOINTS))
         .map(checkpoint -> ((Checkpoint) checkpoint).getRows().stream().map(Row::getKey).toList())
-        .containsExactly(List.of("settings"), List.of("a", "b", "settings"));
+        .containsExactly(
+            List.of("settings", "~release"), List.of("a", "b", "settings", "~release"));
   }
 
   @Test
@@ -149,6 +156,23 @@ class RunningPipelineStageTest {
     await()
         .untilAsserted(
             () -> assertThat(writtenInBackground()).hasAtLeastOneElementOfType(WorkFailed.class));
+  }
+
+  private static final class NewTopics implements StageTopicAccess {
+    @Override
+    public String topicId(Topic topic) {
+      return "a".repeat(22);
+    }
+
+    @Override
+    public long firstOffset(int partition) {
+      return 0;
+    }
+
+    @Override
+    public JournalResumption resume(int partition, StoredReadPosition stored) {
+      return new JournalResumption(topicId(JOURNAL), 0, Optional.empty(), Map.of());
+    }
   }
 
   private List<SpecificRecord> writtenInBackground() {

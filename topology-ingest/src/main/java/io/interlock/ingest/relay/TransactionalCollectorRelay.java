@@ -11,6 +11,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.consumer.CloseOptions;
@@ -20,6 +21,7 @@ import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
@@ -65,12 +67,6 @@ final class TransactionalCollectorRelay implements ConsumerRebalanceListener, Au
     consumerSettings.put(ConsumerConfig.METADATA_MAX_AGE_CONFIG, 10_000);
     consumerSettings.put(ConsumerConfig.MAX_POLL_RECORDS_CONFIG, 5000);
     consumerSettings.put(ConsumerConfig.RECEIVE_BUFFER_CONFIG, 1 << 20);
-    adapter
-        .backlog()
-        .ifPresent(
-            age ->
-                consumerSettings.put(
-                    ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "by_duration:" + age));
     consumer = cluster.consumer(consumerSettings);
     Map<String, Object> producerSettings =
         Map.of(
@@ -105,15 +101,25 @@ final class TransactionalCollectorRelay implements ConsumerRebalanceListener, Au
         if (message.value() == null || message.value().length == 0) {
           throw new BadInputException("the record has no value");
         }
-        long sentMs = message.timestamp() > 0 ? message.timestamp() : System.currentTimeMillis();
-        adapter.accept(message.topic(), message.value(), sentMs);
-      } catch (BadInputException e) {
+        adapter.accept(message.topic(), message.value(), sentMs(message));
+      } catch (RuntimeException | StackOverflowError e) {
+        // An adapter only parses here, so the same message would fail again at every start.
+        String reason =
+            e instanceof BadInputException bad
+                ? bad.reason()
+                : "reading it failed: " + e.getClass().getName();
         KafkaMessagePosition position =
             new KafkaMessagePosition(message.topic(), message.partition(), message.offset());
-        deadLetters.add(position.deadLetter(e.reason(), message.value()));
+        deadLetters.add(position.deadLetter(reason, message.value()));
       }
     }
     uncommittedOffsets.putAll(messages.nextOffsets());
+  }
+
+  /** An event dated in the future would outrank every true one that follows it. */
+  private static long sentMs(ConsumerRecord<?, ?> message) {
+    long nowMs = System.currentTimeMillis();
+    return message.timestamp() > 0 ? Math.min(message.timestamp(), nowMs) : nowMs;
   }
 
   private void commit() {
@@ -149,7 +155,28 @@ final class TransactionalCollectorRelay implements ConsumerRebalanceListener, Au
   }
 
   @Override
-  public void onPartitionsAssigned(Collection<TopicPartition> partitions) {}
+  public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+    adapter.backlog().ifPresent(age -> skipOlderThan(age, Set.copyOf(partitions)));
+  }
+
+  /**
+   * Chooses where to begin on the partitions that were never read. Kafka's own reset by age waits
+   * for a record with a recent timestamp, which never comes from a producer that sends none.
+   */
+  private void skipOlderThan(Duration age, Set<TopicPartition> partitions) {
+    Map<TopicPartition, OffsetAndMetadata> committed = consumer.committed(partitions);
+    Map<TopicPartition, Long> since = new HashMap<>();
+    partitions.stream()
+        .filter(partition -> committed.get(partition) == null)
+        .forEach(partition -> since.put(partition, System.currentTimeMillis() - age.toMillis()));
+    Map<TopicPartition, Long> ends = consumer.endOffsets(since.keySet());
+    Map<TopicPartition, OffsetAndTimestamp> recent = consumer.offsetsForTimes(since);
+    ends.forEach(
+        (partition, end) -> {
+          OffsetAndTimestamp first = recent.get(partition);
+          consumer.seek(partition, first == null ? end : first.offset());
+        });
+  }
 
   @Override
   public void close() {

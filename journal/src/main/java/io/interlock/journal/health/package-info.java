@@ -1,0 +1,5 @@
+/** Tells whether a running stage makes progress. */
+@NullMarked
+package io.interlock.journal.health;
+
+import org.jspecify.annotations.NullMarked;
