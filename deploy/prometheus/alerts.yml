@@ -16,6 +16,13 @@ groups:
         annotations:
           summary: "On {{ $labels.instance }}, {{ $labels.part }} is not at work."
 
+      - alert: InterlockStageStalled
+        expr: interlock_stage_stalled == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "On {{ $labels.instance }}, the {{ $labels.stage }} stage makes no progress. /health says why."
+
       - alert: InterlockStageBehind
         expr: max by (stage) (interlock_lag_records) > 1000
         for: 5m

@@ -146,7 +146,8 @@ public final class ConsoleTestNetwork {
             null,
             ByteBuffer.wrap(memo),
             0,
-            0.0));
+            0.0,
+            false));
     Action[] deliver = {act(ActionKind.POP_TAG, 0), act(ActionKind.OUTPUT, EDGE)};
     return rule(
             "A",

@@ -1,6 +1,7 @@
 package io.interlock.te;
 
 import io.interlock.records.Switch;
+import io.interlock.records.TableSlots;
 import io.interlock.records.Topology;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -39,9 +40,19 @@ final class LearnedSwitchState {
     topology = new Topology(switches, view.getLinks());
   }
 
-  /** The view with learned speeds and table capacities. */
-  Topology topology() {
-    return topology;
+  /** The view with learned speeds, and with the room in tables that other owners' entries leave. */
+  Topology topologyLess(List<TableSlots> taken) {
+    Map<String, Integer> entries = new HashMap<>();
+    taken.forEach(slots -> entries.put(slots.getSwitchId(), slots.getEntries()));
+    List<Switch> switches = new ArrayList<>(topology.getSwitches());
+    switches.replaceAll(
+        node ->
+            entries.containsKey(node.getId()) && node.getRuleCapacity().isPresent()
+                ? Switch.newBuilder(node)
+                    .setRuleCapacity(Math.max(0, tableCapacity(node) - entries.get(node.getId())))
+                    .build()
+                : node);
+    return new Topology(switches, topology.getLinks());
   }
 
   /** Switches that still forward but do not answer, and so can take no new tunnel. */

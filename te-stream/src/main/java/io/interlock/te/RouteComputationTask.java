@@ -25,7 +25,8 @@ record RouteComputationTask(
   Solution run(RoutingPlanner planner) {
     LearnedSwitchState switches = new LearnedSwitchState(view.getTopology(), learned);
     // The planner's own drains, which the view shows only once they have been through ingest.
-    Network network = new Network(switches.topology(), drains.list().getDrains());
+    Network network =
+        new Network(switches.topologyLess(reserved.getSlots()), drains.list().getDrains());
     PlanningConstraints constraints =
         new PlanningConstraints(
             reserved.getRequested(), reserved.getFallback(), switches.silent(), onFallback);

@@ -36,15 +36,12 @@ import picocli.CommandLine.Parameters;
     description =
         "Rolls out an access list or a packet program, and waits until the switches hold it.",
     footer = {
-      "%nIt exits 3 if the change is accepted but held: at once in shadow mode, and at the timeout"
+      "%nIt exits 1 too if the change is accepted but held: at once in shadow mode, and at the timeout"
           + " during a pause or while it waits for approval or for room.",
       "%nExample:",
       "  interlock policy apply edge.acl --switch A,B --data-dir state"
     })
 final class ApplyPolicyCommand implements Callable<Integer> {
-  /** Neither done nor failed: the change takes effect when its hold ends. */
-  private static final int EXIT_HELD = 3;
-
   @Parameters(paramLabel = "FILE", description = "The policy. Its kind is told by its content.")
   private Path file;
 
@@ -112,14 +109,14 @@ final class ApplyPolicyCommand implements Callable<Integer> {
     if (failed) {
       return ExitCode.SOFTWARE;
     }
-    return hold.isPresent() ? EXIT_HELD : ExitCode.OK;
+    return hold.isPresent() ? ExitCode.SOFTWARE : ExitCode.OK;
   }
 
   private int concludeHeld(String hold) {
     output.result(
         () -> Map.of("outcome", "held", "held", hold, "rules", 0, "unreachable", List.of()),
         out -> out.println(heldInWords(hold)));
-    return EXIT_HELD;
+    return ExitCode.SOFTWARE;
   }
 
   private static String heldInWords(String hold) {

@@ -265,7 +265,7 @@ class PacketProgramIT {
     assertThat(apply.out())
         .as(apply.err())
         .contains("Accepted, but not on the switches yet", reason);
-    assertThat(apply.status()).isEqualTo(3);
+    assertThat(apply.status()).isEqualTo(1);
   }
 
   private static void control(KafkaTopicObserver observer, Object action) {

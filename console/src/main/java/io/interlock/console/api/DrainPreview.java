@@ -84,7 +84,9 @@ public record DrainPreview(
         rowOf(ReservedCapacity.class, rows).map(ReservedCapacity::getFallback).orElse(true);
     rows.replaceAll(
         (key, row) ->
-            row instanceof ReservedCapacity ? new ReservedCapacity(loads, loads, fallback) : row);
+            row instanceof ReservedCapacity
+                ? new ReservedCapacity(loads, loads, fallback, List.of())
+                : row);
     Optional<RoutingTarget> target =
         plan(planner.restorer().apply(rows), command(drain, refusal.isPresent()));
     NetworkTrafficLoad after =

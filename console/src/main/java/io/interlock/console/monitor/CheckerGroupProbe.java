@@ -2,7 +2,6 @@ package io.interlock.console.monitor;
 
 import io.interlock.dataplane.checker.DataplaneCheckerStage;
 import io.interlock.journal.client.KafkaCluster;
-import io.interlock.journal.streams.KafkaStreamsJob;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.util.HashMap;
@@ -24,8 +23,7 @@ import org.jspecify.annotations.Nullable;
  * Asks the brokers which partitions a checker is working on, and how far it has come. Thread-safe.
  */
 final class CheckerGroupProbe implements AutoCloseable {
-  private static final String GROUP =
-      KafkaStreamsJob.applicationId(DataplaneCheckerStage.STAGE.name());
+  private static final String GROUP = KafkaCluster.groupOf(DataplaneCheckerStage.STAGE.name());
   private static final String JOURNAL = Topic.CHECKER_JOURNAL.topicName();
   private static final long TIMEOUT_MS = 2000;
   private static final long REUSE_MS = 2000;

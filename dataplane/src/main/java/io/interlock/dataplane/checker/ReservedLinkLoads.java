@@ -27,7 +27,8 @@ final class ReservedLinkLoads {
   ReservedLinkLoads(SortedMap<String, SpecificRecord> rows, PolicyExpectations expectations) {
     this.expectations = expectations;
     stated =
-        (ReservedCapacity) rows.getOrDefault(ROW, new ReservedCapacity(List.of(), List.of(), true));
+        (ReservedCapacity)
+            rows.getOrDefault(ROW, new ReservedCapacity(List.of(), List.of(), true, List.of()));
   }
 
   void state(ReservedCapacity next, Decision decision) {

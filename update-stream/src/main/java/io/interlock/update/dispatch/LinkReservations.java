@@ -4,6 +4,7 @@ import io.interlock.records.LinkLoad;
 import io.interlock.records.Mode;
 import io.interlock.records.ReservedCapacity;
 import io.interlock.records.RoutingTarget;
+import io.interlock.records.TableSlots;
 import io.interlock.records.TableTarget;
 import io.interlock.records.update.Phase;
 import io.interlock.schemas.decider.Decision;
@@ -18,8 +19,9 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * The room on links that owners other than routing hold or ask for. The planner is told of both,
- * and plans around them. An owner whose room is taken by routing waits until routing has made way.
+ * The room on links that owners other than routing hold or ask for, and their slots in tables. The
+ * planner is told of all three, and plans around them. An owner whose room is taken by routing
+ * waits until routing has made way.
  */
 final class LinkReservations {
   private static final String ROW = "reserved";
@@ -31,7 +33,7 @@ final class LinkReservations {
   private final ManagedSwitches switches;
   private final CapacityLedger ledger;
   private final PauseAndApprovalGate gate;
-  private ReservedCapacity published = new ReservedCapacity(List.of(), List.of(), true);
+  private ReservedCapacity published = new ReservedCapacity(List.of(), List.of(), true, List.of());
 
   LinkReservations(
       SchedulerStoreRows rows,
@@ -52,18 +54,35 @@ final class LinkReservations {
   void publish(Decision decision) {
     SortedMap<List<String>, Long> taken = new TreeMap<>(BY_ENDS);
     SortedMap<List<String>, Long> requested = new TreeMap<>(BY_ENDS);
+    SortedMap<String, Integer> slots = new TreeMap<>();
     for (RuleOwnerState owner : ledger.owners()) {
       if (owner.newestTarget().orElse(null) instanceof TableTarget) {
-        for (List<String> link :
-            owner.execution().map(PlanExecution::usedLinks).orElse(List.of())) {
-          taken.merge(link, CapacityLedger.use(owner, link, false), Long::sum);
-          requested.merge(link, CapacityLedger.use(owner, link, false), Long::sum);
-        }
+        owner
+            .execution()
+            .map(PlanExecution::peakUse)
+            .orElse(Map.of())
+            .forEach(
+                (resource, peak) -> {
+                  long now = CapacityLedger.use(owner, resource, false);
+                  long entries = owner.phase() == Phase.RUNNING ? peak : now;
+                  if (resource.size() == 2) {
+                    taken.merge(resource, now, Long::sum);
+                    requested.merge(resource, now, Long::sum);
+                  } else if (entries > 0 && switches.hasTableLimit(resource.get(0))) {
+                    slots.merge(resource.get(0), (int) entries, Integer::sum);
+                  }
+                });
         growth(owner).forEach((link, amount) -> requested.merge(link, amount, Long::sum));
       }
     }
     ReservedCapacity now =
-        new ReservedCapacity(loads(taken), loads(requested), switches.settings().getFallback());
+        new ReservedCapacity(
+            loads(taken),
+            loads(requested),
+            switches.settings().getFallback(),
+            slots.entrySet().stream()
+                .map(use -> new TableSlots(use.getKey(), use.getValue()))
+                .toList());
     if (!now.equals(published)) {
       published = now;
       rows.set(ROW, now);

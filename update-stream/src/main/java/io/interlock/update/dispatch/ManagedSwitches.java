@@ -91,6 +91,16 @@ final class ManagedSwitches {
     return link == Network.NONE ? 0 : network.capacityMbps(link);
   }
 
+  /** Whether the switch's transit table has a size, stated or learned. */
+  boolean hasTableLimit(String switchId) {
+    return stated(switchId)
+        .filter(
+            node ->
+                node.getRuleCapacity().isPresent()
+                    || session(switchId).latency.hasLearnedCapacity())
+        .isPresent();
+  }
+
   /** Every operation whose fate is not known yet. */
   Stream<Operation> operationsInFlight() {
     return sessions().stream()

@@ -174,7 +174,9 @@ final class OperationDispatcher {
   /** Ends the update if its plan is finished, shadowed or deadlocked for good. */
   private void endIfDoneOrStuck(
       RuleOwnerState owner, PlanExecution execution, JournalEntryContext context) {
-    if (execution.tracker.remaining() == 0) {
+    if (execution.tracker.remaining() == 0 && execution.plan.getProvisional()) {
+      owner.requestReplan();
+    } else if (execution.tracker.remaining() == 0) {
       String shortfall = execution.plan.getShortfall().orElse(null);
       lifecycle.end(
           owner, shortfall == null ? Outcome.COMPLETED : Outcome.FAILED, shortfall, context);

@@ -10,12 +10,12 @@ import io.interlock.records.update.StepProgress;
 import io.interlock.update.dependency.ReadyStepTracker;
 import io.interlock.update.dependency.UpdateDependencyGraph;
 import io.interlock.update.planning.LinkAndTableResources;
-import java.util.BitSet;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -44,7 +44,7 @@ final class PlanExecution {
   private final TreeSet<Pause> pauses =
       new TreeSet<>(Comparator.comparingLong(Pause::getDueMs).thenComparingInt(Pause::getStep));
 
-  private @Nullable List<List<String>> usedLinks;
+  private @Nullable Map<List<String>, Long> peakUse;
 
   PlanExecution(Plan plan, SchedulerStoreRows rows) {
     this.plan = plan;
@@ -123,22 +123,25 @@ final class PlanExecution {
     return resourceNumbers.getOrDefault(key, ReadyStepTracker.NONE);
   }
 
-  /** The links that its owner uses at some point of the plan. */
-  List<List<String>> usedLinks() {
-    if (usedLinks == null) {
-      BitSet used = new BitSet();
-      plan.getSteps().forEach(step -> step.getResources().forEach(used::set));
-      List<Resource> resources = plan.getResources();
-      usedLinks =
-          IntStream.range(0, resources.size())
-              .filter(
-                  at ->
-                      resources.get(at).getTo().isPresent()
-                          && (used.get(at) || resources.get(at).getHeld() > 0))
-              .mapToObj(at -> LinkAndTableResources.key(resources.get(at)))
-              .toList();
+  /** For each resource that its owner uses at some point of the plan, the most that it can use. */
+  Map<List<String>, Long> peakUse() {
+    if (peakUse == null) {
+      long[] peaks = plan.getResources().stream().mapToLong(Resource::getHeld).toArray();
+      for (Step step : plan.getSteps()) {
+        for (int claim = 0; claim < step.getResources().size(); claim++) {
+          peaks[step.getResources().get(claim)] += Math.max(0, step.getAmounts().get(claim));
+        }
+      }
+      peakUse =
+          IntStream.range(0, peaks.length)
+              .filter(at -> peaks[at] > 0)
+              .boxed()
+              .collect(
+                  Collectors.toMap(
+                      at -> LinkAndTableResources.key(plan.getResources().get(at)),
+                      at -> peaks[at]));
     }
-    return usedLinks;
+    return peakUse;
   }
 
   long finalUse(int resource) {

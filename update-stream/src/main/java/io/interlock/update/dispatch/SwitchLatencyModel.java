@@ -68,6 +68,10 @@ final class SwitchLatencyModel {
     return isNew;
   }
 
+  boolean hasLearnedCapacity() {
+    return capacity != UNKNOWN;
+  }
+
   void forgetCapacity() {
     capacity = UNKNOWN;
   }

@@ -51,10 +51,12 @@ record FlowDiff(
         .filter(tunnel -> !possibleTunnels.contains(tunnel))
         .forEach(possibleTunnels::add);
     boolean reachable = snapshot.isReachable(flow.ingress);
+    // The tunnels of a flow whose ingress is down, and that has no path now, only take up slots.
+    boolean abandoned = !snapshot.network().node(flow.ingress).getUp() && flow.targetMbps() == 0;
     FlowPlacement from =
         new FlowPlacement(
             expected.split(),
-            reachable ? expected.split().tunnels() : possibleTunnels,
+            abandoned ? List.of() : reachable ? expected.split().tunnels() : possibleTunnels,
             expected.rateMbps(),
             reachable ? expected.maxLoad() : maxLoad,
             expected.minLoad(),

@@ -114,6 +114,18 @@ final class IngressFlowState {
   }
 
   /**
+   * Whether it can take the fallback as planned only once flows that are leaving have lost their
+   * rules.
+   */
+  boolean waitsForLeavingFlows() {
+    return plannedOnFallback
+        && fallback.isEnabled()
+        && hasTraffic()
+        && !widerFlows.isEmpty()
+        && widerFlows.stream().allMatch(wider -> wider.route == null);
+  }
+
+  /**
    * Whether it needs rules even with no path, to drop its packets. The fallback or a wider flow's
    * rules would otherwise carry them, on capacity that was given to others.
    */

@@ -125,6 +125,11 @@ final class MoveAdmission {
     return flow.fallsToWiderFlow(flow.expected) && snapshot.isReachable(flow.ingress);
   }
 
+  /** Whether the plan takes the flow to its target. */
+  boolean admits(int flow) {
+    return !heldBack.containsKey(flow) && diffs.get(flow).needsWork();
+  }
+
   void holdBack(FlowMove move, String reason) {
     heldBack.putIfAbsent(move.flow(), reason);
   }

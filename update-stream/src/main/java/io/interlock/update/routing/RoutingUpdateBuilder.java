@@ -173,6 +173,13 @@ final class RoutingUpdateBuilder {
     return builder
         .finish(ordering.discipline(), new RoutingMemo(tunnels.notes(), notes))
         .setShortfall(admission.shortfall().orElse(null))
+        .setProvisional(
+            flows.stream()
+                .anyMatch(
+                    flow ->
+                        flow.waitsForLeavingFlows()
+                            && flow.widerFlows.stream()
+                                .anyMatch(wider -> admission.admits(flows.indexOf(wider)))))
         .setConditions(conditions(diffs))
         .setFlowsMoved((int) diffs.stream().filter(diff -> !diff.ingressUpToDate()).count())
         .setUtilizationBefore(utilization(diffs))
