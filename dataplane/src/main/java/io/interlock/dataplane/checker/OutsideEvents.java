@@ -15,11 +15,14 @@ import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
@@ -50,7 +53,18 @@ final class OutsideEvents {
       return Optional.empty();
     }
     String description = describe(new Network(before), new Network(after));
-    viewEvents.add(new ViewEvent(after.getVersion(), description));
+    Set<String> wereUp =
+        before.getTopology().getSwitches().stream()
+            .filter(Switch::getUp)
+            .map(Switch::getId)
+            .collect(Collectors.toSet());
+    List<String> returned =
+        after.getTopology().getSwitches().stream()
+            .filter(Switch::getUp)
+            .map(Switch::getId)
+            .filter(id -> !wereUp.contains(id))
+            .toList();
+    viewEvents.add(new ViewEvent(after.getVersion(), description, returned));
     if (viewEvents.size() > KEPT_VIEW_EVENTS) {
       viewEvents.remove(0);
     }
@@ -93,6 +107,18 @@ final class OutsideEvents {
             .map(ViewEvent::getDescription)
             .toList();
     return since.isEmpty() ? Optional.empty() : Optional.of(String.join(", and ", since));
+  }
+
+  /** The return since a view of a switch on these paths, whose old entries send packets again. */
+  Optional<String> returnSinceView(long version, List<TracedPath> paths) {
+    return viewEvents.stream()
+        .filter(event -> event.getVersion() > version)
+        .filter(
+            event ->
+                paths.stream()
+                    .anyMatch(path -> !Collections.disjoint(path.nodes(), event.getReturned())))
+        .map(ViewEvent::getDescription)
+        .findFirst();
   }
 
   /** A change to the tables of one of these switches that the write was sent without knowing of. */

@@ -92,14 +92,15 @@ final class PolicyTraffic {
       List<TracedPath> paths = change.after().paths();
       boolean meetsFailure =
           paths.stream().anyMatch(path -> path.fate() == TracedPath.Fate.DEAD_END);
+      long oldestView = expected.get(change.flow()).oldestView();
       Optional<String> event =
           events
               .unknownTo(write, paths)
               .or(
                   () ->
-                      events
-                          .sinceView(expected.get(change.flow()).oldestView())
-                          .filter(unused -> meetsFailure));
+                      meetsFailure
+                          ? events.sinceView(oldestView)
+                          : events.returnSinceView(oldestView, paths));
       harm(change).forEach((kind, detail) -> findings.harm(event, kind, detail));
     }
   }

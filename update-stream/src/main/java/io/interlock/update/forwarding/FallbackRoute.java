@@ -20,7 +20,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -152,14 +151,18 @@ final class FallbackRoute {
         && possibleRules(egress, period).equals(List.of(Optional.of(delivery)));
   }
 
-  /** Whether the switch has been sending packets along a way on which no link is down. */
-  boolean wasForwardingFrom(int source) {
-    IntStream onTheWay =
-        IntStream.concat(
-            IntStream.of(source),
-            possibleLinks(source, Period.BEFORE_PLAN).stream().map(network::to));
-    return link(source, expected[source]) != Network.NONE
-        && onTheWay.allMatch(node -> link(node, expected[node]) == liveLink(node, expected[node]));
+  /**
+   * Whether the switch's old rule delivers packets while it waits for its new one: either no link
+   * on its old way is down, or its old next hop is repaired without waiting for it.
+   */
+  boolean oldRuleWorksAt(int source) {
+    int first = liveLink(source, expected[source]);
+    return first != Network.NONE
+        && (possibleLinks(source, Period.BEFORE_PLAN).stream()
+                .map(network::to)
+                .allMatch(node -> link(node, expected[node]) == liveLink(node, expected[node]))
+            || possibleLinks(network.to(first), Period.AFTER_PLAN).stream()
+                .noneMatch(link -> network.to(link) == source));
   }
 
   /** Whether the plan changes a rule that a packet from the switch may meet. */

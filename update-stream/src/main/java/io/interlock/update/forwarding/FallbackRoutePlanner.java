@@ -167,8 +167,7 @@ public final class FallbackRoutePlanner {
       UpdateStepBuilder inFlight = builder.lastWriter(node, route.identity);
       lastOnPath[node] = downstream;
       if (planned != null && route.changesAt(node)) {
-        UpdateStepBuilder ready =
-            route.wasForwardingFrom(node) ? drainAfter(downstream) : downstream;
+        UpdateStepBuilder ready = route.oldRuleWorksAt(node) ? drainAfter(downstream) : downstream;
         UpdateStepBuilder step = write(node, new Write(false, planned));
         step.follow(start);
         step.follow(ready);

@@ -13,6 +13,7 @@ import io.interlock.records.Topology;
 import io.interlock.records.Write;
 import io.interlock.schemas.table.TableLayout;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -26,8 +27,24 @@ final class PacketsInFlight {
   private static final int MAX_HOPS = 40;
   private static final EmulatedSwitchTables EMPTY = new EmulatedSwitchTables();
 
-  /** A packet that hosts send, and the switch where it enters. */
-  record HostPacket(String src, PacketHeaders headers) {}
+  /**
+   * A packet that hosts send.
+   *
+   * @param wantedAt whether the hosts of a switch still want it; a stream's subscriber may have
+   *     left
+   */
+  record HostPacket(String src, PacketHeaders headers, Predicate<String> wantedAt) {}
+
+  /** One sending of a packet, with the paths that it would take if no switch changed meanwhile. */
+  private record Flight(HostPacket packet, List<TracedPath> paths, long faultsAtStart) {
+    boolean isWantedBeyond(String switchId) {
+      return paths.stream()
+              .anyMatch(
+                  path ->
+                      path.nodes().contains(switchId) && packet.wantedAt().test(path.lastSwitch()))
+          || paths.stream().noneMatch(path -> path.nodes().contains(switchId));
+    }
+  }
 
   private final SimulatedController controller;
   private final Supplier<List<HostPacket>> traffic;
@@ -68,11 +85,15 @@ final class PacketsInFlight {
     }
     PacketTracer tracer = controller.tracer();
     for (HostPacket packet : traffic.get()) {
-      if (packet.src().equals(switchId)
-          && tracer.send(switchId, packet.headers()).stream()
-              .allMatch(path -> path.fate() == TracedPath.Fate.DELIVERED)) {
+      List<TracedPath> paths =
+          packet.src().equals(switchId) ? tracer.send(switchId, packet.headers()) : List.of();
+      if (!paths.isEmpty()
+          && paths.stream().allMatch(path -> path.fate() == TracedPath.Fate.DELIVERED)) {
         sent++;
-        forward(oneHop(switchId).send(switchId, packet.headers()), List.of(switchId), faults);
+        forward(
+            oneHop(switchId).send(switchId, packet.headers()),
+            List.of(switchId),
+            new Flight(packet, paths, faults));
       }
     }
   }
@@ -84,7 +105,7 @@ final class PacketsInFlight {
         id -> id.equals(switchId) ? controller.switches.get(id).tables : EMPTY);
   }
 
-  private void forward(List<TracedPath> hops, List<String> trail, long faultsAtStart) {
+  private void forward(List<TracedPath> hops, List<String> trail, Flight flight) {
     for (TracedPath hop : hops) {
       if (hop.nodes().size() == 1) {
         assertThat(hop.fate())
@@ -102,12 +123,9 @@ final class PacketsInFlight {
       controller.clock.after(
           HOP_MS,
           () -> {
-            if (faults == faultsAtStart) {
+            if (faults == flight.faultsAtStart() && flight.isWantedBeyond(hop.lastSwitch())) {
               int node = controller.network().switchNumber(hop.lastSwitch());
-              forward(
-                  oneHop(hop.lastSwitch()).sendInTransit(node, hop.packet()),
-                  longer,
-                  faultsAtStart);
+              forward(oneHop(hop.lastSwitch()).sendInTransit(node, hop.packet()), longer, flight);
             }
           });
     }

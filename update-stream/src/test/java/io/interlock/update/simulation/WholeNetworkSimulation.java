@@ -210,13 +210,24 @@ final class WholeNetworkSimulation {
       workload.ids.stream()
           .filter(dst -> !dst.equals(src))
           .forEach(
-              dst -> traffic.add(new PacketsInFlight.HostPacket(src, workload.packet(src, dst))));
+              dst ->
+                  traffic.add(
+                      new PacketsInFlight.HostPacket(src, workload.packet(src, dst), at -> true)));
       traffic.add(
           new PacketsInFlight.HostPacket(
-              src, workload.tcpPacket(src, RandomWorkload.PROGRAM_PORT)));
-      traffic.add(new PacketsInFlight.HostPacket(src, workload.streamPacket(src)));
+              src, workload.tcpPacket(src, RandomWorkload.PROGRAM_PORT), at -> true));
+      traffic.add(
+          new PacketsInFlight.HostPacket(
+              src, workload.streamPacket(src), at -> isSubscribed(src, at)));
     }
     return traffic;
+  }
+
+  private boolean isSubscribed(String source, String at) {
+    return controller.policy.rows(Subscriber.class).stream()
+        .anyMatch(
+            subscriber ->
+                subscriber.getAt().equals(at) && subscriber.getSources().contains(source));
   }
 
   private void observe(Topic topic, SpecificRecord record) {
