@@ -26,6 +26,9 @@ record ReservationChange(String description, boolean losesCapacity) {
           new ReservationChange(
               after.getFallback() ? "fallback on" : "fallback off", !after.getFallback()));
     }
+    if (before.getSharedEntries() != after.getSharedEntries()) {
+      return Optional.of(new ReservationChange("new forwarding", false));
+    }
     if (!before.getSlots().equals(after.getSlots())) {
       return Optional.of(new ReservationChange("a policy's table entries changed", false));
     }

@@ -29,7 +29,11 @@ record RouteComputationTask(
         new Network(switches.topologyLess(reserved.getSlots()), drains.list().getDrains());
     PlanningConstraints constraints =
         new PlanningConstraints(
-            reserved.getRequested(), reserved.getFallback(), switches.silent(), onFallback);
+            reserved.getRequested(),
+            reserved.getFallback(),
+            switches.silent(),
+            onFallback,
+            reserved.getSharedEntries());
     RoutingPlan plan = planner.plan(network, interval.getFlows(), settings, current, constraints);
     return new Solution(
         basisOffset,

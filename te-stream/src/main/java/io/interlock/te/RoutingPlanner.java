@@ -78,8 +78,7 @@ public final class RoutingPlanner {
       BiFunction<RoutingGraph, TrafficDemands, PlannedTunnels> solver) {
     DrainedElements drains =
         new DrainedElements(network, demands, settings, constraints.silentSwitches());
-    UsableCapacity capacity =
-        new UsableCapacity(network, demands, drains, settings, constraints.reserved());
+    UsableCapacity capacity = new UsableCapacity(network, demands, drains, settings, constraints);
     FallbackAdmission admission =
         new FallbackAdmission(
             demands,

@@ -27,6 +27,7 @@ final class UsableCapacity {
   private static final double USED_UP_FRACTION = 1e-6;
 
   private final Network network;
+  private final boolean sharedEntries;
   private final DrainedElements drains;
   private final double headroom;
   private final List<FlowDemand> demands;
@@ -38,7 +39,9 @@ final class UsableCapacity {
       List<FlowDemand> demands,
       DrainedElements drains,
       PlanningSettings settings,
-      List<LinkLoad> reserved) {
+      PlanningConstraints constraints) {
+    List<LinkLoad> reserved = constraints.reserved();
+    sharedEntries = constraints.sharedEntries();
     this.network = network;
     this.drains = drains;
     headroom = settings.getHeadroom();
@@ -75,7 +78,12 @@ final class UsableCapacity {
 
   private RoutingGraph graph(double[] capacitiesMbps, double[] outsideMbps) {
     return new RoutingGraph(
-        network, capacitiesMbps, outsideMbps, drains::allowsTransit, drains.confinement());
+        network,
+        capacitiesMbps,
+        outsideMbps,
+        drains::allowsTransit,
+        drains.confinement(),
+        sharedEntries);
   }
 
   /** Takes out of the links that are to be closed those without which a flow would be cut off. */

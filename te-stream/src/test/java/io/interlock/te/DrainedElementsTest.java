@@ -96,7 +96,7 @@ class DrainedElementsTest {
             List.of(flow("A", "B", 8)),
             with(RoutingAlgorithm.B4).setDrainedSwitches(List.of("Y")).build(),
             List.of(),
-            new PlanningConstraints(List.of(), true, List.of("X"), List.of()));
+            new PlanningConstraints(List.of(), true, List.of("X"), List.of(), true));
 
     assertThat(rates(plan.flows().get(0))).isEqualTo(Map.of("A-Y-B", 8.0));
   }

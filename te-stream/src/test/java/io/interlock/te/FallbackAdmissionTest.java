@@ -77,7 +77,7 @@ class FallbackAdmissionTest {
                 plan(
                     LINE,
                     flows,
-                    new PlanningConstraints(List.of(), true, List.of(), List.of("A>C")))))
+                    new PlanningConstraints(List.of(), true, List.of(), List.of("A>C"), true))))
         .containsExactly(Map.of("A-B-C", 7.0));
   }
 
@@ -109,9 +109,16 @@ class FallbackAdmissionTest {
 
     assertThat(
             List.of(
-                plan(LINE, one, new PlanningConstraints(List.of(), false, List.of(), List.of())),
-                plan(LINE, one, new PlanningConstraints(List.of(), true, List.of("B"), List.of())),
-                plan(LINE, one, new PlanningConstraints(reserved, true, List.of(), List.of())),
+                plan(
+                    LINE,
+                    one,
+                    new PlanningConstraints(List.of(), false, List.of(), List.of(), true)),
+                plan(
+                    LINE,
+                    one,
+                    new PlanningConstraints(List.of(), true, List.of("B"), List.of(), true)),
+                plan(
+                    LINE, one, new PlanningConstraints(reserved, true, List.of(), List.of(), true)),
                 plan(LINE, pair, PlanningConstraints.NONE),
                 plan(forced, one, PlanningConstraints.NONE)))
         .allSatisfy(
@@ -156,7 +163,7 @@ class FallbackAdmissionTest {
                 flows,
                 settings,
                 installed,
-                new PlanningConstraints(reserved, true, List.of(), ids));
+                new PlanningConstraints(reserved, true, List.of(), ids, true));
 
         RoutingPlanAssertions.isInstallable(network, plan, settings);
         assertThat(plan.maxUtilization()).as("seed %s", seed).isLessThan(1 + 1e-7);

@@ -80,7 +80,8 @@ class PlannerBesideOtherOwnersTest extends PlannerDeciderFixture {
     send(solve(send(drain("A", "B", false, false))));
     RoutingTarget undrained = target(send(solve(send(new NetworkView(4L, full, List.of())))));
     RoutingTarget off =
-        target(send(solve(send(new ReservedCapacity(List.of(), List.of(), false, List.of())))));
+        target(
+            send(solve(send(new ReservedCapacity(List.of(), List.of(), false, List.of(), true)))));
 
     assertThat(List.of(drained.getView(), undrained.getView())).containsExactly(3L, 4L);
     assertThat(rates(drained.getOnFallback().get(0))).isEqualTo(Map.of("A-C-B", 5.0));
@@ -114,7 +115,9 @@ class PlannerBesideOtherOwnersTest extends PlannerDeciderFixture {
 
   @Test
   void fitsADrainedFlowBesideAReservation() {
-    send(new ReservedCapacity(List.of(), List.of(new LinkLoad("A", "C", 7.0)), true, List.of()));
+    send(
+        new ReservedCapacity(
+            List.of(), List.of(new LinkLoad("A", "C", 7.0)), true, List.of(), true));
     send(solve(send(interval(1, 5))));
 
     RoutingTarget target = target(send(solve(send(drain("A", "B", true, false)))));
@@ -127,7 +130,8 @@ class PlannerBesideOtherOwnersTest extends PlannerDeciderFixture {
         List.of(new LinkLoad("A", "B", takenMbps)),
         List.of(new LinkLoad("A", "B", requestedMbps)),
         true,
-        List.of());
+        List.of(),
+        true);
   }
 
   private static List<List<Drain>> toIngest(Decision decision) {

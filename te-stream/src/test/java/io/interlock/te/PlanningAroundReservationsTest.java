@@ -152,7 +152,7 @@ class PlanningAroundReservationsTest {
         flows,
         settings,
         installed,
-        new PlanningConstraints(List.of(reserved), true, List.of(), List.of()));
+        new PlanningConstraints(List.of(reserved), true, List.of(), List.of(), true));
   }
 
   private static List<FlowRoute> shortest(Network network, List<FlowDemand> flows) {

@@ -85,7 +85,7 @@ public record DrainPreview(
     rows.replaceAll(
         (key, row) ->
             row instanceof ReservedCapacity
-                ? new ReservedCapacity(loads, loads, fallback, List.of())
+                ? new ReservedCapacity(loads, loads, fallback, List.of(), true)
                 : row);
     Optional<RoutingTarget> target =
         plan(planner.restorer().apply(rows), command(drain, refusal.isPresent()));

@@ -28,7 +28,8 @@ final class ReservedLinkLoads {
     this.expectations = expectations;
     stated =
         (ReservedCapacity)
-            rows.getOrDefault(ROW, new ReservedCapacity(List.of(), List.of(), true, List.of()));
+            rows.getOrDefault(
+                ROW, new ReservedCapacity(List.of(), List.of(), true, List.of(), true));
   }
 
   void state(ReservedCapacity next, Decision decision) {

@@ -189,7 +189,7 @@ class DataplaneCheckerTest {
   @Test
   void aFallbackThatIsTurnedOffMayBeRemoved() {
     installFallbackByWayOfC();
-    feed(new ReservedCapacity(List.of(), List.of(), false, List.of()));
+    feed(new ReservedCapacity(List.of(), List.of(), false, List.of(), true));
     write("C", delete(fallback("D", output("D"))));
 
     assertThat(violations).isEmpty();
@@ -255,7 +255,7 @@ class DataplaneCheckerTest {
   @Test
   void catchesRoomThatIsTakenWhereThereIsNone() {
     List<LinkLoad> taken = List.of(new LinkLoad("A", "B", 5.0));
-    feed(new ReservedCapacity(taken, taken, true, List.of()));
+    feed(new ReservedCapacity(taken, taken, true, List.of(), true));
 
     assertThat(details()).containsExactly("link A-B carries 11.000 Mbit/s, above 10.000");
   }

@@ -21,13 +21,14 @@ public final class RoutingGraph {
   private final double[] igpWeights;
   private final UsableLinks usable;
   private final String[] names;
+  private final boolean sharesEntries;
 
   /** All that is up in the network, at its full capacity. */
   public static RoutingGraph of(Network network) {
     double[] capacitiesMbps = new double[network.linkCount()];
     Arrays.setAll(capacitiesMbps, network::capacityMbps);
     return new RoutingGraph(
-        network, capacitiesMbps, new double[capacitiesMbps.length], node -> true, null);
+        network, capacitiesMbps, new double[capacitiesMbps.length], node -> true, null, true);
   }
 
   /**
@@ -36,13 +37,16 @@ public final class RoutingGraph {
    *     fallback. It is already taken off the capacities.
    * @param transit whether a switch may carry traffic other than its own
    * @param confinement null unless some flow has to stay on a drained link or switch
+   * @param sharesEntries whether flows on one path share its table entries
    */
   public RoutingGraph(
       Network network,
       double[] capacitiesMbps,
       double[] outsideMbps,
       IntPredicate transit,
-      @Nullable FewestDrainPaths confinement) {
+      @Nullable FewestDrainPaths confinement,
+      boolean sharesEntries) {
+    this.sharesEntries = sharesEntries;
     this.network = network;
     this.capacitiesMbps = capacitiesMbps;
     this.outsideMbps = outsideMbps;
@@ -55,6 +59,10 @@ public final class RoutingGraph {
     Arrays.setAll(igpWeights, network::igpCost);
     names = new String[network.switchCount()];
     Arrays.setAll(names, node -> network.node(node).getId());
+  }
+
+  boolean sharesEntries() {
+    return sharesEntries;
   }
 
   /** An empty tree, for shortest paths from a switch over the usable links. */

@@ -4,10 +4,12 @@ import java.nio.IntBuffer;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /**
  * Counts the table entries that tunnels take on each switch. A tunnel is shared by all flows on its
- * path, and has one entry on each switch after its first.
+ * path, and has one entry on each switch after its first. Under WCMP nothing is shared, and a flow
+ * has one entry on each switch that any of its paths enters.
  */
 public final class TunnelTableUsage {
   private static final int UNLIMITED = Integer.MAX_VALUE;
@@ -52,6 +54,14 @@ public final class TunnelTableUsage {
   }
 
   private void count(MultipathRoute route, int change) {
+    if (!graph.sharesEntries()) {
+      IntStream.range(0, route.size())
+          .flatMap(index -> IntStream.of(route.path(index)))
+          .map(graph::to)
+          .distinct()
+          .forEach(node -> freeEntries[node] -= change);
+      return;
+    }
     for (int index = 0; index < route.size(); index++) {
       int now = flowCounts.merge(IntBuffer.wrap(route.path(index)), change, Integer::sum);
       if (now == 0 || now == change) {

@@ -9,6 +9,7 @@ import io.interlock.records.TableTarget;
 import io.interlock.records.update.Phase;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.wire.Topic;
+import io.interlock.update.forwarding.PathEncoding;
 import io.interlock.update.planning.LinkAndTableResources;
 import io.interlock.update.planning.OwnerNames;
 import java.util.Comparator;
@@ -33,7 +34,8 @@ final class LinkReservations {
   private final ManagedSwitches switches;
   private final CapacityLedger ledger;
   private final PauseAndApprovalGate gate;
-  private ReservedCapacity published = new ReservedCapacity(List.of(), List.of(), true, List.of());
+  private ReservedCapacity published =
+      new ReservedCapacity(List.of(), List.of(), true, List.of(), true);
 
   LinkReservations(
       SchedulerStoreRows rows,
@@ -82,7 +84,8 @@ final class LinkReservations {
             switches.settings().getFallback(),
             slots.entrySet().stream()
                 .map(use -> new TableSlots(use.getKey(), use.getValue()))
-                .toList());
+                .toList(),
+            PathEncoding.sharesEntries(switches.settings().getForwarding()));
     if (!now.equals(published)) {
       published = now;
       rows.set(ROW, now);
@@ -169,7 +172,9 @@ final class LinkReservations {
   }
 
   private long roomWithoutRouting(List<String> link) {
-    long room = LinkAndTableResources.units(switches.capacityMbps(link.get(0), link.get(1)));
+    long room =
+        LinkAndTableResources.withRoundingSlack(
+            LinkAndTableResources.units(switches.capacityMbps(link.get(0), link.get(1))));
     for (RuleOwnerState owner : ledger.owners()) {
       room -= owner.name.equals(OwnerNames.ROUTING) ? 0 : CapacityLedger.use(owner, link, false);
     }

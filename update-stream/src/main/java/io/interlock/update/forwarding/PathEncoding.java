@@ -19,7 +19,7 @@ import java.util.List;
  * IngressTrafficSplit#read} whichever encoding wrote them, so the setting can change on a live
  * network.
  */
-interface PathEncoding {
+public interface PathEncoding {
   /** The encoding for a forwarding mode that the settings can name. It serves one plan. */
   static PathEncoding of(
       ForwardingKind kind, Network network, TunnelRegistry tunnels, BucketWeightRounding weights) {
@@ -40,4 +40,12 @@ interface PathEncoding {
 
   /** What steps call the entries that they build and delete: "tunnel" gives "add-tunnel". */
   String tunnelNoun();
+
+  /** Whether flows that take the same path share its entries, which the planner fits to tables. */
+  static boolean sharesEntries(ForwardingKind kind) {
+    return switch (kind) {
+      case TUNNEL -> true;
+      case WCMP -> false;
+    };
+  }
 }

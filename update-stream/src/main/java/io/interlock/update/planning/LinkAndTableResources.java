@@ -20,6 +20,7 @@ public final class LinkAndTableResources {
   /** The limit of a table with no stated capacity. */
   public static final long UNLIMITED = Long.MAX_VALUE / 4;
 
+  private static final double ROUNDING_SLACK = 2e-7;
   private static final double UNITS_PER_MBPS = 1e9;
 
   private LinkAndTableResources() {}
@@ -34,6 +35,11 @@ public final class LinkAndTableResources {
 
   public static long units(double mbps) {
     return Math.round(Math.min(mbps, MAX_MBPS) * UNITS_PER_MBPS);
+  }
+
+  /** A link's limit, with a little extra for the rounding of rates and weights. */
+  public static long withRoundingSlack(long limit) {
+    return limit + (long) (limit * ROUNDING_SLACK);
   }
 
   public static double mbps(long units) {

@@ -201,12 +201,14 @@ public final class PhasedTablePlanner implements UpdatePlanner<TableTarget> {
       }
       for (int link = 0; link < growth.length; link++) {
         long held = snapshot.ownUse().get(link);
-        builder.setLinkUse(link, held, LinkAndTableResources.units(network.capacityMbps(link)));
+        long capacity = LinkAndTableResources.units(network.capacityMbps(link));
+        builder.setLinkUse(link, held, LinkAndTableResources.withRoundingSlack(capacity));
         if (growth[link] > Math.max(held, builder.available(link))) {
           throw new BadInputException(
               LinkAndTableResources.name(LinkAndTableResources.key(network, link))
                   + " has room for "
-                  + LinkAndTableResources.mbps(Math.max(0, builder.available(link)))
+                  + LinkAndTableResources.mbps(
+                      Math.max(0, capacity - snapshot.othersUse().get(link)))
                   + " Mbit/s, and the target needs "
                   + LinkAndTableResources.mbps(growth[link]));
         }

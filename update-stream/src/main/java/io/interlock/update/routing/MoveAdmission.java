@@ -29,12 +29,6 @@ import java.util.stream.IntStream;
  * other flows that are held back.
  */
 final class MoveAdmission {
-  /**
-   * Extra room above a link's limit, as a share of it, to allow for the rounding of rates and
-   * weights.
-   */
-  private static final double ROUNDING_SLACK = 2e-7;
-
   private final PlanningSnapshot snapshot;
   private final Network network;
   private final UpdatePlanBuilder builder;
@@ -197,7 +191,9 @@ final class MoveAdmission {
       long bound = Math.max(strict, start[link] + others);
       overloadAllowance[link] = bound - strict;
       builder.setLinkUse(
-          link, maxLoad[link], bound + (long) (strict * ROUNDING_SLACK) + diffs.size());
+          link,
+          maxLoad[link],
+          bound - strict + LinkAndTableResources.withRoundingSlack(strict) + diffs.size());
     }
   }
 
