@@ -14,10 +14,15 @@ import java.util.List;
 record HarmAttribution(
     TableChange write, long plannedView, OutsideEvents events, ViolationCollector findings) {
   /**
-   * @param foreseen whether the harm also shows on the view that the write was planned on
    * @param paths those on which the harm happens
+   * @param foreseenPaths those on which there is harm in the view that the write was planned on
    */
-  void harm(ViolationKind kind, String detail, boolean foreseen, List<TracedPath> paths) {
+  void harm(
+      ViolationKind kind, String detail, List<TracedPath> paths, List<TracedPath> foreseenPaths) {
+    boolean foreseen =
+        paths.stream()
+            .anyMatch(
+                path -> foreseenPaths.stream().anyMatch(same -> same.nodes().equals(path.nodes())));
     findings.harm(
         foreseen ? events.unknownTo(write, paths) : events.sinceView(plannedView), kind, detail);
   }

@@ -2,6 +2,7 @@ package io.interlock.dataplane.checker;
 
 import io.interlock.dataplane.checker.TracedTraffic.FlowChange;
 import io.interlock.records.ViolationKind;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,8 +18,8 @@ final class NoBlackHole {
       blame.harm(
           ViolationKind.BLACK_HOLE,
           real.after().describeLoss(),
-          foreseen != null && addsLoss(foreseen),
-          real.after().lostPaths());
+          real.after().lostPaths(),
+          foreseen != null && addsLoss(foreseen) ? foreseen.after().lostPaths() : List.of());
     }
   }
 
@@ -42,8 +43,10 @@ final class NoBlackHole {
       blame.harm(
           ViolationKind.BLACK_HOLE,
           "packets for " + after.home() + what + path,
-          foreseen != null && addsLoss(foreseen, mustArrive),
-          after.paths());
+          after.paths(),
+          foreseen != null && addsLoss(foreseen, mustArrive)
+              ? foreseen.after().paths()
+              : List.of());
     }
   }
 

@@ -2,6 +2,7 @@ package io.interlock.dataplane.checker;
 
 import io.interlock.dataplane.checker.TracedTraffic.FlowChange;
 import io.interlock.records.ViolationKind;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The invariant that a write creates no forwarding loop, for a flow or in the fallback routes. */
@@ -14,8 +15,8 @@ final class NoLoop {
       blame.harm(
           ViolationKind.LOOP,
           real.after().describeLoop(),
-          foreseen != null && addsLoop(foreseen),
-          real.after().paths());
+          real.after().paths(),
+          foreseen != null && addsLoop(foreseen) ? foreseen.after().paths() : List.of());
     }
   }
 
