@@ -35,6 +35,7 @@ import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.table.PolicyRuleRecognizer;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
@@ -254,6 +255,7 @@ final class DataplaneChecker implements Decider {
     if (writes.isEmpty()) {
       return;
     }
+    boolean heldNothing = TableEntries.of(tables.of(switchId).snapshot()).isEmpty();
     for (Write write : writes) {
       if (tables.apply(switchId, write, decision) instanceof EmulatedSwitchTables.Refused refused) {
         decision.reject("switch " + switchId + " cannot hold " + refused.reason());
@@ -272,7 +274,9 @@ final class DataplaneChecker implements Decider {
               + switchId
               + (snapshot.getAfterSequence() == 0 ? " restarted" : " changed its tables");
       events.noteTables(snapshot, event, decision);
-      findings.outsideHarm(event, writes.size() + " entries differ from those last seen");
+      if (!heldNothing) {
+        findings.outsideHarm(event, writes.size() + " entries differ from those last seen");
+      }
     }
   }
 
