@@ -119,7 +119,7 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
 
   private List<Subscriber> servedSubscribers() {
     return subscribers.values().stream()
-        .filter(subscriber -> !unconfirmed.isDeferred(subscriber.getId()))
+        .flatMap(subscriber -> unconfirmed.asServed(subscriber).stream())
         .toList();
   }
 
@@ -189,8 +189,8 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
 
   /**
    * Confirms the new subscribers of an update that took effect. After a failed one, those that need
-   * an unreachable switch would hold up everyone else's changes. If the switch is only absent they
-   * are left out until the next try, and otherwise their subscriptions end.
+   * an unreachable switch would hold up everyone else's changes. If the switch is only absent their
+   * streams through it are left out until the next try, and otherwise those subscriptions end.
    */
   private void settleUnconfirmed(UpdateReport report, PolicyEventContext context) {
     boolean inEffect = MulticastRulePublisher.isInEffect(report, context);
@@ -198,17 +198,29 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
       Subscriber subscriber = Objects.requireNonNull(subscribers.get(id));
       if (inEffect) {
         unconfirmed.remove(id, context);
-      } else if (!Collections.disjoint(
-          rulesBySwitch(List.of(subscriber), context).keySet(), report.getUnreachable())) {
-        if (UpdateFailureCause.of(report, paths(context).network).isAbsence()) {
-          unconfirmed.defer(id, context);
-          publisher.noteChange(context);
-        } else {
-          endSubscriptions(
-              subscriber, source -> true, report.getReason().orElse("its update failed"), context);
-        }
+        continue;
+      }
+      Predicate<String> blocked =
+          source -> needsAny(subscriber, source, report.getUnreachable(), context);
+      if (subscriber.getSources().stream().noneMatch(blocked)) {
+        continue;
+      }
+      if (UpdateFailureCause.of(report, paths(context).network).isAbsence()) {
+        unconfirmed.defer(
+            id, subscriber.getSources().stream().filter(blocked.negate()).toList(), context);
+        publisher.noteChange(context);
+      } else {
+        endSubscriptions(
+            subscriber, blocked, report.getReason().orElse("its update failed"), context);
       }
     }
+  }
+
+  /** Whether a subscriber's stream from one source needs a rule on any of these switches. */
+  private boolean needsAny(
+      Subscriber subscriber, String source, List<String> switches, PolicyEventContext context) {
+    Subscriber alone = Subscriber.newBuilder(subscriber).setSources(List.of(source)).build();
+    return !Collections.disjoint(rulesBySwitch(List.of(alone), context).keySet(), switches);
   }
 
   /** A switch that this subscriber's rules would take over its capacity, or further over it. */

@@ -2,8 +2,9 @@ package io.interlock.policy.multicast;
 
 import io.interlock.policy.handler.PolicyEventContext;
 import io.interlock.records.multicast.Newcomer;
+import io.interlock.records.multicast.Subscriber;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
@@ -15,48 +16,62 @@ final class SubscribersAwaitingRules {
   private static final String ROW = "newcomer/";
   private static final long DEFERRED = Long.MAX_VALUE;
 
-  private final SortedMap<String, Long> firstTargets = new TreeMap<>();
+  private final SortedMap<String, Newcomer> newcomers = new TreeMap<>();
 
   SubscribersAwaitingRules(SortedMap<String, SpecificRecord> rows) {
     for (SpecificRecord row : rows.values()) {
       if (row instanceof Newcomer newcomer) {
-        firstTargets.put(newcomer.getId(), newcomer.getTarget());
+        newcomers.put(newcomer.getId(), newcomer);
       }
     }
   }
 
   void add(String id, long firstTarget, PolicyEventContext context) {
-    firstTargets.put(id, firstTarget);
-    context.put(ROW + id, new Newcomer(id, firstTarget));
+    keep(new Newcomer(id, firstTarget, List.of()), context);
   }
 
   void remove(String id, PolicyEventContext context) {
-    if (firstTargets.remove(id) != null) {
+    if (newcomers.remove(id) != null) {
       context.remove(ROW + id);
     }
   }
 
-  /** Leaves a subscriber out of the next targets, until it moves or is resumed. */
-  void defer(String id, PolicyEventContext context) {
-    add(id, DEFERRED, context);
+  /** Leaves a subscriber's other sources out of the next targets, until it moves or is resumed. */
+  void defer(String id, List<String> stillServed, PolicyEventContext context) {
+    keep(new Newcomer(id, DEFERRED, stillServed), context);
   }
 
-  boolean isDeferred(String id) {
-    return firstTargets.getOrDefault(id, 0L) == DEFERRED;
+  /** The subscriber without the sources that are left out; empty if none remains. */
+  Optional<Subscriber> asServed(Subscriber subscriber) {
+    Newcomer newcomer = newcomers.get(subscriber.getId());
+    if (newcomer == null || newcomer.getTarget() != DEFERRED) {
+      return Optional.of(subscriber);
+    }
+    List<String> sources =
+        subscriber.getSources().stream().filter(newcomer.getStillServed()::contains).toList();
+    return sources.isEmpty()
+        ? Optional.empty()
+        : Optional.of(Subscriber.newBuilder(subscriber).setSources(sources).build());
   }
 
   void resumeDeferred(long firstTarget, PolicyEventContext context) {
-    firstTargets.keySet().stream()
-        .filter(this::isDeferred)
-        .toList()
-        .forEach(id -> add(id, firstTarget, context));
+    for (Newcomer newcomer : List.copyOf(newcomers.values())) {
+      if (newcomer.getTarget() == DEFERRED) {
+        add(newcomer.getId(), firstTarget, context);
+      }
+    }
   }
 
   /** The subscribers whose rules were first sent in this target or an earlier one. */
   List<String> includedIn(long target) {
-    return firstTargets.entrySet().stream()
-        .filter(first -> first.getValue() <= target)
-        .map(Map.Entry::getKey)
+    return newcomers.values().stream()
+        .filter(newcomer -> newcomer.getTarget() <= target)
+        .map(Newcomer::getId)
         .toList();
+  }
+
+  private void keep(Newcomer newcomer, PolicyEventContext context) {
+    newcomers.put(newcomer.getId(), newcomer);
+    context.put(ROW + newcomer.getId(), newcomer);
   }
 }
