@@ -33,6 +33,7 @@ final class FallbackTrafficGuard {
   private final Map<Integer, FlowPlacement> placements = new HashMap<>();
 
   private final List<FlowMove> waiting = new ArrayList<>();
+  private final Set<Integer> interrupted = new HashSet<>();
   private boolean addedLoad;
 
   FallbackTrafficGuard(
@@ -96,6 +97,11 @@ final class FallbackTrafficGuard {
     }
   }
 
+  /** The switches whose fallback routes could change only by dropping a flow that arrives now. */
+  Set<Integer> destinationsWithInterruptedFlows() {
+    return interrupted;
+  }
+
   /** The move as it remains after the steps added here. */
   FlowMove remainderOf(FlowMove move) {
     FlowPlacement from = placements.get(move.flow());
@@ -148,9 +154,7 @@ final class FallbackTrafficGuard {
   private UpdateStepBuilder takeRoomOrDrop(int flow) {
     FlowDiff diff = diffs.get(flow);
     FlowPlacement from = diff.from();
-    // A flow whose rules are already on their way only has to be waited for.
-    FlowPlacement during =
-        diff.flow().fallsToFallback(diff.flow().expected) ? diff.unmoved() : from;
+    FlowPlacement during = diff.unmoved();
     double deliveredMbps =
         diff.flow().fallbackTraffic().deliversNow() ? diff.flow().note.getOfferedMbps() : 0;
     FlowMove move =
@@ -170,6 +174,9 @@ final class FallbackTrafficGuard {
       placements.put(flow, during);
       addedLoad = true;
       return writer.takeRoom(room);
+    }
+    if (move.guaranteedMbps() > 0) {
+      interrupted.add(diff.flow().egress());
     }
     placements.put(flow, FlowPlacement.UNROUTED);
     return writer.write(TrafficShift.of(move, from, FlowPlacement.UNROUTED), null);

@@ -126,7 +126,8 @@ record FlowDiff(
 
   /** Its placement while the fallback changes, and afterwards if its ingress is left alone. */
   FlowPlacement unmoved() {
-    return isMovedByFallback()
+    // A flow whose rules are already on their way only has to be waited for.
+    return flow.fallsToFallback(flow.expected) && isMovedByFallback()
         ? from.withLoadUpTo(from.load().max(flow.fallbackTraffic().transitLoad()))
         : from;
   }

@@ -26,6 +26,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -44,6 +45,7 @@ final class RoutingUpdateBuilder {
   private final RoutingTarget target;
   private final FallbackRoutingTable fallbackTable;
   private final List<IngressFlowState> flows;
+  private Set<Integer> interruptedDestinations = Set.of();
 
   RoutingUpdateBuilder(PlanningSnapshot snapshot, RoutingTarget target) {
     this(snapshot, target, Set.of());
@@ -94,7 +96,8 @@ final class RoutingUpdateBuilder {
     List<FlowDiff> diffs = diffs();
     Set<Integer> frozen = FallbackTrafficGuard.destinationsToFreeze(snapshot, diffs);
     if (frozen.isEmpty()) {
-      return plan(diffs);
+      Plan plan = plan(diffs);
+      return interruptedDestinations.isEmpty() ? plan : planTunnelsFirst().orElse(plan);
     }
     RoutingUpdateBuilder cautious = new RoutingUpdateBuilder(snapshot, target, frozen);
     Plan plan = cautious.plan(cautious.diffs());
@@ -103,6 +106,19 @@ final class RoutingUpdateBuilder {
             + network.node(Collections.min(frozen)).getId()
             + " could not change: a flow from a switch that cannot be reached would overload a link";
     return Plan.newBuilder(plan).setShortfall(plan.getShortfall().orElse(reason)).build();
+  }
+
+  /**
+   * A first plan that leaves the fallback alone where it has no room to move, because the moves of
+   * other flows may make that room. Empty if there are no such moves left.
+   */
+  private Optional<Plan> planTunnelsFirst() {
+    RoutingUpdateBuilder first =
+        new RoutingUpdateBuilder(snapshot, target, interruptedDestinations);
+    Plan plan = first.plan(first.diffs());
+    return plan.getSteps().stream().allMatch(step -> step.getWrites().isEmpty())
+        ? Optional.empty()
+        : Optional.of(Plan.newBuilder(plan).setProvisional(true).build());
   }
 
   private List<FlowDiff> diffs() {
@@ -132,6 +148,7 @@ final class RoutingUpdateBuilder {
 
     FallbackTrafficGuard guard = new FallbackTrafficGuard(snapshot, diffs, usage, writer);
     guard.prepareForChanges(fallback);
+    interruptedDestinations = guard.destinationsWithInterruptedFlows();
     UpdateStepBuilder fallbackInPlace = fallback.plan();
     strays.remove(builder, fallbackInPlace);
 
