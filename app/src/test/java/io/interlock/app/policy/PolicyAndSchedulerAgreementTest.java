@@ -3,7 +3,10 @@ package io.interlock.app.policy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.policy.handler.UpdateFailureCause;
+import io.interlock.records.Action;
+import io.interlock.records.ActionKind;
 import io.interlock.records.Clearance;
+import io.interlock.records.Link;
 import io.interlock.records.Mode;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Rule;
@@ -39,13 +42,32 @@ class PolicyAndSchedulerAgreementTest {
   @CsvSource({"false, SWITCH_DOWN", "true, SWITCH_AWAY"})
   void theReportOfAnUpdateTellsWhyItsSwitchWasNotReached(boolean up, UpdateFailureCause cause) {
     Switch node = Switch.newBuilder().setId("A").setEdgePort(1).setUp(up).build();
-    NetworkView view = new NetworkView(1L, new Topology(List.of(node), List.of()), List.of());
+    Switch other = Switch.newBuilder().setId("B").setEdgePort(1).build();
+    Link link =
+        Link.newBuilder()
+            .setFrom("B")
+            .setTo("A")
+            .setDirected(true)
+            .setCapacityMbps(1)
+            .setFromPort(2)
+            .setToPort(2)
+            .build();
+    NetworkView view =
+        new NetworkView(1L, new Topology(List.of(node, other), List.of(link)), List.of());
     Rule rule = new Rule(TableLayout.PROGRAM, 1, List.of(), List.of(), 0);
+    Rule towardA =
+        new Rule(
+            TableLayout.PROGRAM, 1, List.of(), List.of(new Action(ActionKind.OUTPUT, 2L, null)), 0);
 
     decide(0, view);
     decide(
         0,
-        new TableTarget("program", 1L, "test", List.of(new WantedEntry("A", rule, 0)), List.of()));
+        new TableTarget(
+            "program",
+            1L,
+            "test",
+            List.of(new WantedEntry("A", rule, 0), new WantedEntry("B", towardA, 1)),
+            List.of()));
     decide(60_000, new Tick(60_000L));
 
     assertThat(reports)

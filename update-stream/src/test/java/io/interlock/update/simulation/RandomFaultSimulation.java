@@ -73,7 +73,7 @@ final class RandomFaultSimulation {
             .build();
   }
 
-  SchedulerHarness world() {
+  SchedulerHarness harness() {
     return harness;
   }
 

@@ -32,16 +32,23 @@ class RandomFaultSimulationTest {
 
   @ParameterizedTest(name = "{1}")
   @CsvSource({
-    "7438, a link fails just before a plan that has not heard of it",
-    "7602, a flow's broken tunnel crosses a link that another has surged on",
-    "9526, a refusal leaves a low meter that only one of a flow's rules names",
-    "18420, a flow moves to a broken tunnel that another still sends into",
-    "41886, an operation that gives up a mark is lost",
-    "68723, a flow leaves its packets to another whose tunnel is being mended",
-    "85726, a flow's first rule is refused as the flow that carried it leaves"
+    "421, PLAN_MADE_BEFORE_A_FAILURE_WAS_HEARD_OF",
+    "406, BROKEN_TUNNEL_WAITS_FOR_ROOM",
+    "489, FLOW_MOVES_TO_A_BROKEN_TUNNEL_THAT_ANOTHER_USES",
+    "482, OPERATION_THAT_GIVES_UP_A_MARK_IS_LOST",
+    "884, FLOW_LEAVES_ITS_PACKETS_TO_A_TUNNEL_UNDER_REPAIR",
+    "443, FIRST_RULE_IS_REFUSED_AS_THE_WIDER_FLOW_LEAVES"
   })
-  void keepsThemInRareScenarios(long seed, String scenario) {
-    assertThat(simulate(seed, 1, SchedulerKind.DIONYSUS, true)).as(scenario).isNotEmpty();
+  void keepsThemInRareScenarios(long seed, RareScenarioWatcher.Scenario scenario) {
+    RandomFaultSimulation simulation =
+        new RandomFaultSimulation(seed, SchedulerKind.DIONYSUS, true);
+    RareScenarioWatcher watcher = new RareScenarioWatcher(simulation.harness());
+
+    simulation.run();
+
+    assertThat(watcher.seen)
+        .as("this seed no longer reaches its scenario; pin one that does")
+        .contains(scenario);
   }
 
   @Test
@@ -77,7 +84,7 @@ class RandomFaultSimulationTest {
         }
         failures.add(new AssertionError("seed " + seed + " fails", e));
       }
-      reports.addAll(simulation.world().sent(UpdateReport.class));
+      reports.addAll(simulation.harness().sent(UpdateReport.class));
     }
     if (!failures.isEmpty()) {
       throw failures.get(0);

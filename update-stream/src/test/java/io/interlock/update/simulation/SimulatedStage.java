@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.apache.avro.specific.SpecificRecord;
 
@@ -28,6 +29,9 @@ final class SimulatedStage {
 
   /** How long a record that is appended waits to be read. Records never overtake each other. */
   LongSupplier lagMs = () -> 0;
+
+  /** Sees every event before the decider does. */
+  Consumer<SpecificRecord> beforeDeciding = event -> {};
 
   /** Whether every entry also goes to a decider restored from the rows, which must agree. */
   boolean restoresAfterEveryEntry;
@@ -58,6 +62,7 @@ final class SimulatedStage {
 
   /** Has the decider take an event at once. */
   Decision decide(SpecificRecord event) {
+    beforeDeciding.accept(event);
     JournalEntry entry = new JournalEntry(offset++, clock.nowMs(), event);
     Decision afterRestore = restoresAfterEveryEntry ? restored().decide(entry) : null;
     Decision decision = decider.decide(entry);

@@ -55,7 +55,12 @@ final class WholeNetworkSimulation {
     DRAINED_AT_THE_END,
     STREAMS_AT_THE_END,
     UPDATE_SHADOWED,
-    PACKETS_IN_FLIGHT
+    PACKETS_IN_FLIGHT,
+    WCMP_IN_SMALL_TABLES,
+    PROGRAM_TAKES_TABLE_SLOTS,
+    INGRESS_DOWN_AT_THE_END,
+    FLOW_REACHES_THE_FALLBACK_IN_A_SECOND_PLAN,
+    HARM_FROM_A_SWITCH_THAT_RETURNS
   }
 
   private static final long SETTLE_MS = 20_000;
@@ -242,12 +247,16 @@ final class WholeNetworkSimulation {
       note(Situation.UPDATE_SHADOWED, report.getOutcome() == Outcome.SHADOWED);
     } else if (record instanceof ProgramReport report) {
       note(Situation.PROGRAM_APPLIED, report.getOutcome() == ProgramOutcome.APPLIED);
-    } else if (record instanceof ReservedCapacity) {
+    } else if (record instanceof ReservedCapacity reserved) {
+      note(Situation.PROGRAM_TAKES_TABLE_SLOTS, !reserved.getSlots().isEmpty());
       note(
           Situation.PROGRAM_WAITED_FOR_ROOM,
           controller.scheduler.rows(OwnerProgress.class).stream()
               .anyMatch(owner -> owner.getPhase() == Phase.AWAITING_ROOM));
     } else if (record instanceof Conditions) {
+      note(
+          Situation.FLOW_REACHES_THE_FALLBACK_IN_A_SECOND_PLAN,
+          controller.scheduler.rows(Plan.class).stream().anyMatch(Plan::getProvisional));
       note(
           Situation.FALLBACK_MOVED_UNDER_A_FLOW,
           controller.scheduler.rows(Plan.class).stream()
@@ -257,6 +266,20 @@ final class WholeNetworkSimulation {
   }
 
   private void noteEndState() {
+    Network network = controller.network();
+    note(
+        Situation.WCMP_IN_SMALL_TABLES,
+        updating.getForwarding() == ForwardingKind.WCMP
+            && workload.topology.getSwitches().stream()
+                .anyMatch(node -> node.getRuleCapacity().isPresent()));
+    note(
+        Situation.INGRESS_DOWN_AT_THE_END,
+        demands.stream()
+            .anyMatch(flow -> !network.node(network.switchNumber(flow.getSrc())).getUp()));
+    note(
+        Situation.HARM_FROM_A_SWITCH_THAT_RETURNS,
+        controller.checker.harmfulEvents.stream()
+            .anyMatch(event -> event.matches(".*switch . came up.*")));
     note(
         Situation.HARM_FROM_A_REBOOT,
         controller.checker.harmfulEvents.stream().anyMatch(event -> event.endsWith("restarted")));

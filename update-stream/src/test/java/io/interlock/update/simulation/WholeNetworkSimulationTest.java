@@ -8,6 +8,8 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** {@code -Dinterlock.seeds=N} and {@code -Dinterlock.firstSeed=S} widen the first test. */
 class WholeNetworkSimulationTest {
@@ -29,7 +31,25 @@ class WholeNetworkSimulationTest {
     if (!failures.isEmpty()) {
       throw failures.get(0);
     }
-    assertThat(situations).containsExactly(Situation.values());
+    assertThat(situations)
+        .containsAll(
+            EnumSet.range(
+                Situation.REBOOT_WITH_OPERATIONS_IN_FLIGHT, Situation.INGRESS_DOWN_AT_THE_END));
+  }
+
+  @ParameterizedTest(name = "{1}")
+  @CsvSource({
+    "301, INGRESS_DOWN_AT_THE_END",
+    "231, FLOW_REACHES_THE_FALLBACK_IN_A_SECOND_PLAN",
+    "352, WCMP_IN_SMALL_TABLES",
+    "1770, NESTED_PREFIXES",
+    "3119, HARM_FROM_A_SWITCH_THAT_RETURNS",
+    "326, PROGRAM_WAITED_FOR_ROOM"
+  })
+  void keepsThemInRunsThatOnceFailed(long seed, Situation situation) {
+    assertThat(simulate(seed, false))
+        .as("this seed no longer reaches its situation; pin one that does")
+        .contains(situation);
   }
 
   @Test
