@@ -55,7 +55,9 @@ groups:
       - alert: InterlockFlowsDropped
         expr: >-
           interlock_flows_without_tunnel{forwarding="dropped"} > 0
-          unless on (instance, network) interlock_mode{mode="shadow"} == 1
+          unless on (instance, network) (
+            interlock_mode{mode="shadow"} == 1
+            and on (instance, network) interlock_routing_installed == 0)
         for: 2m
         labels: {severity: critical}
         annotations:

@@ -23,6 +23,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -47,6 +48,7 @@ public final class SwitchBridge implements AutoCloseable {
   private final SwitchDriver driver;
   private final CompletableFuture<SwitchTableStore> store;
   private final Deque<Cleanup> cleanups = new ArrayDeque<>();
+  private volatile BooleanSupplier stalled = () -> false;
 
   /** A bridge that keeps its files in the driver's subfolder of the data folder. */
   public SwitchBridge(Path dataDir, SwitchDriver driver) {
@@ -91,6 +93,7 @@ public final class SwitchBridge implements AutoCloseable {
         };
     SessionDispatcher dispatcher = new SessionDispatcher(bridgePublisher, loop);
     SwitchFleet fleet = driver.start(new DriverContext(loop, tables, bridgePublisher, dispatcher));
+    stalled = fleet::isStalled;
     cleanups.push(() -> closeOnLoop(fleet, dispatcher));
     Optional<String> instance =
         driver.dividesNetworks() ? Optional.of(instanceId()) : Optional.empty();
@@ -103,6 +106,11 @@ public final class SwitchBridge implements AutoCloseable {
           commands.stop();
           reader.join(TimeUnit.SECONDS.toMillis(STOP_TIMEOUT_SECONDS));
         });
+  }
+
+  /** Whether it is at work, and no switch has long waited for its network's mode. */
+  public boolean isHealthy() {
+    return !loop.failure().isDone() && !stalled.getAsBoolean();
   }
 
   /** Completes with the cause if the bridge stops working. It still has to be closed. */

@@ -74,6 +74,10 @@ public final class BridgeTestHarness implements BridgeRecordPublisher, AutoClose
     CompletableFuture.runAsync(() -> fleet.setMode(NETWORK, mode), loop).join();
   }
 
+  public boolean isStalled() {
+    return fleet.isStalled();
+  }
+
   public void command(SpecificRecord command) {
     loop.execute(() -> dispatcher.command(NETWORK, command));
   }

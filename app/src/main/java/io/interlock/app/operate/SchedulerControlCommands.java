@@ -45,7 +45,13 @@ public final class SchedulerControlCommands {
   @Command(
       name = "mode",
       description = "Has plans carried out at once, after approval, or never.",
-      footer = {"%nExample:", "  interlock mode shadow"})
+      footer = {
+        "%nLeaving shadow mode takes real switches over at once, also into approval mode or a"
+            + " pause. If another controller forwarded until then, hosts lose traffic until the first"
+            + " update is approved or resumed.",
+        "%nExample:",
+        "  interlock mode shadow"
+      })
   public static final class SetMode implements Runnable {
     @Parameters(paramLabel = "MODE", description = "automatic, approval or shadow.")
     private Mode mode;

@@ -83,8 +83,7 @@ final class ControllerPipeline implements AutoCloseable {
       if (bridge != null) {
         bridge.start(cluster, options.shadowsRealSwitches());
         watchForFailure("bridge", bridge.failure(), cluster);
-        CompletableFuture<Throwable> stopped = bridge.failure();
-        healthChecks.put("bridge", () -> !stopped.isDone());
+        healthChecks.put("bridge", bridge::isHealthy);
       }
       web.ifPresent(server -> serve(server, options, plans));
     } catch (RuntimeException e) {

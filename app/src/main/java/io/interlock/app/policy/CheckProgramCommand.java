@@ -1,6 +1,7 @@
 package io.interlock.app.policy;
 
 import io.interlock.app.cli.CommandOutput;
+import io.interlock.console.format.PipelineTablesReport;
 import io.interlock.console.format.TextTable;
 import io.interlock.policy.program.dataflow.ProgramAnalysis;
 import io.interlock.policy.program.language.PacketField;

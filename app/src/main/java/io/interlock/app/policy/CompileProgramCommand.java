@@ -2,6 +2,8 @@ package io.interlock.app.policy;
 
 import io.interlock.app.cli.CommandOutput;
 import io.interlock.app.cli.TopologyFileOptions;
+import io.interlock.console.format.PipelineTablesReport;
+import io.interlock.console.format.ProgramPlacementReport;
 import io.interlock.console.format.TextTable;
 import io.interlock.policy.program.dataflow.ProgramAnalysis;
 import io.interlock.policy.program.language.ParsedPacketProgram;

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  * A summary of one network: its mode, failures, traffic, drains and updates.
  *
  * @param mode automatic, approval or shadow
+ * @param routingInstalled whether any switch has confirmed an entry of routing
  * @param switchesAbsent those that are down, not connected or do not answer
  * @param linksDown counted once for both directions
  * @param violations those that were found; it says nothing unless {@code checked}
@@ -31,6 +32,7 @@ public record NetworkStatus(
     String network,
     String mode,
     boolean paused,
+    boolean routingInstalled,
     int switches,
     long switchesAbsent,
     long linksDown,
@@ -67,6 +69,7 @@ public record NetworkStatus(
         watched.name(),
         scheduler.steering().getMode().name().toLowerCase(Locale.ROOT),
         scheduler.steering().getPaused(),
+        scheduler.tables().holdsRouting(),
         network.switchCount(),
         scheduler.absent().size(),
         network.topology().getLinks().stream()

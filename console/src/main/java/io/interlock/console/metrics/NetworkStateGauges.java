@@ -69,6 +69,11 @@ final class NetworkStateGauges {
       Tags named = tags.and("mode", PrometheusEventMetrics.label(mode));
       gauges.set("mode", "1 for the mode in force.", named, steering.getMode() == mode);
     }
+    gauges.set(
+        "routing.installed",
+        "1 if any switch holds an entry of routing.",
+        tags,
+        scheduler.tables().holdsRouting());
     boolean waiting =
         scheduler.open().stream().anyMatch(SchedulerStatusSnapshot.OpenUpdate::needsApproval);
     gauges.set("awaiting.approval", "1 while an update waits for approval.", tags, waiting);

@@ -13,9 +13,12 @@ final class CheckerCoverage {
 
   private static final long STALLED_MS = 30_000;
 
+  private static final long SET_ASIDE_MS = 600_000;
+
   private record JournalMark(long offset, long seenMs) {}
 
   private long lastWriteMs;
+  private long setAsideUntilMs;
   private long unreportedSinceMs = Long.MAX_VALUE;
   private @Nullable JournalMark newest;
 
@@ -37,6 +40,13 @@ final class CheckerCoverage {
     }
   }
 
+  /**
+   * An entry of the checker's journal became a dead letter, so its copy of the tables may be wrong.
+   */
+  synchronized void onSetAside(long timeMs) {
+    setAsideUntilMs = Math.max(setAsideUntilMs, timeMs + SET_ASIDE_MS);
+  }
+
   synchronized void onAcknowledgedWrite(long nowMs) {
     if (nowMs - lastWriteMs > REPORT_SLACK_MS) {
       unreportedSinceMs = Math.min(unreportedSinceMs, nowMs);
@@ -53,6 +63,8 @@ final class CheckerCoverage {
       return Optional.of("no checker stage is running");
     } else if (unreportedSinceMs < nowMs - REPORT_SLACK_MS) {
       return Optional.of("the bridge does not give its writes to the checker");
+    } else if (nowMs < setAsideUntilMs) {
+      return Optional.of("the checker set writes aside");
     }
     if (awaited != null && awaited.offset() < position.get()) {
       awaited = newest == null || newest.offset() < position.get() ? null : newest;

@@ -331,6 +331,10 @@ public final class DeploymentMonitor implements AutoCloseable {
               letter.getPartition(),
               letter.getOffset(),
               shortened(letter.getReason())));
+      MonitoredNetwork watched = networks.get(network);
+      if (watched != null && letter.getTopic().equals(Topic.CHECKER_JOURNAL.topicName())) {
+        watched.coverage().onSetAside(seen.timeMs());
+      }
       if (isNew(seen)) {
         metrics.onDeadLetter(networks.containsKey(network) ? network : "");
       }

@@ -1,9 +1,6 @@
 package io.interlock.console.monitor;
 
-import io.interlock.console.tables.ConfirmedNetworkTables;
-import io.interlock.console.tables.DrainOccupancy;
 import io.interlock.console.tables.DrainOccupant;
-import io.interlock.console.tables.InstalledRoutingPaths;
 import io.interlock.journal.streams.StateStoreReplica;
 import io.interlock.records.Acknowledgement;
 import io.interlock.records.ControlResult;
@@ -26,13 +23,11 @@ import io.interlock.records.Violation;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
 import io.interlock.te.OperatorDrains;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
@@ -56,14 +51,6 @@ public final class MonitoredNetwork {
   private static final int MAX_EVENTS = 500;
   private static final int MAX_UNROUTED = 20;
 
-  /**
-   * Restoring a large scheduler from its rows is slow. So the result is reused for this many times
-   * as long as the restore overran {@link #QUICK_RESTORE_NANOS}, which bounds its share of a core.
-   */
-  private static final int REUSE_FACTOR = 5;
-
-  private static final long QUICK_RESTORE_NANOS = Duration.ofMillis(50).toNanos();
-
   /** An update's end and its record in the planner's journal may be stamped by two brokers. */
   private static final long CLOCK_SLACK_MS = 1000;
 
@@ -77,19 +64,13 @@ public final class MonitoredNetwork {
       StateStoreReplica policyStore,
       CheckerGroupProbe checker) {}
 
-  private record CachedSchedulerStatus(
-      SchedulerStatusSnapshot state, long revision, long reuseUntilNanos) {}
-
   private record DrainChange(long timeMs, Drain drain) {}
 
   private record PastLoad(long update, NetworkTrafficLoad load) {}
 
-  /** The occupants of the drains, and what they were worked out from. */
-  private record CachedOccupancy(
-      ConfirmedNetworkTables tables, Network network, Map<Drain, List<DrainOccupant>> occupants) {}
-
   private final String name;
   private final Sources sources;
+  private final SchedulerSnapshotCache snapshots;
   private final RecentItemsBuffer<UpdateReport> reports = new RecentItemsBuffer<>(MAX_UPDATES);
   private final RecentItemsBuffer<EventLogEntry> events = new RecentItemsBuffer<>(MAX_EVENTS);
   private final RecentItemsBuffer<DrainChange> drainChanges = new RecentItemsBuffer<>(MAX_EVENTS);
@@ -105,13 +86,13 @@ public final class MonitoredNetwork {
   private volatile List<StreamTree> streams = List.of();
   private volatile Network withDrains = network;
   private volatile @Nullable EventLogEntry lastOutsideHarm;
-  private volatile @Nullable CachedOccupancy cachedOccupancy;
   private volatile @Nullable PastLoad cachedPastLoad;
-  private @Nullable CachedSchedulerStatus restored;
+  private volatile boolean appliedIsLost;
 
   MonitoredNetwork(String name, Sources sources) {
     this.name = name;
     this.sources = sources;
+    snapshots = new SchedulerSnapshotCache(name, sources.schedulerStore());
   }
 
   void apply(TimestampedTopicRecord seen) {
@@ -149,7 +130,7 @@ public final class MonitoredNetwork {
     }
   }
 
-  /** Holds the measured loads against the planned ones. It may be slow, as a request may. */
+  /** Compares the measured loads with the planned ones. It may be slow, as a request may. */
   void reviewMeasurements() {
     if (!measured.isEmpty(System.currentTimeMillis()) || !warnings.isQuiet()) {
       NetworkTrafficLoad load = installed();
@@ -262,14 +243,7 @@ public final class MonitoredNetwork {
 
   /** What the confirmed tables still put on each drained link and switch. */
   public Map<Drain, List<DrainOccupant>> drainOccupants() {
-    ConfirmedNetworkTables tables = scheduler().tables();
-    Network now = network();
-    CachedOccupancy known = cachedOccupancy;
-    if (known == null || !known.tables().equals(tables) || !known.network().equals(now)) {
-      known = new CachedOccupancy(tables, now, DrainOccupancy.of(tables, now, streams));
-      cachedOccupancy = known;
-    }
-    return known.occupants();
+    return snapshots.drainOccupants(network(), streams);
   }
 
   /** The drains at a past time: the current ones, with the later changes undone. */
@@ -294,17 +268,8 @@ public final class MonitoredNetwork {
     return sources.history();
   }
 
-  public synchronized SchedulerStatusSnapshot scheduler() {
-    long revision = sources.schedulerStore().revision(name);
-    long began = System.nanoTime();
-    if (restored == null
-        || (restored.revision() != revision && began - restored.reuseUntilNanos() >= 0)) {
-      SchedulerStatusSnapshot state =
-          SchedulerStatusSnapshot.of(sources.schedulerStore().rows(name));
-      long slowNanos = Math.max(0, System.nanoTime() - began - QUICK_RESTORE_NANOS);
-      restored = new CachedSchedulerStatus(state, revision, began + REUSE_FACTOR * slowNanos);
-    }
-    return restored.state();
+  public SchedulerStatusSnapshot scheduler() {
+    return snapshots.snapshot();
   }
 
   /**
@@ -312,20 +277,21 @@ public final class MonitoredNetwork {
    * network as it is now. The confirmed tables tell which flows without a tunnel take the fallback.
    */
   public NetworkTrafficLoad installed() {
-    if (applied.get() == null) {
+    List<FlowRoute> routes = installedRoutes();
+    Network now = network();
+    return new NetworkTrafficLoad(now, routes, snapshots.onFallback(now, routes), reserved());
+  }
+
+  /** If the planner's journal no longer has them, the scheduler's rows stand in until it does. */
+  private List<FlowRoute> installedRoutes() {
+    if (applied.get() == null && !appliedIsLost) {
       Optional<UpdateReport> last =
           reports().stream().filter(MonitoredNetwork::isRouting).reduce((earlier, later) -> later);
-      last.ifPresent(report -> applied.compareAndSet(null, routesAfter(report).orElse(List.of())));
+      last.flatMap(this::routesAfter).ifPresent(routes -> applied.compareAndSet(null, routes));
+      appliedIsLost = last.isPresent() && applied.get() == null;
     }
-    List<FlowRoute> routes = Objects.requireNonNullElse(applied.get(), List.of());
-    Network now = network();
-    List<FlowRoute> withoutTunnel =
-        routes.stream().filter(NetworkTrafficLoad::lacksTunnel).toList();
-    List<FlowRoute> onFallback =
-        withoutTunnel.isEmpty()
-            ? List.of()
-            : new InstalledRoutingPaths(scheduler().tables(), now).onFallback(withoutTunnel);
-    return new NetworkTrafficLoad(now, routes, onFallback, reserved());
+    List<FlowRoute> routes = applied.get();
+    return routes != null ? routes : scheduler().presumedRoutes();
   }
 
   private List<LinkLoad> reserved() {
@@ -379,22 +345,17 @@ public final class MonitoredNetwork {
   }
 
   private Optional<List<FlowRoute>> routesAfter(UpdateReport report) {
-    List<List<FlowRoute>> found = new ArrayList<>();
-    sources
+    return sources
         .history()
-        .scan(
+        .first(
             Topic.TE_JOURNAL,
             name,
             report.getEndedMs() - CLOCK_SLACK_MS,
             report.getEndedMs() + COMMIT_SLACK_MS,
-            seen -> {
-              if (seen.value() instanceof RoutingApplied routing
-                  && routing.getPlan() == report.getTarget()
-                  && routing.getOutcome() == report.getOutcome()) {
-                found.add(routing.getFlows());
-              }
-              return found.isEmpty();
-            });
-    return found.stream().findFirst();
+            RoutingApplied.class,
+            routing ->
+                routing.getPlan() == report.getTarget()
+                    && routing.getOutcome() == report.getOutcome())
+        .map(RoutingApplied::getFlows);
   }
 }

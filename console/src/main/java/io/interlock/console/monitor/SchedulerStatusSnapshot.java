@@ -2,6 +2,7 @@ package io.interlock.console.monitor;
 
 import io.interlock.console.tables.ConfirmedNetworkTables;
 import io.interlock.records.AccessTarget;
+import io.interlock.records.FlowRoute;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.Mode;
 import io.interlock.records.RoutingTarget;
@@ -90,6 +91,14 @@ public record SchedulerStatusSnapshot(
 
   public boolean isShadow() {
     return steering.getMode() == Mode.SHADOW;
+  }
+
+  /** The newest target's routes; none unless the switches hold entries of routing. */
+  List<FlowRoute> presumedRoutes() {
+    return planned
+        .filter(target -> tables.holdsRouting())
+        .map(RoutingTarget::getFlows)
+        .orElse(List.of());
   }
 
   /** Whether an update is changing the switches, and not held by a control. */

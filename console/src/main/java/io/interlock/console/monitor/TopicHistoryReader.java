@@ -61,17 +61,30 @@ public final class TopicHistoryReader implements AutoCloseable {
    * ended.
    */
   public Optional<RoutingTarget> targetOf(String network, UpdateReport report) {
-    List<RoutingTarget> found = new ArrayList<>();
-    scan(
+    return first(
         Topic.UPDATE_JOURNAL,
         network,
         report.getStartedMs() - TARGET_SLACK_MS,
         report.getStartedMs() + TARGET_SLACK_MS,
+        RoutingTarget.class,
+        target -> target.getPlan() == report.getTarget());
+  }
+
+  /** The network's first such record between two times. */
+  <T> Optional<T> first(
+      Topic topic, String network, long fromMs, long toMs, Class<T> type, Predicate<T> wanted) {
+    List<T> found = new ArrayList<>();
+    scan(
+        topic,
+        network,
+        fromMs,
+        toMs,
         seen -> {
-          if (seen.value() instanceof RoutingTarget target
-              && target.getPlan() == report.getTarget()) {
-            found.add(target);
-          }
+          Optional.of(seen.value())
+              .filter(type::isInstance)
+              .map(type::cast)
+              .filter(wanted)
+              .ifPresent(found::add);
           return found.isEmpty();
         });
     return found.stream().findFirst();

@@ -46,6 +46,7 @@ public final class ConfirmedNetworkTables {
   private final Map<String, EmulatedSwitchTables> ofRouting = new ConcurrentHashMap<>();
   private final Map<String, Map<String, HeldEntry>> byIdentity = new ConcurrentHashMap<>();
   private @Nullable Map<String, List<FlowNote>> flowsByIngress;
+  private final Map<String, Map<String, FlowNote>> flowsById = new ConcurrentHashMap<>();
 
   public ConfirmedNetworkTables(Collection<SpecificRecord> schedulerRows) {
     entries =
@@ -62,6 +63,13 @@ public final class ConfirmedNetworkTables {
 
   public List<HeldEntry> entriesOf(String switchId) {
     return entries.getOrDefault(switchId, List.of());
+  }
+
+  /** Whether any switch holds an entry of routing. */
+  public boolean holdsRouting() {
+    return entries.values().stream()
+        .flatMap(List::stream)
+        .anyMatch(RoutingEntryFormat::isManagedByRouting);
   }
 
   /** The entry that a switch holds under an identity, as {@link TableEntries} gives it. */
@@ -94,6 +102,17 @@ public final class ConfirmedNetworkTables {
               .collect(Collectors.groupingBy(FlowNote::getSrc));
     }
     return flowsByIngress.getOrDefault(switchId, List.of());
+  }
+
+  Optional<FlowNote> flowFrom(String switchId, String flowId) {
+    Map<String, FlowNote> index =
+        flowsById.computeIfAbsent(
+            switchId,
+            id ->
+                flowsFrom(id).stream()
+                    .collect(
+                        Collectors.toMap(FlowNote::getId, flow -> flow, (first, next) -> first)));
+    return Optional.ofNullable(index.get(flowId));
   }
 
   /** A packet of the flow, without its addresses. */

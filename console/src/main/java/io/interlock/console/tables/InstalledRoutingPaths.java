@@ -71,9 +71,8 @@ public final class InstalledRoutingPaths {
     List<FlowRoute> taken = new ArrayList<>();
     for (FlowRoute route : withoutTunnel) {
       PacketHeaders packet =
-          tables.flowsFrom(route.getSrc()).stream()
-              .filter(flow -> flow.getId().equals(route.getId()))
-              .findFirst()
+          tables
+              .flowFrom(route.getSrc(), route.getId())
               .map(ConfirmedNetworkTables::packetOf)
               .orElse(PacketHeaders.BLANK.with(Field.DSCP, route.getDscp().orElse(0)));
       send(route.getSrc(), route.getDst(), packet, true).stream()

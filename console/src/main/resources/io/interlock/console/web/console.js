@@ -86,15 +86,15 @@ function banners() {
   ];
 }
 
-/** In shadow mode others forward the flows that have no route here. */
-function losses({ traffic, mode }) {
+/** In shadow mode others forward the flows, unless routing was installed before it began. */
+function losses({ traffic, mode, routingInstalled }) {
   const dropped = traffic.droppedFlows;
   const names = dropped.names.slice(0, MOST_NAMED).join(', ') + (dropped.count > MOST_NAMED ? ', …' : '');
   return [
     traffic.deadPathMbps > 0 && `${rate(traffic.deadPathMbps)} is sent into paths that are dead.`,
     traffic.deadReservedMbps > 0 && `${rate(traffic.deadReservedMbps)} is reserved on links that are dead.`,
     traffic.atAbsentSwitchesMbps > 0 && `${rate(traffic.atAbsentSwitchesMbps)} meets switches that are absent, and may not arrive.`,
-    dropped.count > 0 && mode !== 'shadow' && `Dropped at the ingress, for want of a path: ${count(dropped.count, 'flow')} (${names}).`,
+    dropped.count > 0 && (mode !== 'shadow' || routingInstalled) && `Dropped at the ingress, for want of a path: ${count(dropped.count, 'flow')} (${names}).`,
   ].filter(Boolean);
 }
 

@@ -231,6 +231,7 @@ components:
         network: *text
         mode: *mode
         paused: *flag
+        routingInstalled: {type: boolean, description: Whether any switch has confirmed an entry of routing}
         switches: *whole
         switchesAbsent: *whole
         linksDown: *whole

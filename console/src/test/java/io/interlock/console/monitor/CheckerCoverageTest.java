@@ -20,6 +20,14 @@ class CheckerCoverageTest {
   }
 
   @Test
+  void aNetworkIsNotCheckedForSomeMinutesAfterAWriteWasSetAside() {
+    coverage.onSetAside(10_000);
+
+    assertThat(coverage.gap(Optional.of(8L), 300_000)).contains("the checker set writes aside");
+    assertThat(coverage.gap(Optional.of(8L), 700_000)).isEmpty();
+  }
+
+  @Test
   void writesThatNeverReachTheCheckerAreNotChecked() {
     coverage.onAcknowledgedWrite(10_000);
 

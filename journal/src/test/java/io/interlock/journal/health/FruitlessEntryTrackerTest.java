@@ -11,8 +11,10 @@ import io.interlock.journal.runner.KafkaMessagePosition;
 import io.interlock.journal.runner.OriginalMessagePosition;
 import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.records.Tick;
+import io.interlock.records.Topology;
 import io.interlock.records.WorkFailed;
 import io.interlock.schemas.wire.Codec;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -23,14 +25,15 @@ class FruitlessEntryTrackerTest {
   private long offset;
 
   @Test
-  void aStageThatFailsOnEveryRecordIsNamedUntilItDecidesOne() {
+  void aStageThatFailsOnEveryRecordOfATypeIsNamedUntilItDecidesOne() {
     for (int times = 0; times < 3; times++) {
       assertThat(tracker.problem()).isEmpty();
       take(Codec.encode(note("crash", 1)), null, null);
       take(Codec.encode(new Tick(0L)), null, null);
+      take(Codec.encode(new Topology(List.of(), List.of())), null, null);
     }
     assertThat(tracker.problem().orElseThrow())
-        .startsWith("the last 3 records of network east failed");
+        .startsWith("the last 3 Row records of network east failed");
 
     take(Codec.encode(note("a", 1)), null, null);
     assertThat(tracker.problem()).isEmpty();

@@ -17,6 +17,13 @@ public interface SwitchFleet extends AutoCloseable {
    */
   default void setMode(String network, Mode mode) {}
 
+  /**
+   * Whether a switch has long had no session for want of its network's mode. Any thread may ask.
+   */
+  default boolean isStalled() {
+    return false;
+  }
+
   /** Ends the sessions of a network that is no longer this bridge's. */
   void release(String network);
 

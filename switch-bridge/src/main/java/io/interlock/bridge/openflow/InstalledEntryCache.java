@@ -42,6 +42,10 @@ final class InstalledEntryCache {
     stored.forEach(write -> identities.add(TableEntries.identity(write.entry())));
   }
 
+  boolean isEmpty() {
+    return identities.isEmpty();
+  }
+
   boolean holds(TableEntry entry) {
     return identities.contains(TableEntries.identity(entry));
   }

@@ -22,6 +22,11 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
   /** A switch may connect a moment before the topology that names it has arrived. */
   private static final int ADMISSION_TICKS = 10;
 
+  /** It may also connect a moment before the mode has, which is worth no warning. */
+  private static final int MODE_WARNING_TICKS = 3;
+
+  private static final int MODE_STALLED_TICKS = 15;
+
   private static final Logger LOG = LoggerFactory.getLogger(OpenFlowConnection.class);
 
   private final OpenFlowServer server;
@@ -43,6 +48,7 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
   private boolean wasStandingBy;
   private long lastSession;
   private int ticksUnadmitted;
+  private int ticksWithoutMode;
 
   OpenFlowConnection(Channel socket, OpenFlowServer server, OpenFlowContext context) {
     this.server = server;
@@ -58,6 +64,10 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
 
   boolean isMaster() {
     return session != null && mastership != null;
+  }
+
+  boolean isStalled() {
+    return mode == null && ticksWithoutMode >= MODE_STALLED_TICKS;
   }
 
   OptionalLong dpid() {
@@ -91,9 +101,6 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
               channel, Objects.requireNonNull(features), context.settings().tagging()),
           checked -> {
             capabilities = checked;
-            if (mode == null) {
-              LOG.info("{} waits for the update stage to publish its network's mode", this);
-            }
             obeyMode();
           });
     } else if (!old.name().equals(newer.name()) || old.edgePort() != newer.edgePort()) {
@@ -188,6 +195,12 @@ final class OpenFlowConnection implements OpenFlowChannel.Listener, MastershipEl
     if (site == null && ++ticksUnadmitted > ADMISSION_TICKS) {
       close(features == null ? "it did not finish the handshake" : "no one topology names it");
       return;
+    }
+    if (site != null && mode == null && ++ticksWithoutMode == MODE_WARNING_TICKS) {
+      LOG.warn(
+          "{} has no session until the update stage publishes its network's mode; check that"
+              + " this stage runs, and is of this release",
+          this);
     }
     channel.tick();
     if (mastership != null) {

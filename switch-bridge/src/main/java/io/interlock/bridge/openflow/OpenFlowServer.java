@@ -40,6 +40,7 @@ final class OpenFlowServer implements SwitchFleet {
 
   private final Map<String, Mode> modes = new HashMap<>();
   private final Map<QualifiedSwitchId, InstalledEntryCache> caches = new HashMap<>();
+  private volatile boolean stalled;
 
   OpenFlowServer(OpenFlowSettings settings, EventLoop thread, DriverContext services) {
     TopologyDiscovery discovery =
@@ -78,6 +79,11 @@ final class OpenFlowServer implements SwitchFleet {
     if (modes.put(network, mode) != mode) {
       List.copyOf(connections).forEach(this::admitIfKnown);
     }
+  }
+
+  @Override
+  public boolean isStalled() {
+    return stalled;
   }
 
   @Override
@@ -159,6 +165,7 @@ final class OpenFlowServer implements SwitchFleet {
   private void tick() {
     if (server.isOpen()) {
       List.copyOf(connections).forEach(OpenFlowConnection::tick);
+      stalled = connections.stream().anyMatch(OpenFlowConnection::isStalled);
       context.loop().after(context.settings().tick(), this::tick);
     }
   }

@@ -28,7 +28,8 @@ import org.slf4j.LoggerFactory;
  *
  * <p>A port is up while the switch says so, unless probes show that its link leads elsewhere or has
  * stopped carrying them. A link on which no probe was ever heard may merely filter them, so it goes
- * by its port status alone. So does every link in shadow mode, in which no probes are sent.
+ * by its port status alone. In shadow mode no probes are sent, so a link that they had shown to be
+ * dead stays down until its carrier changes.
  */
 final class PortMonitor {
   /** How many probes in a row a link may lose. */
@@ -75,15 +76,22 @@ final class PortMonitor {
     ports.keySet().retainAll(present);
     described.forEach(port -> note(port, true));
     mapLinks(newest);
+    // A switch that Interlock has only ever read has sent no probes.
+    boolean mayHaveBeenProbed = channel.isWritable() || !site.cache().isEmpty();
     links.forEach(
         (number, link) -> {
           if (!ports.containsKey(number)) {
             LOG.warn("Switch {} has no port {}, which the topology gives it", site.name(), number);
           }
           PortState port = port(number);
-          port.missedProbes = 0;
+          if (port.missedProbes <= LOST_PROBES) {
+            port.missedProbes = 0;
+          }
           port.awaitingProbe =
-              port.reported == null && port.carrier && !site.network().link(link).getUp();
+              mayHaveBeenProbed
+                  && port.reported == null
+                  && port.carrier
+                  && !site.network().link(link).getUp();
         });
     if (!ports.containsKey(site.edgePort())) {
       LOG.warn("Switch {} has no port {}, its edge port", site.name(), site.edgePort());
@@ -166,6 +174,10 @@ final class PortMonitor {
         port.carrier = carrier;
         port.awaitingProbe = false;
         port.missedProbes = 0;
+        if (!channel.isWritable() && isMiscabled(number, port)) {
+          // It may have been plugged in anew, and no probe will come to say so.
+          port.lastProbe = null;
+        }
       }
     }
   }
@@ -183,6 +195,12 @@ final class PortMonitor {
     }
   }
 
+  private boolean isMiscabled(int number, PortState port) {
+    return port.lastProbe != null
+        && links.containsKey(number)
+        && !isExpected(number, port.lastProbe);
+  }
+
   private boolean isExpected(int number, LldpProbe probe) {
     Network network = site.network();
     int link = links.getOrDefault(number, Network.NONE);
@@ -196,12 +214,8 @@ final class PortMonitor {
   private void report() {
     for (int number : new TreeSet<>(links.keySet())) {
       PortState port = port(number);
-      boolean probesAgree =
-          port.missedProbes <= LOST_PROBES
-              && (port.lastProbe == null || isExpected(number, port.lastProbe));
-      boolean up = port.carrier && (probesAgree || !channel.isWritable());
-      boolean undecided = port.awaitingProbe && channel.isWritable();
-      if (!undecided && !Objects.equals(port.reported, up)) {
+      boolean up = port.carrier && port.missedProbes <= LOST_PROBES && !isMiscabled(number, port);
+      if (!port.awaitingProbe && !Objects.equals(port.reported, up)) {
         port.reported = up;
         long nowMs = System.currentTimeMillis();
         var event = new PortEvent(site.name().id(), Integer.toString(number), up, nowMs);

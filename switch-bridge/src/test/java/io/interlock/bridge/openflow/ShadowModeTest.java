@@ -109,6 +109,15 @@ class ShadowModeTest {
   }
 
   @Test
+  void aBridgeIsStalledWhileASwitchHasLongWaitedForTheMode() {
+    await().until(bridge::isStalled);
+
+    bridge.setMode(Mode.SHADOW);
+
+    await().until(() -> !bridge.isStalled());
+  }
+
+  @Test
   void shadowModeOnlyReadsWhateverTheSwitchAndTheSchedulerDo() throws Exception {
     bridge.setMode(Mode.SHADOW);
     bridge.session("A");
@@ -150,6 +159,27 @@ class ShadowModeTest {
   }
 
   @Test
+  void aLinkThatLostItsProbesStaysDownInShadowModeUntilItsCarrierChanges() throws Exception {
+    bridge.setMode(Mode.AUTOMATIC);
+    try (var far = new ScriptedOpenFlowSwitch(address, 2, message -> false)) {
+      bridge.session("B");
+      far.sync();
+      bridge.newest(PortEvent.class, event -> event.getDevice().equals("A"));
+      setCarrier(OFPortState.LIVE);
+      peer.send(packetIn(toward("B"), new LldpProbe(2, toward("A")).frame()));
+      await().until(() -> portReports().equals(List.of(false, true, false)));
+
+      bridge.setMode(Mode.SHADOW);
+      setCarrier(OFPortState.LIVE);
+      assertThat(portReports()).containsExactly(false, true, false);
+
+      setCarrier(OFPortState.LINK_DOWN);
+      setCarrier(OFPortState.LIVE);
+      assertThat(portReports()).containsExactly(false, true, false, true);
+    }
+  }
+
+  @Test
   void theChannelItselfWithholdsWhatWouldChangeASwitch() {
     EmbeddedChannel socket = new EmbeddedChannel();
     OpenFlowChannel channel = new OpenFlowChannel(socket, null);
@@ -171,12 +201,7 @@ class ShadowModeTest {
   /** Does all that makes a master write, and lets some ticks pass. */
   private void provoke() throws InterruptedException {
     bridge.newest(PortEvent.class, event -> true);
-    OFPortDesc port =
-        OF13.buildPortDesc()
-            .setPortNo(OFPort.of(toward("B")))
-            .setState(Set.of(OFPortState.LIVE))
-            .build();
-    peer.send(OF13.buildPortStatus().setReason(OFPortReason.MODIFY).setDesc(port).build());
+    setCarrier(OFPortState.LIVE);
     bridge.newest(PortEvent.class, PortEvent::getUp);
     peer.send(arpRequest());
     bridge.follow(with(diamond(1), "D", node -> node.setPrefixes(List.of("10.9.0.0/16"))));
@@ -188,6 +213,24 @@ class ShadowModeTest {
     peer.sync();
   }
 
+  /** Of A's port toward B. */
+  private void setCarrier(OFPortState state) throws InterruptedException {
+    OFPortDesc port =
+        OF13.buildPortDesc().setPortNo(OFPort.of(toward("B"))).setState(Set.of(state)).build();
+    peer.send(OF13.buildPortStatus().setReason(OFPortReason.MODIFY).setDesc(port).build());
+    peer.sync();
+  }
+
+  private List<Boolean> portReports() {
+    return bridge.published(PortEvent.class).stream()
+        .filter(
+            event ->
+                event.getDevice().equals("A")
+                    && event.getPort().equals(Integer.toString(toward("B"))))
+        .map(PortEvent::getUp)
+        .toList();
+  }
+
   private static OFMessage arpRequest() {
     var request =
         new ArpPacket(
@@ -196,11 +239,15 @@ class ShadowModeTest {
             IPv4Address.of("10.0.1.2"),
             MacAddress.NONE,
             IPv4Address.of("10.0.1.1"));
+    return packetIn(EDGE, request.frame());
+  }
+
+  private static OFMessage packetIn(int port, byte[] frame) {
     return OF13.buildPacketIn()
         .setReason(OFPacketInReason.ACTION)
-        .setMatch(OF13.buildMatch().setExact(MatchField.IN_PORT, OFPort.of(EDGE)).build())
+        .setMatch(OF13.buildMatch().setExact(MatchField.IN_PORT, OFPort.of(port)).build())
         .setCookie(U64.of(FlowCookie.DEFAULT_RULE.bits()))
-        .setData(request.frame())
+        .setData(frame)
         .build();
   }
 

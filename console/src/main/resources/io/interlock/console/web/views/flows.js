@@ -27,7 +27,7 @@ function served(flow) {
 }
 
 function paths(flow) {
-  if (flow.paths.length === 0) return flow.demandMbps > 0 && tag('down', state.status.mode === 'shadow' && state.routes === 'installed' ? 'not installed' : 'no path: dropped at the ingress');
+  if (flow.paths.length === 0) return flow.demandMbps > 0 && tag('down', state.status.mode === 'shadow' && !state.status.routingInstalled && state.routes === 'installed' ? 'not installed' : 'no path: dropped at the ingress');
   return flow.paths.map((path) =>
     h('div', { class: 'path' },
       h('span', { class: 'quiet' }, rate(path.rateMbps)),

@@ -1,6 +1,5 @@
-package io.interlock.app.policy;
+package io.interlock.console.format;
 
-import io.interlock.console.format.TextTable;
 import io.interlock.policy.program.listing.PipelineRuleText;
 import io.interlock.policy.program.pipeline.PipelineTableRules;
 import java.io.PrintWriter;
@@ -10,9 +9,9 @@ import java.util.List;
 import java.util.Map;
 
 /** Shows the tables of a single switch, and if asked, their rules. */
-record PipelineTablesReport(List<PipelineTableRules> tables, boolean listsRules) {
+public record PipelineTablesReport(List<PipelineTableRules> tables, boolean listsRules) {
 
-  List<Map<String, Object>> json() {
+  public List<Map<String, Object>> json() {
     List<Map<String, Object>> json = new ArrayList<>();
     for (PipelineTableRules table : tables) {
       Map<String, Object> each = new LinkedHashMap<>();
@@ -27,7 +26,7 @@ record PipelineTablesReport(List<PipelineTableRules> tables, boolean listsRules)
     return json;
   }
 
-  void print(PrintWriter out) {
+  public void print(PrintWriter out) {
     TextTable sizes = new TextTable("Table", "Rules", "Matches");
     tables.forEach(
         table ->

@@ -1,6 +1,5 @@
-package io.interlock.app.policy;
+package io.interlock.console.format;
 
-import io.interlock.console.format.TextTable;
 import io.interlock.policy.program.emulation.OfflineCompiledProgram;
 import io.interlock.policy.program.listing.CompiledProgramListing;
 import java.io.PrintWriter;
@@ -9,18 +8,18 @@ import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Says what a compiled program puts on each switch, and which paths it takes. */
-final class ProgramPlacementReport {
+public final class ProgramPlacementReport {
   private static final int PATHS_SHOWN = 40;
 
   private final OfflineCompiledProgram program;
   private final CompiledProgramListing listing;
 
-  ProgramPlacementReport(OfflineCompiledProgram program, boolean listsRules) {
+  public ProgramPlacementReport(OfflineCompiledProgram program, boolean listsRules) {
     this.program = program;
     listing = new CompiledProgramListing(program, listsRules);
   }
 
-  Map<String, Object> json() {
+  public Map<String, Object> json() {
     Map<String, Object> json = new LinkedHashMap<>();
     json.put("rules", program.compiled().getEntries().size());
     json.put("tests", program.meaning().testCount());
@@ -34,7 +33,7 @@ final class ProgramPlacementReport {
     return json;
   }
 
-  void print(PrintWriter out) {
+  public void print(PrintWriter out) {
     TextTable use = new TextTable("Switch", "Tables", "Rules", "For tests", "Rules by table");
     for (CompiledProgramListing.SwitchUse node : listing.switches()) {
       String byTable =
