@@ -182,7 +182,7 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
       }
     }
     if (!wanted.equals(subscribers.get(id))) {
-      unconfirmed.add(id, publisher.nextNumber(), context);
+      unconfirmed.add(wanted, subscribers.get(id), publisher.nextNumber(), context);
     }
     save(wanted, context);
   }
@@ -200,18 +200,27 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
         unconfirmed.remove(id, context);
         continue;
       }
-      Predicate<String> blocked =
-          source -> needsAny(subscriber, source, report.getUnreachable(), context);
-      if (subscriber.getSources().stream().noneMatch(blocked)) {
+      List<String> blocked =
+          subscriber.getSources().stream()
+              .filter(source -> needsAny(subscriber, source, report.getUnreachable(), context))
+              .toList();
+      if (blocked.isEmpty()) {
         continue;
       }
+      List<String> served = unconfirmed.servedSources(subscriber);
+      List<String> added = blocked.stream().filter(source -> !served.contains(source)).toList();
       if (UpdateFailureCause.of(report, paths(context).network).isAbsence()) {
         unconfirmed.defer(
-            id, subscriber.getSources().stream().filter(blocked.negate()).toList(), context);
+            id,
+            subscriber.getSources().stream().filter(source -> !added.contains(source)).toList(),
+            context);
         publisher.noteChange(context);
       } else {
         endSubscriptions(
-            subscriber, blocked, report.getReason().orElse("its update failed"), context);
+            subscriber,
+            (added.isEmpty() ? blocked : added)::contains,
+            report.getReason().orElse("its update failed"),
+            context);
       }
     }
   }

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The subscribers that have joined or moved, and whose rules no completed update has installed yet.
@@ -26,8 +27,20 @@ final class SubscribersAwaitingRules {
     }
   }
 
-  void add(String id, long firstTarget, PolicyEventContext context) {
-    keep(new Newcomer(id, firstTarget, List.of()), context);
+  /** Notes a subscriber that has joined or moved. {@code before} is null for a new one. */
+  void add(
+      Subscriber now, @Nullable Subscriber before, long firstTarget, PolicyEventContext context) {
+    List<String> served =
+        before != null && before.getAt().equals(now.getAt()) ? servedSources(before) : List.of();
+    keep(new Newcomer(now.getId(), firstTarget, served), context);
+  }
+
+  /** The sources whose streams reached the subscriber before its latest changes. */
+  List<String> servedSources(Subscriber subscriber) {
+    Newcomer newcomer = newcomers.get(subscriber.getId());
+    return subscriber.getSources().stream()
+        .filter(source -> newcomer == null || newcomer.getStillServed().contains(source))
+        .toList();
   }
 
   void remove(String id, PolicyEventContext context) {
@@ -41,23 +54,23 @@ final class SubscribersAwaitingRules {
     keep(new Newcomer(id, DEFERRED, stillServed), context);
   }
 
-  /** The subscriber without the sources that are left out; empty if none remains. */
+  /** The subscriber without what is left out, its predicted route too; empty if none remains. */
   Optional<Subscriber> asServed(Subscriber subscriber) {
     Newcomer newcomer = newcomers.get(subscriber.getId());
     if (newcomer == null || newcomer.getTarget() != DEFERRED) {
       return Optional.of(subscriber);
     }
-    List<String> sources =
-        subscriber.getSources().stream().filter(newcomer.getStillServed()::contains).toList();
+    List<String> sources = servedSources(subscriber);
     return sources.isEmpty()
         ? Optional.empty()
-        : Optional.of(Subscriber.newBuilder(subscriber).setSources(sources).build());
+        : Optional.of(
+            Subscriber.newBuilder(subscriber).setSources(sources).setPredicted(List.of()).build());
   }
 
   void resumeDeferred(long firstTarget, PolicyEventContext context) {
     for (Newcomer newcomer : List.copyOf(newcomers.values())) {
       if (newcomer.getTarget() == DEFERRED) {
-        add(newcomer.getId(), firstTarget, context);
+        keep(Newcomer.newBuilder(newcomer).setTarget(firstTarget).build(), context);
       }
     }
   }

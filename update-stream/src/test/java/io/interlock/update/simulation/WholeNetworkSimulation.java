@@ -18,6 +18,7 @@ import io.interlock.records.RoutingTarget;
 import io.interlock.records.Suspension;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateSettings;
+import io.interlock.records.multicast.Newcomer;
 import io.interlock.records.multicast.Subscriber;
 import io.interlock.records.update.InFlight;
 import io.interlock.records.update.OwnerProgress;
@@ -60,7 +61,8 @@ final class WholeNetworkSimulation {
     PROGRAM_TAKES_TABLE_SLOTS,
     INGRESS_DOWN_AT_THE_END,
     FLOW_REACHES_THE_FALLBACK_IN_A_SECOND_PLAN,
-    HARM_FROM_A_SWITCH_THAT_RETURNS
+    HARM_FROM_A_SWITCH_THAT_RETURNS,
+    NEW_STREAM_DEFERRED_BESIDE_A_WORKING_ONE
   }
 
   private static final long SETTLE_MS = 20_000;
@@ -244,6 +246,14 @@ final class WholeNetworkSimulation {
       note(
           Situation.FLOW_DROPPED,
           report.getOutcome() == Outcome.COMPLETED && !report.getUnrouted().isEmpty());
+      note(
+          Situation.NEW_STREAM_DEFERRED_BESIDE_A_WORKING_ONE,
+          report.getOutcome() == Outcome.FAILED
+              && controller.policy.rows(Newcomer.class).stream()
+                  .anyMatch(
+                      newcomer ->
+                          newcomer.getTarget() == Long.MAX_VALUE
+                              && !newcomer.getStillServed().isEmpty()));
       note(Situation.UPDATE_SHADOWED, report.getOutcome() == Outcome.SHADOWED);
     } else if (record instanceof ProgramReport report) {
       note(Situation.PROGRAM_APPLIED, report.getOutcome() == ProgramOutcome.APPLIED);
