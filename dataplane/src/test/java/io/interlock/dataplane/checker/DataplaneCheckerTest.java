@@ -24,78 +24,28 @@ import io.interlock.records.AccessEntry;
 import io.interlock.records.AccessTarget;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
-import io.interlock.records.Conditions;
 import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Group;
-import io.interlock.records.Inspection;
-import io.interlock.records.InspectionRequest;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.Meter;
-import io.interlock.records.NetworkView;
 import io.interlock.records.OfferedFlow;
-import io.interlock.records.OperationKey;
-import io.interlock.records.Outcome;
-import io.interlock.records.OutsideHarm;
-import io.interlock.records.PathRate;
 import io.interlock.records.PolicyExpectation;
 import io.interlock.records.PolicyProbe;
 import io.interlock.records.ReservedCapacity;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.TableChange;
-import io.interlock.records.TableSnapshot;
-import io.interlock.records.Tables;
-import io.interlock.records.TablesCompared;
-import io.interlock.records.UpdateReport;
-import io.interlock.records.UpdateTotals;
 import io.interlock.records.Violation;
 import io.interlock.records.ViolationKind;
 import io.interlock.records.Write;
-import io.interlock.schemas.decider.Decider;
-import io.interlock.schemas.decider.Decision;
-import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableLayout;
-import io.interlock.schemas.wire.Codec;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
-import java.util.SortedMap;
-import java.util.TreeMap;
-import org.apache.avro.specific.SpecificRecord;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/**
- * Two flows go to D: one from A, which starts on A-B-D, and one from C, which starts on C-D. Every
- * entry also goes to a checker freshly restored from the rows, which must decide the same.
- */
-class DataplaneCheckerTest {
-  private static final Group A_VIA_B = group(1, bucket(1, 1, "B"));
-  private static final Group A_VIA_C = group(1, bucket(1, 2, "C"));
-  private static final Group C_DIRECT = group(1, bucket(1, 2, "D"));
-  private static final Group C_VIA_B = group(1, bucket(1, 1, "B"));
-
-  private final Decider checker = DataplaneCheckerStage.STAGE.start();
-  private final SortedMap<String, SpecificRecord> rows = new TreeMap<>();
-  private final List<Violation> violations = new ArrayList<>();
-  private final List<OutsideHarm> harm = new ArrayList<>();
-  private NetworkView view = diamond(1);
-  private long conditions;
-  private List<Long> inFlight = List.of();
-
-  @BeforeEach
-  void installTunnels() {
-    plan(flow("ABD", 6), flow("CD", 6));
-    write("D", put(lastHop(1)), put(lastHop(2)));
-    write("B", put(transit(1, output("D"))));
-    write("C", put(transit(2, output("D"))));
-    write("A", put(A_VIA_B), put(ingress("D", act(ActionKind.GROUP, 1))));
-    write("C", put(C_DIRECT), put(ingress("D", act(ActionKind.GROUP, 1))));
-    assertThat(violations).isEmpty();
-  }
-
+class DataplaneCheckerTest extends CheckedDiamond {
   @Test
   void letsOnlyAProgramHandAFlowToAMiddlebox() {
     write("B", put(transit(9, act(ActionKind.OUTPUT, EDGE))));
@@ -325,39 +275,11 @@ class DataplaneCheckerTest {
   }
 
   @Test
-  void aRebootExcusesOnlyTheOperationsSentBeforeTheSchedulerKnew() {
-    plan(flow("ACD", 2));
-    feed(new TableSnapshot("C", new Tables(List.of(), List.of(), List.of()), 4L, 0L));
-    feed(new TablesCompared("C", 4L, 0L, List.of(new OperationKey("A", 1L))));
-    write("A", put(A_VIA_C), put(A_VIA_B));
-
-    assertThat(violations).isEmpty();
-    assertThat(harm).last().asString().contains("switch C restarted: flow A finds no rule on A-C");
-
-    feed(new TableChange("A", 2L, conditions, put(A_VIA_C)));
-
-    assertThat(kinds()).containsExactly(BLACK_HOLE);
-  }
-
-  @Test
   void catchesAFallbackLoopThatNoFlowIsOnYet() {
     write("B", put(fallback("A", output("C"))));
     write("C", put(fallback("A", output("B"))));
 
     assertThat(kinds()).containsExactly(LOOP);
-  }
-
-  @Test
-  void aWriteIsBlamedForLossHoweverOldItsPlan() {
-    long old = conditions;
-    for (int newer = 0; newer < 5; newer++) {
-      plan(flow("ABD", 1));
-    }
-
-    feed(new TableChange("A", 1L, old, delete(A_VIA_B)));
-
-    assertThat(kinds()).containsExactly(BLACK_HOLE);
-    assertThat(harm).isEmpty();
   }
 
   @Test
@@ -380,85 +302,6 @@ class DataplaneCheckerTest {
   }
 
   @Test
-  void aSurgeComesFromOutsideAndMayNotBeMadeWorse() {
-    plan(flow("ABD", 15), flow("CD", 1));
-    assertThat(harm).singleElement().asString().contains("demand surged");
-
-    write("C", put(C_VIA_B));
-    assertThat(kinds()).containsExactly(CONGESTION);
-  }
-
-  @Test
-  void aWritePlannedBeforeAFailureIsNotBlamedButOnePlannedAfterIs() {
-    plan(flow("ACD", 2), flow("CD", 2));
-    feed(diamond(2, "CD"));
-    write("A", put(A_VIA_C), put(A_VIA_B));
-    assertThat(violations).isEmpty();
-    assertThat(harm).hasSize(2);
-
-    view = diamond(2, "CD");
-    plan(flow("ABD", 2));
-    write("A", put(A_VIA_C));
-    assertThat(kinds()).containsExactly(BLACK_HOLE);
-  }
-
-  @Test
-  void aLinkStartsWithTheLoadThatAFailureUnknownToThePlannerKeepsFromIt() {
-    plan(flow("ACD", 2), flow("CD", 2));
-    write("A", put(A_VIA_C));
-    feed(diamond(2, "AC"));
-    plan(flow("ABD", 6), flow("CD", 6));
-    rejoinCdByWayOfB();
-  }
-
-  @Test
-  void aLinkInheritsTheLoadThatAFailureUnknownToThePlannerKeepsFromIt() {
-    plan(flow("ACD", 2), flow("CD", 2));
-    long old = conditions;
-    inFlight = List.of(old);
-    plan(flow("ABD", 6), flow("CD", 6));
-    feed(diamond(2, "AC"));
-    feed(new TableChange("A", 1L, old, put(A_VIA_C)));
-    rejoinCdByWayOfB();
-  }
-
-  /** To a planner that believes in A-C, this leaves the 12 Mbit/s on C-D as they were. */
-  private void rejoinCdByWayOfB() {
-    write("B", put(transit(2, output("C"))));
-    write("A", put(group(1, bucket(1, 2, "B"))));
-    assertThat(violations).isEmpty();
-    assertThat(inspect().getFlows().get(0).getPaths()).containsExactly(path("ABCD", 6));
-
-    write("A", put(A_VIA_B));
-    write("C", put(C_VIA_B));
-    assertThat(kinds()).containsExactly(CONGESTION);
-  }
-
-  @Test
-  void aLateWriteIsJudgedByItsOwnDemands() {
-    plan(flow("ACD", 2), flow("CD", 2));
-    long old = conditions;
-    inFlight = List.of(old);
-    plan(flow("ABD", 9), flow("CD", 9));
-    feed(new TableChange("A", 1L, old, put(A_VIA_C)));
-    write("A", put(A_VIA_B));
-
-    assertThat(violations).isEmpty();
-  }
-
-  @Test
-  void aRebootComesFromOutside() {
-    var held = new Tables(List.of(transit(1, output("D"))), List.of(), List.of());
-    feed(new TableSnapshot("B", held, 0L, 0L));
-    assertThat(harm).isEmpty();
-
-    feed(new TableSnapshot("B", new Tables(List.of(), List.of(), List.of()), 0L, 0L));
-    assertThat(harm).singleElement().asString().contains("switch B restarted");
-    assertThat(inspect().getFlows().get(0).getPaths()).isEmpty();
-    assertThat(violations).isEmpty();
-  }
-
-  @Test
   void keepsBoundedRowsThroughRandomEvents() {
     Random random = new Random(7);
     for (int step = 0; step < 600; step++) {
@@ -475,78 +318,5 @@ class DataplaneCheckerTest {
     }
     assertThat(rows.size()).isLessThan(30);
     assertThat(kinds()).contains(BLACK_HOLE, CONGESTION);
-  }
-
-  private static PathRate path(String nodes, double rateMbps) {
-    return new PathRate(nodes.chars().mapToObj(Character::toString).toList(), rateMbps);
-  }
-
-  private static OfferedFlow flow(String target, double demandMbps) {
-    String src = target.substring(0, 1);
-    return new OfferedFlow(src, src, "D", demandMbps, List.of(), List.of(path(target, demandMbps)));
-  }
-
-  private void plan(OfferedFlow... flows) {
-    feed(new Conditions(++conditions, view, List.of(flows), conditions, inFlight));
-  }
-
-  private void write(String switchId, Write... writes) {
-    for (Write write : writes) {
-      feed(new TableChange(switchId, 1L, conditions, write));
-    }
-  }
-
-  private List<String> details() {
-    return violations.stream().map(Violation::getDetail).toList();
-  }
-
-  private static UpdateReport completed(String owner, long target) {
-    UpdateTotals totals = new UpdateTotals(0L, 0L, 0L, 0L, 0L);
-    return new UpdateReport(
-        1L,
-        owner,
-        target,
-        0L,
-        0L,
-        0L,
-        "",
-        Outcome.COMPLETED,
-        null,
-        0L,
-        0L,
-        0L,
-        0,
-        0,
-        List.of(),
-        0.0,
-        0.0,
-        totals,
-        List.of());
-  }
-
-  private List<ViolationKind> kinds() {
-    return violations.stream().map(Violation::getKind).toList();
-  }
-
-  private Inspection inspect() {
-    return feed(new InspectionRequest(1L)).outputs(Inspection.class).get(0);
-  }
-
-  private Decision feed(SpecificRecord event) {
-    JournalEntry entry = new JournalEntry(0, 0, event);
-    Decision again =
-        DataplaneCheckerStage.STAGE.restorer().apply(new TreeMap<>(rows)).decide(entry);
-    Decision decision = checker.decide(entry);
-    assertThat(again.outputs()).isEqualTo(decision.outputs());
-    assertThat(again.changes()).isEqualTo(decision.changes());
-    assertThat(decision.rejections()).isEmpty();
-    for (Decision.RowChange change : decision.changes()) {
-      SpecificRecord value = change.value();
-      rows.compute(
-          change.key(), (key, old) -> value == null ? null : Codec.decode(Codec.encode(value)));
-    }
-    violations.addAll(decision.outputs(Violation.class));
-    harm.addAll(decision.outputs(OutsideHarm.class));
-    return decision;
   }
 }
