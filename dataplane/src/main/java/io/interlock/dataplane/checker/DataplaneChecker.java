@@ -194,7 +194,7 @@ final class DataplaneChecker implements Decider {
     Map<List<String>, Long> overloadsBefore = overloads();
     for (long number : List.copyOf(models.keySet())) {
       if (!given.getInFlight().contains(number)) {
-        models.remove(number).limits().removeRows(decision);
+        Objects.requireNonNull(models.remove(number)).limits().removeRows(decision);
         decision.remove(CONDITIONS_ROW + number);
       }
     }

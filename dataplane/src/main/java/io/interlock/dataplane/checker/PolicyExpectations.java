@@ -54,17 +54,6 @@ final class PolicyExpectations {
     return live == null ? List.of() : live.getExpectations();
   }
 
-  /** The view of the owner's oldest unfinished target; with none, that of the one in place. */
-  long oldestViewBeingWritten(String owner) {
-    LiveExpectations live = byOwner.get(owner);
-    boolean replacing = live != null && live.getFirstCompleted() && of(owner).size() > 1;
-    return of(owner).stream()
-        .skip(replacing ? 1 : 0)
-        .mapToLong(PolicyExpectation::getView)
-        .min()
-        .orElse(0);
-  }
-
   /** The load that the owners have on each link whichever of their live targets is in place. */
   double[] certainLoadsMbps(Network network) {
     double[] total = new double[network.linkCount()];

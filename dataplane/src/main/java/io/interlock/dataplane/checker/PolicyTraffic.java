@@ -31,7 +31,7 @@ import java.util.TreeSet;
 final class PolicyTraffic {
   /**
    * @param receivers of a stream, those that every live target serves
-   * @param oldestView the earliest view that its owner's writes may have been compiled for
+   * @param oldestView the earliest view that a live target of its owner was compiled for
    */
   private record Expected(boolean isStream, Set<String> receivers, long oldestView) {}
 
@@ -43,7 +43,8 @@ final class PolicyTraffic {
     for (String owner :
         List.of(PolicyRuleRecognizer.PROGRAM_OWNER, PolicyRuleRecognizer.STREAM_OWNER)) {
       List<PolicyExpectation> live = expectations.of(owner);
-      long oldestView = expectations.oldestViewBeingWritten(owner);
+      // A completed target counts too: its entries are written again to a switch that restarts.
+      long oldestView = live.stream().mapToLong(PolicyExpectation::getView).min().orElse(0);
       Map<OfferedFlow, List<PolicyProbe>> byPacket = new LinkedHashMap<>();
       for (PolicyProbe probe : live.stream().flatMap(one -> one.getProbes().stream()).toList()) {
         OfferedFlow flow =
