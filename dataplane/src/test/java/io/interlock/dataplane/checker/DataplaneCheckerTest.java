@@ -166,7 +166,7 @@ class DataplaneCheckerTest extends CheckedDiamond {
   @Test
   void aFlapRaisesNoLimit() {
     write("A", put(group(1, bucket(1, 1, "B"), bucket(1, 2, "C"))));
-    for (int flap = 1; flap <= 3; flap++) {
+    for (long flap = 1; flap <= 3; flap++) {
       feed(diamond(2 * flap, "AB"));
       feed(diamond(2 * flap + 1));
     }

@@ -263,6 +263,7 @@ final class RuleOwnerState {
                 utilizationBefore,
                 deadlocks,
                 List.copyOf(setbacks),
-                waitingSinceMs, shadowed));
+                waitingSinceMs,
+                shadowed));
   }
 }

@@ -36,6 +36,8 @@ final class RandomWorkload {
     Topology plain = NetworkShorthand.network(SHAPES.get(random.nextInt(SHAPES.size())));
     ids = plain.getSwitches().stream().map(Switch::getId).toList();
     boolean smallTables = random.nextInt(3) == 0;
+    // The program needs six rules on every switch, and is refused where a table is smaller.
+    int smallestTable = smallTables && random.nextBoolean() ? 6 : 1;
     String outer = random.nextBoolean() ? anySwitch() : "";
     List<Switch> switches = new ArrayList<>();
     for (Switch node : plain.getSwitches()) {
@@ -48,7 +50,7 @@ final class RandomWorkload {
               .setPrefixes(prefixes)
               .setRuleCapacity(
                   smallTables && random.nextBoolean()
-                      ? Integer.valueOf(1 + random.nextInt(5))
+                      ? Integer.valueOf(smallestTable + random.nextInt(5))
                       : null)
               .build());
     }

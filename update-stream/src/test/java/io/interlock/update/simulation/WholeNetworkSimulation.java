@@ -197,7 +197,8 @@ final class WholeNetworkSimulation {
           controller.subscribe("v" + random.nextInt(3), workload.anySwitch(), workload.anySwitch());
       case 8 -> controller.command(new Suspension(random.nextInt(3) > 0));
       case 9 ->
-          controller.command(new ModeChange(Mode.values()[random.nextInt(Mode.values().length)]));
+          controller.command(
+              new ModeChange(List.of(Mode.values()).get(random.nextInt(Mode.values().length))));
       case 10 ->
           controller.scheduler.rows(OwnerProgress.class).stream()
               .filter(owner -> random.nextBoolean())
