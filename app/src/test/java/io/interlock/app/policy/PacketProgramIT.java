@@ -249,6 +249,8 @@ class PacketProgramIT {
     try (UdpLossProbe stream = stream(500)) {
       for (String program : List.of(BY_C, DIRECT, turningBack, stateful, FIREWALL, BY_C)) {
         apply(program);
+        // Packets that took the old program's path may still be queued for the middlebox or host.
+        awaitBatch(stream);
         long toC = sent("b", "c");
         awaitBatch(stream);
         boolean passesC = !program.equals(DIRECT) && !program.equals(FIREWALL);
