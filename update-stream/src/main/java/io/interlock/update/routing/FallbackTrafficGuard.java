@@ -164,11 +164,11 @@ final class FallbackTrafficGuard {
             from,
             diff.to(),
             Math.min(deliveredMbps, diff.to().rateMbps()));
-    boolean stays = !diff.flow().fallsToFallback(diff.flow().expected);
     TrafficShift room =
         TrafficShift.of(
             move,
-            FlowPlacement.onFallback(0, from.load(), stays ? from.load() : from.minLoad()),
+            FlowPlacement.onFallback(
+                0, from.load(), diff.staysOnFallback() ? from.minLoad() : from.load()),
             FlowPlacement.onFallback(0, during.load(), LinkLoadVector.NONE));
     if (usage.fits(room) || !snapshot.isReachable(diff.flow().ingress)) {
       placements.put(flow, during);

@@ -23,6 +23,8 @@ import java.util.Optional;
  * @param minLoad what it certainly puts on each link until then
  * @param to its target placement; the same as {@code from} if its entries are already right
  * @param ingressUpToDate whether its ingress needs no write
+ * @param staysOnFallback whether the fallback may go on carrying it unless the plan writes its
+ *     rules. It does not if they are on their way to a switch that answers.
  * @param obstacle why it cannot move to its target
  */
 record FlowDiff(
@@ -33,6 +35,7 @@ record FlowDiff(
     LinkLoadVector minLoad,
     FlowPlacement to,
     boolean ingressUpToDate,
+    boolean staysOnFallback,
     Optional<String> obstacle) {
 
   static FlowDiff of(
@@ -107,6 +110,8 @@ record FlowDiff(
         expected.minLoad().min(acknowledged.minLoad()),
         to,
         upToDate,
+        flow.fallsToFallback(flow.expected)
+            || (!reachable && flow.fallsToFallback(flow.acknowledged)),
         obstacle);
   }
 
@@ -126,8 +131,7 @@ record FlowDiff(
 
   /** Its placement while the fallback changes, and afterwards if its ingress is left alone. */
   FlowPlacement unmoved() {
-    // A flow whose rules are already on their way only has to be waited for.
-    return flow.fallsToFallback(flow.expected) && isMovedByFallback()
+    return staysOnFallback && isMovedByFallback()
         ? from.withLoadUpTo(from.load().max(flow.fallbackTraffic().transitLoad()))
         : from;
   }

@@ -86,6 +86,21 @@ class FallbackTrafficTest {
   }
 
   @Test
+  void aFlowWhoseSilentIngressNeverConfirmedItsDropIsNotMovedOntoAFullLink() {
+    harness = started(network("AB BC BD CE DE"));
+    List<FlowRoute> flows = List.of(pathless("f", "AE", 6), flow("g", "DE=9"));
+    route(flows, flow("f", "ABCE=6"));
+    harness.switches.get("A").mute(true);
+    harness.route(flows);
+    harness.clock.runFor(30_000);
+
+    harness.drain("C");
+    harness.clock.runFor(1000);
+
+    assertThat(inWords(harness.carriedRoutes())).containsExactly("f ABCE=6.000", "g DE=9.000");
+  }
+
+  @Test
   void theFallbackLeavesADrainedLinkOrSwitchUnlessItHasNoOtherWay() {
     harness = started(network("AB AC BD CD BE"));
 
