@@ -177,6 +177,11 @@ final class DataplaneChecker implements Decider {
         model.judge(effect, blame, decision);
       } else if (model.conditions().getNumber() > change.getConditions()) {
         model.addStartingLoad(effect, decision);
+        if (findings.isEmpty()) {
+          events
+              .sinceView(blame.plannedView())
+              .ifPresent(event -> model.noteLateHarm(effect, event, findings));
+        }
       } else {
         model.addExcusedLoad(effect, decision);
       }

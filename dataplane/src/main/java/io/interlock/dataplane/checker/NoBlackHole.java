@@ -50,7 +50,7 @@ final class NoBlackHole {
     }
   }
 
-  private static boolean addsLoss(FlowChange change) {
+  static boolean addsLoss(FlowChange change) {
     FlowTrace after = change.after();
     return (!after.flow().getTarget().isEmpty() && after.losesMoreThan(change.before()))
         || after.misdeliversMoreThan(change.before());

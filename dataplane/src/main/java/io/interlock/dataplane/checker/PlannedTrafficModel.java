@@ -159,6 +159,16 @@ final class PlannedTrafficModel {
         .forEach((link, bps) -> limits.raiseStart(link, bps, decision));
   }
 
+  /**
+   * Reports the flows that a write from earlier Conditions has harmed. Its own Conditions may have
+   * had no route for them, as while their ingress was down.
+   */
+  void noteLateHarm(WriteEffect effect, String event, ViolationCollector findings) {
+    effect.real().flows().stream()
+        .filter(NoBlackHole::addsLoss)
+        .forEach(change -> findings.outsideHarm(event, change.after().describeLoss()));
+  }
+
   /** Raises the link limits by the load of a change that this plan could not know of. */
   void addExcusedLoad(WriteEffect effect, Decision decision) {
     rises(effect.foreseen(), believed).forEach((link, bps) -> limits.excuse(link, bps, decision));

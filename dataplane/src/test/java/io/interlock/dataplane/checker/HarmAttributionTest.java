@@ -50,6 +50,22 @@ class HarmAttributionTest extends CheckedDiamond {
   }
 
   @Test
+  void aLateWriteThatHarmsAFlowWhichItsOwnPlanDidNotRouteIsReported() {
+    view = diamond(2, "AB");
+    plan(flow("CD", 6));
+    long whileCut = conditions;
+    view = diamond(3);
+    inFlight = List.of(whileCut);
+    plan(flow("ABD", 6), flow("CD", 6));
+    harm.clear();
+
+    feed(new TableChange("B", 1L, whileCut, delete(transit(1, output("D")))));
+
+    assertThat(violations).isEmpty();
+    assertThat(harm).singleElement().asString().contains("came up: flow A finds no rule on A-B");
+  }
+
+  @Test
   void aSurgeComesFromOutsideAndMayNotBeMadeWorse() {
     plan(flow("ABD", 15), flow("CD", 1));
     assertThat(harm).singleElement().asString().contains("demand surged");
