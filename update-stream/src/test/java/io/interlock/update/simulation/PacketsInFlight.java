@@ -55,13 +55,17 @@ final class PacketsInFlight {
   PacketsInFlight(SimulatedController controller, Supplier<List<HostPacket>> traffic) {
     this.controller = controller;
     this.traffic = traffic;
+    controller.checker.afterLateWrite = this::noteFault;
     controller
         .switches
         .values()
         .forEach(node -> node.beforeWrite = write -> sendBefore(node.id, write));
   }
 
-  /** A switch has restarted, so the packets now under way may be lost. */
+  /**
+   * A switch has restarted, or has made a write that was sent before a fault and could not be
+   * called back. The packets now under way may be lost.
+   */
   void noteFault() {
     faults++;
   }

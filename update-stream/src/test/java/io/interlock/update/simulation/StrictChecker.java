@@ -2,6 +2,7 @@ package io.interlock.update.simulation;
 
 import io.interlock.dataplane.checker.DataplaneCheckerStage;
 import io.interlock.records.OutsideHarm;
+import io.interlock.records.TableChange;
 import io.interlock.records.Violation;
 import io.interlock.schemas.decider.Decision;
 import java.util.ArrayList;
@@ -19,6 +20,9 @@ final class StrictChecker {
 
   /** The events of all the outside harm so far. */
   final List<String> harmfulEvents = new ArrayList<>();
+
+  /** Runs after a write that did harm because it was already on its way when a fault came. */
+  Runnable afterLateWrite = () -> {};
 
   private final Set<String> injected = new HashSet<>();
 
@@ -47,6 +51,8 @@ final class StrictChecker {
       harmfulEvents.add(harm.getDetail().substring(0, harm.getDetail().indexOf(':')));
       if (injected.stream().noneMatch(harm.getDetail()::startsWith)) {
         faults.add(harm);
+      } else if (event instanceof TableChange) {
+        afterLateWrite.run();
       }
     }
     if (!faults.isEmpty()) {
