@@ -132,7 +132,7 @@ public final class ConsoleTestNetwork {
     rows.add(new HeldEntry("A", "routing", new Group(7, buckets)));
     rows.add(new HeldEntry("A", "routing", new Meter(7, 40.0)));
     FlowNote note = new FlowNote("video", "A", "D", null, 7, 0, 0, true, 50.0, true);
-    byte[] memo = Codec.encode(new RoutingMemo(List.of(), List.of(note)));
+    byte[] memo = Codec.encode(new RoutingMemo(List.of(), List.of(note), List.of()));
     rows.add(
         new Plan(
             "routing",

@@ -26,7 +26,7 @@ record ReservationChange(String description, boolean losesCapacity) {
           new ReservationChange(
               after.getFallback() ? "fallback on" : "fallback off", !after.getFallback()));
     }
-    if (before.getSharedEntries() != after.getSharedEntries()) {
+    if (before.getForwarding() != after.getForwarding()) {
       return Optional.of(new ReservationChange("new forwarding", false));
     }
     if (!before.getSlots().equals(after.getSlots())) {

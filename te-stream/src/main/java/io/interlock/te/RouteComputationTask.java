@@ -8,9 +8,15 @@ import io.interlock.records.ReservedCapacity;
 import io.interlock.records.Switch;
 import io.interlock.records.te.Solution;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.network.RoutingDeltas;
 import java.util.List;
 
-/** One route computation, with all its inputs as they stood at one offset of the journal. */
+/**
+ * One route computation, with all its inputs as they stood at one offset of the journal.
+ *
+ * @param current the routes that it starts from
+ * @param targeted the flows of the newest target, from which its result is told as a difference
+ */
 record RouteComputationTask(
     long basisOffset,
     NetworkView view,
@@ -18,9 +24,11 @@ record RouteComputationTask(
     PlanningSettings settings,
     OperatorDrains drains,
     List<FlowRoute> current,
+    List<FlowRoute> targeted,
     List<Switch> learned,
     ReservedCapacity reserved,
-    List<String> onFallback) {
+    List<String> onFallback,
+    boolean repairOnly) {
 
   Solution run(RoutingPlanner planner) {
     LearnedSwitchState switches = new LearnedSwitchState(view.getTopology(), learned);
@@ -33,16 +41,20 @@ record RouteComputationTask(
             reserved.getFallback(),
             switches.silent(),
             onFallback,
-            reserved.getSharedEntries());
-    RoutingPlan plan = planner.plan(network, interval.getFlows(), settings, current, constraints);
+            reserved.getForwarding());
+    RoutingPlan plan =
+        repairOnly
+            ? RoutingPlanner.repair(network, interval.getFlows(), settings, current, constraints)
+            : planner.plan(network, interval.getFlows(), settings, current, constraints);
     return new Solution(
         basisOffset,
         interval.getNumber(),
         interval.getTimeMs(),
         view.getVersion(),
-        plan.flows(),
+        List.of(),
         HostRateAllocations.of(interval.getFlows(), plan),
         reserved.getRequested(),
-        plan.onFallback());
+        plan.onFallback(),
+        RoutingDeltas.between(targeted, plan.flows()));
   }
 }

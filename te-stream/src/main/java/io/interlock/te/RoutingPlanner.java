@@ -67,7 +67,35 @@ public final class RoutingPlanner {
         (graph, traffic) ->
             installed.isEmpty()
                 ? fromScratch(graph, traffic, settings)
-                : fromInstalled(graph, traffic, settings, installed));
+                : fromInstalled(
+                    graph,
+                    traffic,
+                    settings,
+                    installed,
+                    estimator.under(constraints.forwarding())));
+  }
+
+  /**
+   * Only gives working paths to the flows whose installed ones have failed. No time budget applies.
+   */
+  public static RoutingPlan repair(
+      Network network,
+      List<FlowDemand> demands,
+      PlanningSettings settings,
+      List<FlowRoute> installed,
+      PlanningConstraints constraints) {
+    return planWith(
+        network,
+        demands,
+        settings,
+        constraints,
+        (graph, traffic) -> {
+          InstalledRouting current =
+              new InstalledRouting(graph, traffic, PathSplitLimits.of(settings), installed);
+          MultipathRoute[] routes = new RoutingSolver(graph, traffic, settings).repair(current);
+          return new PlannedTunnels(
+              graph, traffic, routes, current.flowsMoved(routes), OptionalDouble.empty());
+        });
   }
 
   private static RoutingPlan planWith(
@@ -116,11 +144,12 @@ public final class RoutingPlanner {
         graph, traffic, routes, traffic.routable().length, OptionalDouble.empty());
   }
 
-  private PlannedTunnels fromInstalled(
+  private static PlannedTunnels fromInstalled(
       RoutingGraph graph,
       TrafficDemands traffic,
       PlanningSettings settings,
-      List<FlowRoute> installed) {
+      List<FlowRoute> installed,
+      RerouteTimeEstimator estimator) {
     InstalledRouting current =
         new InstalledRouting(graph, traffic, PathSplitLimits.of(settings), installed);
     RerouteSelector selector = new RoutingSolver(graph, traffic, settings).selector(current);

@@ -15,16 +15,18 @@ import io.interlock.records.RoutingTarget;
 import io.interlock.records.Switch;
 import io.interlock.records.Tick;
 import io.interlock.records.WorkFailed;
-import io.interlock.records.te.CurrentRouting;
+import io.interlock.records.routing.TargetShared;
 import io.interlock.records.te.FallbackFlowIds;
 import io.interlock.records.te.LearnedSwitches;
 import io.interlock.records.te.PlannerProgress;
+import io.interlock.records.te.RepairPhase;
 import io.interlock.records.te.Solution;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.Decider;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.decider.JournalEntry;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.network.RoutingDeltas;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
 import java.util.SortedMap;
@@ -37,6 +39,9 @@ import org.jspecify.annotations.Nullable;
  * <p>It waits for at most one solve at a time. A loss of capacity, a drain, a larger reservation or
  * new settings replace that solve at once. Any other change waits until it ends, and all such
  * changes are then planned together, so a fast feed cannot starve the planner.
+ *
+ * <p>In a network of many flows a cut link gets two targets: a quick repair, and once the switches
+ * hold that, a full plan.
  */
 final class RoutingPlannerDecider implements Decider {
   private static final String SOLVE = "solve";
@@ -45,7 +50,6 @@ final class RoutingPlannerDecider implements Decider {
   private static final String INTERVAL = "interval";
   private static final String DRAINS = "drains";
   private static final String PROGRESS = "progress";
-  private static final String CURRENT = "current";
   private static final String LEARNED = "learned";
   private static final String RESERVED = "reserved";
   private static final String ON_FALLBACK = "on-fallback";
@@ -59,7 +63,8 @@ final class RoutingPlannerDecider implements Decider {
   private static final long FAILED = -2;
 
   private final RoutingPlanner planner;
-  private List<FlowRoute> current;
+  private final int repairFirstFromFlows;
+  private final PlannerRoutes routes;
   private List<Switch> learned;
   private PlanningSettings settings;
   private @Nullable NetworkView view;
@@ -71,10 +76,13 @@ final class RoutingPlannerDecider implements Decider {
   private long basisOffset = IDLE;
   private String cause = "";
   private @Nullable String waitingCause;
+  private RepairPhase repair = RepairPhase.NONE;
 
-  RoutingPlannerDecider(RoutingPlanner planner, SortedMap<String, SpecificRecord> rows) {
+  RoutingPlannerDecider(
+      RoutingPlanner planner, int repairFirstFromFlows, SortedMap<String, SpecificRecord> rows) {
     this.planner = planner;
-    current = rows.get(CURRENT) instanceof CurrentRouting row ? row.getFlows() : List.of();
+    this.repairFirstFromFlows = repairFirstFromFlows;
+    routes = new PlannerRoutes(rows);
     learned = rows.get(LEARNED) instanceof LearnedSwitches row ? row.getSwitches() : List.of();
     settings = (PlanningSettings) rows.getOrDefault(SETTINGS, PlanningSettingsValidator.DEFAULTS);
     view = (NetworkView) rows.get(VIEW);
@@ -89,6 +97,7 @@ final class RoutingPlannerDecider implements Decider {
       basisOffset = progress.getBasisOffset();
       cause = progress.getCause();
       waitingCause = progress.getWaitingCause().orElse(null);
+      repair = progress.getRepair();
     }
   }
 
@@ -167,11 +176,20 @@ final class RoutingPlannerDecider implements Decider {
     } else if (!next.getTopology().equals(before.getTopology())) {
       TopologyChange change = TopologyChange.between(new Network(before.getTopology()), network);
       solveFor(change.description(), change.losesCapacity());
+      if (change.cutsLink() && repairsFirst()) {
+        repair = RepairPhase.DUE;
+      }
     } else if (!isSolving() && !onFallback.isEmpty()) {
       // The tunnels were planned when the drains were admitted. But the fallback follows the view,
       // so a target that relies on it has to name this one.
       solveFor(NEW_DRAINS, false);
     }
+  }
+
+  /** Shortest paths are as quick to compute as a repair, and any other path would be wrong. */
+  private boolean repairsFirst() {
+    return routes.current().size() >= repairFirstFromFlows
+        && RoutingAlgorithm.named(settings.getAlgorithm()).followsLoad();
   }
 
   private void onReserved(ReservedCapacity next, Decision decision) {
@@ -217,22 +235,29 @@ final class RoutingPlannerDecider implements Decider {
   private void onSolution(Solution solution, Decision decision) {
     if (isSolving() && solution.getBasisOffset() == basisOffset) {
       basisOffset = IDLE;
+      repair = repair == RepairPhase.DUE ? RepairPhase.INSTALLING : RepairPhase.NONE;
+      List<FlowRoute> flows =
+          solution
+              .getDelta()
+              .map(delta -> RoutingDeltas.apply(routes.targeted(), delta))
+              .orElse(solution.getFlows());
       RoutingTarget target =
           new RoutingTarget(
               ++plans,
               solution.getInterval(),
               solution.getIntervalTimeMs(),
               solution.getView(),
-              cause,
-              solution.getFlows(),
+              repair == RepairPhase.INSTALLING ? cause + RoutingPlannerStage.REPAIR : cause,
+              flows,
               solution.getReserved(),
               solution.getOnFallback());
       // The checker must have a target before the scheduler can act on it.
       decision.emit(Topic.CHECKER_JOURNAL, target);
+      decision.emit(Topic.UPDATE_JOURNAL, new TargetShared(plans));
       decision.emit(Topic.UPDATE_JOURNAL, target);
       HostRateAllocations.toRecords(plans, solution.getIntervalTimeMs(), solution.getAllocations())
           .forEach(part -> decision.emit(Topic.ALLOCATIONS, part));
-      setCurrent(solution.getFlows(), decision);
+      routes.setTarget(target, decision);
       setOnFallback(solution.getOnFallback().stream().map(FlowRoute::getId).toList(), decision);
       if (!onFallback.isEmpty() && view != null && view.getVersion() > solution.getView()) {
         solveFor(NEW_DRAINS, false);
@@ -250,7 +275,10 @@ final class RoutingPlannerDecider implements Decider {
   private void onApplied(RoutingApplied applied, Decision decision) {
     // Ignore the routes of an earlier plan: the scheduler is already installing the newest.
     if (applied.getPlan() == plans) {
-      setCurrent(applied.getFlows(), decision);
+      routes.setApplied(applied, decision);
+      if (repair == RepairPhase.INSTALLING) {
+        solveFor(cause, false);
+      }
     }
     if (!applied.getSwitches().equals(learned)) {
       if (view != null) {
@@ -261,13 +289,6 @@ final class RoutingPlannerDecider implements Decider {
       }
       learned = applied.getSwitches();
       decision.put(LEARNED, new LearnedSwitches(learned));
-    }
-  }
-
-  private void setCurrent(List<FlowRoute> flows, Decision decision) {
-    if (!flows.equals(current)) {
-      current = flows;
-      decision.put(CURRENT, new CurrentRouting(flows));
     }
   }
 
@@ -302,13 +323,24 @@ final class RoutingPlannerDecider implements Decider {
     basisOffset = offset;
     cause = waitingCause;
     waitingCause = null;
+    repair = repair == RepairPhase.DUE ? repair : RepairPhase.NONE;
     RouteComputationTask solve =
         new RouteComputationTask(
-            offset, view, interval, settings, drains, current, learned, reserved, onFallback);
+            offset,
+            view,
+            interval,
+            settings,
+            drains,
+            routes.current(),
+            routes.targeted(),
+            learned,
+            reserved,
+            onFallback,
+            repair == RepairPhase.DUE);
     decision.runInBackground(SOLVE, () -> solve.run(planner));
   }
 
   private PlannerProgress progress() {
-    return new PlannerProgress(plans, basisOffset, cause, waitingCause);
+    return new PlannerProgress(plans, basisOffset, cause, waitingCause, repair);
   }
 }

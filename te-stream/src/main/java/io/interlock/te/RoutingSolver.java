@@ -13,6 +13,7 @@ import io.interlock.te.model.RoutingDraft;
 import io.interlock.te.model.RoutingGraph;
 import io.interlock.te.model.TrafficDemands;
 import io.interlock.te.model.TunnelTableFitter;
+import io.interlock.te.selection.FailureRepair;
 import io.interlock.te.selection.FairShareRerouteSelector;
 import io.interlock.te.selection.InstalledRouting;
 import io.interlock.te.selection.MinUtilizationRerouteSelector;
@@ -86,6 +87,14 @@ final class RoutingSolver {
       case DSRSU, GRSU -> new WidestPathRerouteSelector(current, ospf(), dsrsu(), room, tolerance);
       case OSPF, ECMP -> new ShortestPathRerouteSelector(current, fresh());
     };
+  }
+
+  /** The installed routes, with working paths for the flows that have none. */
+  MultipathRoute[] repair(InstalledRouting current) {
+    return algorithm.limitsRates()
+        ? FailureRepair.withinCapacity(
+            current, new MaxMinFairAllocator(graph, traffic), settings.getTolerance())
+        : FailureRepair.atFullDemand(current);
   }
 
   private MultipathRoute[] shortest() {

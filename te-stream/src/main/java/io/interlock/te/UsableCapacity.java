@@ -1,6 +1,7 @@
 package io.interlock.te;
 
 import io.interlock.records.FlowDemand;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.network.LinkLoads;
@@ -27,7 +28,7 @@ final class UsableCapacity {
   private static final double USED_UP_FRACTION = 1e-6;
 
   private final Network network;
-  private final boolean sharedEntries;
+  private final ForwardingKind forwarding;
   private final DrainedElements drains;
   private final double headroom;
   private final List<FlowDemand> demands;
@@ -41,7 +42,7 @@ final class UsableCapacity {
       PlanningSettings settings,
       PlanningConstraints constraints) {
     List<LinkLoad> reserved = constraints.reserved();
-    sharedEntries = constraints.sharedEntries();
+    forwarding = constraints.forwarding();
     this.network = network;
     this.drains = drains;
     headroom = settings.getHeadroom();
@@ -83,7 +84,7 @@ final class UsableCapacity {
         outsideMbps,
         drains::allowsTransit,
         drains.confinement(),
-        sharedEntries);
+        forwarding);
   }
 
   /** Takes out of the links that are to be closed those without which a flow would be cut off. */

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.interlock.records.Drain;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.Link;
 import io.interlock.records.PathRate;
 import io.interlock.records.PlanningSettings;
@@ -96,7 +97,8 @@ class DrainedElementsTest {
             List.of(flow("A", "B", 8)),
             with(RoutingAlgorithm.B4).setDrainedSwitches(List.of("Y")).build(),
             List.of(),
-            new PlanningConstraints(List.of(), true, List.of("X"), List.of(), true));
+            new PlanningConstraints(
+                List.of(), true, List.of("X"), List.of(), ForwardingKind.TUNNEL));
 
     assertThat(rates(plan.flows().get(0))).isEqualTo(Map.of("A-Y-B", 8.0));
   }

@@ -26,9 +26,17 @@ public record FakeRerouteTimeEstimator(double slowdown) implements RerouteTimeEs
 
   @Override
   public Workload workload(Network network, List<FlowRoute> from) {
-    Map<String, FlowRoute> before = byId(from);
-    Map<String, FlowRoute> taken = byId(from);
+    return workload(network, byId(from), byId(from));
+  }
+
+  private static Workload workload(
+      Network network, Map<String, FlowRoute> before, Map<String, FlowRoute> taken) {
     return new Workload() {
+      @Override
+      public Workload copy() {
+        return workload(network, before, new HashMap<>(taken));
+      }
+
       @Override
       public double busiestMsWith(FlowRoute move) {
         double[] without = workMs(network, before, taken);

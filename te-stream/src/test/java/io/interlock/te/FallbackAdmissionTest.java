@@ -10,6 +10,7 @@ import io.interlock.records.AppDemand;
 import io.interlock.records.Drain;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.network.Network;
@@ -77,7 +78,8 @@ class FallbackAdmissionTest {
                 plan(
                     LINE,
                     flows,
-                    new PlanningConstraints(List.of(), true, List.of(), List.of("A>C"), true))))
+                    new PlanningConstraints(
+                        List.of(), true, List.of(), List.of("A>C"), ForwardingKind.TUNNEL))))
         .containsExactly(Map.of("A-B-C", 7.0));
   }
 
@@ -112,13 +114,18 @@ class FallbackAdmissionTest {
                 plan(
                     LINE,
                     one,
-                    new PlanningConstraints(List.of(), false, List.of(), List.of(), true)),
+                    new PlanningConstraints(
+                        List.of(), false, List.of(), List.of(), ForwardingKind.TUNNEL)),
                 plan(
                     LINE,
                     one,
-                    new PlanningConstraints(List.of(), true, List.of("B"), List.of(), true)),
+                    new PlanningConstraints(
+                        List.of(), true, List.of("B"), List.of(), ForwardingKind.TUNNEL)),
                 plan(
-                    LINE, one, new PlanningConstraints(reserved, true, List.of(), List.of(), true)),
+                    LINE,
+                    one,
+                    new PlanningConstraints(
+                        reserved, true, List.of(), List.of(), ForwardingKind.TUNNEL)),
                 plan(LINE, pair, PlanningConstraints.NONE),
                 plan(forced, one, PlanningConstraints.NONE)))
         .allSatisfy(
@@ -163,7 +170,7 @@ class FallbackAdmissionTest {
                 flows,
                 settings,
                 installed,
-                new PlanningConstraints(reserved, true, List.of(), ids, true));
+                new PlanningConstraints(reserved, true, List.of(), ids, ForwardingKind.TUNNEL));
 
         RoutingPlanAssertions.isInstallable(network, plan, settings);
         assertThat(plan.maxUtilization()).as("seed %s", seed).isLessThan(1 + 1e-7);

@@ -8,6 +8,7 @@ import io.interlock.records.ControlResult;
 import io.interlock.records.Drain;
 import io.interlock.records.DrainList;
 import io.interlock.records.FlowAllocation;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.LinkEnds;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.NetworkView;
@@ -81,7 +82,11 @@ class PlannerBesideOtherOwnersTest extends PlannerDeciderFixture {
     RoutingTarget undrained = target(send(solve(send(new NetworkView(4L, full, List.of())))));
     RoutingTarget off =
         target(
-            send(solve(send(new ReservedCapacity(List.of(), List.of(), false, List.of(), true)))));
+            send(
+                solve(
+                    send(
+                        new ReservedCapacity(
+                            List.of(), List.of(), false, List.of(), ForwardingKind.TUNNEL)))));
 
     assertThat(List.of(drained.getView(), undrained.getView())).containsExactly(3L, 4L);
     assertThat(rates(drained.getOnFallback().get(0))).isEqualTo(Map.of("A-C-B", 5.0));
@@ -117,7 +122,11 @@ class PlannerBesideOtherOwnersTest extends PlannerDeciderFixture {
   void fitsADrainedFlowBesideAReservation() {
     send(
         new ReservedCapacity(
-            List.of(), List.of(new LinkLoad("A", "C", 7.0)), true, List.of(), true));
+            List.of(),
+            List.of(new LinkLoad("A", "C", 7.0)),
+            true,
+            List.of(),
+            ForwardingKind.TUNNEL));
     send(solve(send(interval(1, 5))));
 
     RoutingTarget target = target(send(solve(send(drain("A", "B", true, false)))));
@@ -131,7 +140,7 @@ class PlannerBesideOtherOwnersTest extends PlannerDeciderFixture {
         List.of(new LinkLoad("A", "B", requestedMbps)),
         true,
         List.of(),
-        true);
+        ForwardingKind.TUNNEL);
   }
 
   private static List<List<Drain>> toIngest(Decision decision) {

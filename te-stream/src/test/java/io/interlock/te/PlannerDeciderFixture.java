@@ -45,7 +45,7 @@ abstract class PlannerDeciderFixture {
     assertThat(restored.outputs()).isEqualTo(decision.outputs());
     assertThat(restored.backgroundTasks().stream().map(work -> work.task().get()).toList())
         .isEqualTo(decision.backgroundTasks().stream().map(work -> work.task().get()).toList());
-    decision.changes().forEach(change -> rows.put(change.key(), change.value()));
+    decision.changes().forEach(change -> rows.compute(change.key(), (key, old) -> change.value()));
     return decision;
   }
 

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.network.FlowRates;
@@ -152,7 +153,8 @@ class PlanningAroundReservationsTest {
         flows,
         settings,
         installed,
-        new PlanningConstraints(List.of(reserved), true, List.of(), List.of(), true));
+        new PlanningConstraints(
+            List.of(reserved), true, List.of(), List.of(), ForwardingKind.TUNNEL));
   }
 
   private static List<FlowRoute> shortest(Network network, List<FlowDemand> flows) {

@@ -175,10 +175,10 @@ class RoutingPlannerDeciderTest extends PlannerDeciderFixture {
     FlowRoute detour = route(5, "A", "C", "B");
     send(solve(send(PlanningSettings.newBuilder().setBudgetMs(5.0).build())));
 
-    send(new RoutingApplied(2L, Outcome.FAILED, List.of(detour), TRIANGLE.getSwitches()));
+    send(new RoutingApplied(2L, Outcome.FAILED, List.of(detour), TRIANGLE.getSwitches(), false));
     send(
         new RoutingApplied(
-            1L, Outcome.SUPERSEDED, List.of(route(5, "A", "B")), TRIANGLE.getSwitches()));
+            1L, Outcome.SUPERSEDED, List.of(route(5, "A", "B")), TRIANGLE.getSwitches(), false));
 
     assertThat(target(send(solve(send(interval(2, 5))))).getFlows()).containsExactly(detour);
   }
@@ -256,7 +256,7 @@ class RoutingPlannerDeciderTest extends PlannerDeciderFixture {
                 node ->
                     node.getId().equals(id) ? learned.apply(Switch.newBuilder(node)).build() : node)
             .toList();
-    return new RoutingApplied(plan, Outcome.COMPLETED, List.of(route), switches);
+    return new RoutingApplied(plan, Outcome.COMPLETED, List.of(route), switches, false);
   }
 
   private static NetworkView withoutDirectLink(long version) {

@@ -1,5 +1,6 @@
 package io.interlock.app.cli;
 
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.UpdateSettings;
 import io.interlock.schemas.BadInputException;
 import io.interlock.update.dispatch.UpdateSettingsValidator;
@@ -63,7 +64,11 @@ public final class LiveUpdateOptions {
     long drainMs = realSwitches ? REAL_DRAIN_MS : DEFAULTS.getDrainMs();
     UpdateSettings settings =
         scheduling
-            .applyTo(UpdateSettings.newBuilder().setDrainMs(drainMs))
+            .applyTo(
+                UpdateSettings.newBuilder()
+                    .setDrainMs(drainMs)
+                    .setForwarding(ForwardingKind.MERGED)
+                    .setKeepsForwarding(true))
             .setQuantum(quantum)
             .setTimeoutMs(timeout.toMillis())
             .setPatienceMs(patience.toMillis())

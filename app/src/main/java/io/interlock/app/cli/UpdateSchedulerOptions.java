@@ -24,9 +24,10 @@ public final class UpdateSchedulerOptions {
 
   @Option(
       names = "--forwarding",
-      paramLabel = "tunnel|wcmp",
-      description = "Split flows over tunnels, or by weight at every hop. Default: tunnel.")
-  private ForwardingKind forwarding = ForwardingKind.TUNNEL;
+      paramLabel = "merged|tunnel|wcmp",
+      description =
+          "Paths share the entries of common tails, have their own, or split at every hop. Default: merged for a new live network, a stored one's own, tunnel offline.")
+  private @Nullable ForwardingKind forwarding;
 
   @Option(
       names = "--drain",
@@ -64,12 +65,14 @@ public final class UpdateSchedulerOptions {
     if (drain != null) {
       defaults.setDrainMs(drain.toMillis());
     }
+    if (forwarding != null) {
+      defaults.setForwarding(forwarding).setKeepsForwarding(false);
+    }
     if (searchSteps != null) {
       defaults.setSearchSteps(searchSteps);
     }
     return defaults
         .setScheduler(scheduler)
-        .setForwarding(forwarding)
         .setMaxLimitedFlows(maxLimited)
         .setAllowOverload(!noOverload);
   }

@@ -11,6 +11,7 @@ import io.interlock.records.DeadLetter;
 import io.interlock.records.Inspection;
 import io.interlock.records.NetworkView;
 import io.interlock.records.RoutingTarget;
+import io.interlock.records.UpdateProgress;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateTotals;
 import io.interlock.records.WorkFailed;
@@ -32,6 +33,7 @@ import org.jspecify.annotations.Nullable;
 final class RunProgressWatcher implements AutoCloseable {
   private static final Duration POLL = Duration.ofMillis(100);
   private static final Duration PROGRESS_EVERY = Duration.ofSeconds(5);
+  private static final Duration OPERATIONS_EVERY = Duration.ofSeconds(3);
 
   private final ControllerPipeline pipeline;
   private final ShutdownSignal stop;
@@ -45,6 +47,7 @@ final class RunProgressWatcher implements AutoCloseable {
   private @Nullable NetworkView view;
   private @Nullable Inspection inspection;
   private @Nullable String failedSolve;
+  private Instant lastProgressShown = Instant.MIN;
 
   /** Catches up, silently, on what happened before. */
   RunProgressWatcher(
@@ -62,7 +65,7 @@ final class RunProgressWatcher implements AutoCloseable {
     follower =
         new KafkaTopicFollower(
             pipeline.connection().cluster(),
-            List.of(Topic.REPORTS, Topic.NETWORKS, Topic.DEAD_LETTERS));
+            List.of(Topic.REPORTS, Topic.NETWORKS, Topic.DEAD_LETTERS, Topic.PROGRESS));
     while (!follower.hasReadHistory() && !stop.isRequested()) {
       follower.poll(Duration.ofMillis(10)).forEach(this::remember);
     }
@@ -98,7 +101,7 @@ final class RunProgressWatcher implements AutoCloseable {
       if (!awaitQuietly(() -> condition.getAsBoolean() || Instant.now().isAfter(next))) {
         return false;
       }
-      if (!condition.getAsBoolean()) {
+      if (!condition.getAsBoolean() && !showedProgressLately()) {
         output.progress(
             "  still " + activity + " after " + PROGRESS_EVERY.toSeconds() * periods + " s");
       }
@@ -121,6 +124,12 @@ final class RunProgressWatcher implements AutoCloseable {
   void poll() {
     for (ReceivedRecord received : follower.poll(POLL)) {
       remember(received);
+      if (received.value() instanceof UpdateProgress) {
+        if (showedProgressLately()) {
+          continue;
+        }
+        lastProgressShown = Instant.now();
+      }
       formatter.linesFor(received, this::targetOf).forEach(output::progress);
       if (received.network().equals(network)
           && received.value() instanceof DeadLetter letter
@@ -128,6 +137,10 @@ final class RunProgressWatcher implements AutoCloseable {
         failedSolve = letter.getReason();
       }
     }
+  }
+
+  private boolean showedProgressLately() {
+    return Instant.now().minus(OPERATIONS_EVERY).isBefore(lastProgressShown);
   }
 
   /** A line of progress is not worth ending the run for, so a broker's silence is only told of. */

@@ -11,6 +11,7 @@ import io.interlock.records.UpdateReport;
 import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
+import io.interlock.te.RoutingPlannerStage;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -146,7 +147,9 @@ final class TrafficScenarioFeeder {
     Optional<UpdateReport> last = watcher.lastRoutingUpdate();
     long newestView = watcher.view().map(NetworkView::getVersion).orElse(0L);
     return last.isEmpty()
-        || (last.get().getOutcome() != Outcome.SUPERSEDED && last.get().getView() >= newestView);
+        || (last.get().getOutcome() != Outcome.SUPERSEDED
+            && last.get().getView() >= newestView
+            && !last.get().getCause().endsWith(RoutingPlannerStage.REPAIR));
   }
 
   private static boolean isDown(NetworkView view, LinkEvent event) {

@@ -6,12 +6,14 @@ import io.interlock.app.cli.RoutePlanningOptions;
 import io.interlock.app.cli.TopologyFileOptions;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.LinkEnds;
 import io.interlock.records.PathRate;
 import io.interlock.records.PlanningSettings;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
 import io.interlock.te.FailureImpactAnalysis;
+import io.interlock.te.PlanningConstraints;
 import io.interlock.te.RoutingAlgorithm;
 import io.interlock.te.RoutingPlan;
 import io.interlock.te.RoutingPlanner;
@@ -73,6 +75,12 @@ public final class PlanRoutesCommand implements Runnable {
       description = "Plan once with each link down, and list the failures worst first.")
   private boolean sweep;
 
+  @Option(
+      names = "--forwarding",
+      paramLabel = "tunnel|merged|wcmp",
+      description = "How paths become entries, for table limits and the budget. Default: tunnel.")
+  private ForwardingKind forwarding = ForwardingKind.TUNNEL;
+
   @Override
   public void run() {
     PlanningSettings settings = planningOptions.offlineSettings();
@@ -85,7 +93,9 @@ public final class PlanRoutesCommand implements Runnable {
     List<FlowRoute> installed = installed(intact, demands, settings);
     RoutingPlanner planner = new RoutingPlanner(new UpdateTimeEstimator());
     Function<Network, RoutingPlan> planOn =
-        state -> planner.plan(state, demands, settings, installed);
+        state ->
+            planner.plan(
+                state, demands, settings, installed, PlanningConstraints.onlyUnder(forwarding));
 
     long started = System.nanoTime();
     RoutingPlan plan = planOn.apply(network);

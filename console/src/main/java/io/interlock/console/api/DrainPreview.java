@@ -84,8 +84,12 @@ public record DrainPreview(
         rowOf(ReservedCapacity.class, rows).map(ReservedCapacity::getFallback).orElse(true);
     rows.replaceAll(
         (key, row) ->
-            row instanceof ReservedCapacity
-                ? new ReservedCapacity(loads, loads, fallback, List.of(), true)
+            row instanceof ReservedCapacity held
+                ? ReservedCapacity.newBuilder(held)
+                    .setTaken(loads)
+                    .setRequested(loads)
+                    .setSlots(List.of())
+                    .build()
                 : row);
     Optional<RoutingTarget> target =
         plan(planner.restorer().apply(rows), command(drain, refusal.isPresent()));

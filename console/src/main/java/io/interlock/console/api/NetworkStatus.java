@@ -5,6 +5,7 @@ import io.interlock.console.monitor.MeasuredTrafficWarnings;
 import io.interlock.console.monitor.MonitoredNetwork;
 import io.interlock.console.monitor.NetworkTrafficLoad;
 import io.interlock.console.monitor.SchedulerStatusSnapshot;
+import io.interlock.records.UpdateProgress;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.update.OwnerProgress;
 import io.interlock.schemas.network.Network;
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param violations those that were found; it says nothing unless {@code checked}
  * @param checked whether a checker follows the network's writes
  * @param outsideHarm how often the checker saw harm that no operation did
+ * @param progress how far each plan has come that has run for over a second
  * @param held what is held back without an open update
  * @param warnings those from port counters that are in force
  * @param last the update that ended last
@@ -44,6 +46,7 @@ public record NetworkStatus(
     @Nullable String lastOutsideHarm,
     List<DrainStatus> drains,
     List<OpenUpdateStatus> open,
+    List<PlanProgress> progress,
     List<SchedulerStatusSnapshot.HeldTarget> held,
     List<MeasuredTrafficWarnings.TrafficWarning> warnings,
     @Nullable FinishedUpdateSummary last) {
@@ -59,6 +62,23 @@ public record NetworkStatus(
       boolean needsApproval,
       String waitsFor) {}
 
+  /**
+   * How far a long plan has come.
+   *
+   * @param update 0 for a repair between updates
+   */
+  public record PlanProgress(
+      long update, String owner, int operationsDone, int operations, long remainingMs) {
+    static PlanProgress of(UpdateProgress told) {
+      return new PlanProgress(
+          told.getUpdate(),
+          told.getOwner(),
+          told.getOperationsDone(),
+          told.getOperations(),
+          told.getRemainingMs());
+    }
+  }
+
   public static NetworkStatus of(MonitoredNetwork watched) {
     SchedulerStatusSnapshot scheduler = watched.scheduler();
     NetworkTrafficLoad load = watched.installed();
@@ -69,7 +89,7 @@ public record NetworkStatus(
         watched.name(),
         scheduler.steering().getMode().name().toLowerCase(Locale.ROOT),
         scheduler.steering().getPaused(),
-        scheduler.tables().holdsRouting(),
+        scheduler.holdsRouting(),
         network.switchCount(),
         scheduler.absent().size(),
         network.topology().getLinks().stream()
@@ -85,6 +105,7 @@ public record NetworkStatus(
         watched.lastOutsideHarm().map(EventLogEntry::text).orElse(null),
         DrainStatus.allOf(watched),
         scheduler.open().stream().map(NetworkStatus::open).toList(),
+        watched.progress().stream().map(PlanProgress::of).toList(),
         scheduler.held(),
         watched.warnings(),
         reports.isEmpty() ? null : FinishedUpdateSummary.of(reports.get(reports.size() - 1)));

@@ -4,6 +4,7 @@ import static io.interlock.console.format.TextTable.figure;
 import static io.interlock.console.format.TextTable.percent;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.interlock.records.UpdateProgress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -135,6 +136,16 @@ public final class NetworkStatusText {
                   text(open, "done"),
                   text(open, "steps"),
                   text(open, "waitsFor")));
+    }
+    for (JsonNode plan : status.path("progress")) {
+      lines.add(
+          ProgressLineFormatter.progress(
+              new UpdateProgress(
+                  plan.path("update").asLong(),
+                  text(plan, "owner"),
+                  plan.path("operationsDone").asInt(),
+                  plan.path("operations").asInt(),
+                  plan.path("remainingMs").asLong())));
     }
     for (JsonNode held : status.path("held")) {
       lines.add(

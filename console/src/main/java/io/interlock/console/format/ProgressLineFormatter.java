@@ -14,6 +14,7 @@ import io.interlock.records.OutsideHarm;
 import io.interlock.records.ProgramReport;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.TelemetryWarning;
+import io.interlock.records.UpdateProgress;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.Violation;
 import java.util.ArrayList;
@@ -55,6 +56,8 @@ public record ProgressLineFormatter(String network, int intervals) {
       if (!onFallback.isEmpty()) {
         lines.add("  no tunnel for " + abbreviated(onFallback) + ": on the fallback, unmetered");
       }
+    } else if (received.value() instanceof UpdateProgress told) {
+      lines.add(progress(told));
     } else if (received.value() instanceof ProgramReport report) {
       report
           .getReason()
@@ -92,6 +95,16 @@ public record ProgressLineFormatter(String network, int intervals) {
       lines.replaceAll(line -> received.network() + ": " + line);
     }
     return lines;
+  }
+
+  static String progress(UpdateProgress told) {
+    return "  %s of %s: %s of %s operations done, about %d s left"
+        .formatted(
+            told.getUpdate() == 0 ? "a repair" : "update " + told.getUpdate(),
+            told.getOwner(),
+            figure(told.getOperationsDone(), 0),
+            figure(told.getOperations(), 0),
+            (told.getRemainingMs() + 999) / 1000);
   }
 
   private String update(UpdateReport report, boolean own) {

@@ -73,7 +73,7 @@ final class NetworkStateGauges {
         "routing.installed",
         "1 if any switch holds an entry of routing.",
         tags,
-        scheduler.tables().holdsRouting());
+        scheduler.holdsRouting());
     boolean waiting =
         scheduler.open().stream().anyMatch(SchedulerStatusSnapshot.OpenUpdate::needsApproval);
     gauges.set("awaiting.approval", "1 while an update waits for approval.", tags, waiting);

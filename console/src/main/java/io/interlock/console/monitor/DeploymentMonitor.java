@@ -82,6 +82,7 @@ public final class DeploymentMonitor implements AutoCloseable {
           Topic.UPDATE_JOURNAL,
           Topic.CHECKER_JOURNAL,
           Topic.COMMANDS,
+          Topic.PROGRESS,
           Topic.PORT_STATISTICS);
 
   /** A dead letter, without its value. */

@@ -18,6 +18,7 @@ import io.interlock.records.RoutingTarget;
 import io.interlock.records.StreamTree;
 import io.interlock.records.Streams;
 import io.interlock.records.Topology;
+import io.interlock.records.UpdateProgress;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.Violation;
 import io.interlock.schemas.network.Network;
@@ -31,8 +32,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -51,10 +52,11 @@ public final class MonitoredNetwork {
   private static final int MAX_EVENTS = 500;
   private static final int MAX_UNROUTED = 20;
 
-  /** An update's end and its record in the planner's journal may be stamped by two brokers. */
-  private static final long CLOCK_SLACK_MS = 1000;
-
-  private static final long COMMIT_SLACK_MS = 600_000;
+  /**
+   * Progress is told each second. What is older than this is of a plan that has ended or stands
+   * still.
+   */
+  private static final long PROGRESS_FRESH_MS = 3000;
 
   /** What all networks are read from. */
   record Sources(
@@ -65,6 +67,8 @@ public final class MonitoredNetwork {
       CheckerGroupProbe checker) {}
 
   private record DrainChange(long timeMs, Drain drain) {}
+
+  private record ToldProgress(long heardMs, UpdateProgress progress) {}
 
   private record PastLoad(long update, NetworkTrafficLoad load) {}
 
@@ -81,18 +85,19 @@ public final class MonitoredNetwork {
   private final MeasuredPortRates measured = new MeasuredPortRates();
   private final MeasuredTrafficWarnings warnings = new MeasuredTrafficWarnings(this::logWarning);
   private final CheckerCoverage coverage = new CheckerCoverage(System.currentTimeMillis());
-  private final AtomicReference<@Nullable List<FlowRoute>> applied = new AtomicReference<>();
+  private final AppliedRoutes applied;
+  private final Map<String, ToldProgress> progress = new ConcurrentSkipListMap<>();
   private volatile Network network = new Network(new Topology(List.of(), List.of()));
   private volatile List<StreamTree> streams = List.of();
   private volatile Network withDrains = network;
   private volatile @Nullable EventLogEntry lastOutsideHarm;
   private volatile @Nullable PastLoad cachedPastLoad;
-  private volatile boolean appliedIsLost;
 
   MonitoredNetwork(String name, Sources sources) {
     this.name = name;
     this.sources = sources;
     snapshots = new SchedulerSnapshotCache(name, sources.schedulerStore());
+    applied = new AppliedRoutes(name, sources.history(), reports::list, snapshots::snapshot);
   }
 
   void apply(TimestampedTopicRecord seen) {
@@ -100,7 +105,9 @@ public final class MonitoredNetwork {
       network = new Network(view.getTopology());
       viewOffsets.put(view.getVersion(), seen.offset());
     } else if (seen.value() instanceof RoutingApplied routing) {
-      applied.set(routing.getFlows());
+      applied.note(routing);
+    } else if (seen.value() instanceof UpdateProgress told) {
+      progress.put(told.getOwner(), new ToldProgress(System.currentTimeMillis(), told));
     } else if (seen.value() instanceof UpdateReport report) {
       List<String> some = report.getUnrouted().stream().limit(MAX_UNROUTED).toList();
       reports.add(UpdateReport.newBuilder(report).setUnrouted(some).build());
@@ -182,6 +189,16 @@ public final class MonitoredNetwork {
 
   public Optional<UpdateReport> report(long update) {
     return reports().stream().filter(report -> report.getUpdate() == update).findFirst();
+  }
+
+  /** How far each plan has come that has run for over a second, and whose update has not ended. */
+  public List<UpdateProgress> progress() {
+    long nowMs = System.currentTimeMillis();
+    return progress.values().stream()
+        .filter(told -> nowMs - told.heardMs() < PROGRESS_FRESH_MS)
+        .map(ToldProgress::progress)
+        .filter(told -> report(told.getUpdate()).isEmpty())
+        .toList();
   }
 
   public List<StreamTree> streams() {
@@ -277,21 +294,9 @@ public final class MonitoredNetwork {
    * network as it is now. The confirmed tables tell which flows without a tunnel take the fallback.
    */
   public NetworkTrafficLoad installed() {
-    List<FlowRoute> routes = installedRoutes();
+    List<FlowRoute> routes = applied.newest();
     Network now = network();
     return new NetworkTrafficLoad(now, routes, snapshots.onFallback(now, routes), reserved());
-  }
-
-  /** If the planner's journal no longer has them, the scheduler's rows stand in until it does. */
-  private List<FlowRoute> installedRoutes() {
-    if (applied.get() == null && !appliedIsLost) {
-      Optional<UpdateReport> last =
-          reports().stream().filter(MonitoredNetwork::isRouting).reduce((earlier, later) -> later);
-      last.flatMap(this::routesAfter).ifPresent(routes -> applied.compareAndSet(null, routes));
-      appliedIsLost = last.isPresent() && applied.get() == null;
-    }
-    List<FlowRoute> routes = applied.get();
-    return routes != null ? routes : scheduler().presumedRoutes();
   }
 
   private List<LinkLoad> reserved() {
@@ -317,7 +322,7 @@ public final class MonitoredNetwork {
       return Optional.of(past.load());
     }
     List<Drain> drains = withConfigured(drainsAt(report.getStartedMs()));
-    Optional<RoutingTarget> target = targetOf(report);
+    Optional<RoutingTarget> target = applied.target(report.getTarget());
     List<FlowRoute> onFallback = target.map(RoutingTarget::getOnFallback).orElse(List.of());
     List<LinkLoad> reserved = target.map(RoutingTarget::getReserved).orElse(List.of());
     Optional<NetworkTrafficLoad> load =
@@ -326,7 +331,8 @@ public final class MonitoredNetwork {
             .map(view -> new Network(((NetworkView) view).getTopology(), drains))
             .flatMap(
                 then ->
-                    routesAfter(report)
+                    applied
+                        .after(report)
                         .map(routes -> new NetworkTrafficLoad(then, routes, onFallback, reserved)));
     load.ifPresent(found -> cachedPastLoad = new PastLoad(report.getUpdate(), found));
     return load;
@@ -334,28 +340,5 @@ public final class MonitoredNetwork {
 
   public static boolean isRouting(UpdateReport report) {
     return report.getOwner().equals(ROUTING);
-  }
-
-  /** A target that shadow mode held back has several updates, and its record lies at the first. */
-  private Optional<RoutingTarget> targetOf(UpdateReport report) {
-    return reports().stream()
-        .filter(other -> isRouting(other) && other.getTarget() == report.getTarget())
-        .findFirst()
-        .flatMap(first -> sources.history().targetOf(name, first));
-  }
-
-  private Optional<List<FlowRoute>> routesAfter(UpdateReport report) {
-    return sources
-        .history()
-        .first(
-            Topic.TE_JOURNAL,
-            name,
-            report.getEndedMs() - CLOCK_SLACK_MS,
-            report.getEndedMs() + COMMIT_SLACK_MS,
-            RoutingApplied.class,
-            routing ->
-                routing.getPlan() == report.getTarget()
-                    && routing.getOutcome() == report.getOutcome())
-        .map(RoutingApplied::getFlows);
   }
 }

@@ -12,6 +12,7 @@ import io.interlock.schemas.network.Network;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +32,11 @@ final class SchedulerSnapshotCache {
   private final StateStoreReplica store;
   private @Nullable SchedulerStatusSnapshot snapshot;
   private long revision;
-  private long reuseUntilNanos = System.nanoTime();
+  private final AtomicLong reuseUntilNanos = new AtomicLong(System.nanoTime());
+
+  /** Guards the traced results, so that a slow trace does not keep others from a snapshot. */
+  private final Object tracing = new Object();
+
   private @Nullable TracedResult<Map<Drain, List<DrainOccupant>>> occupants;
   private @Nullable TracedResult<List<FlowRoute>> onFallback;
 
@@ -42,22 +47,27 @@ final class SchedulerSnapshotCache {
 
   synchronized SchedulerStatusSnapshot snapshot() {
     long newest = store.revision(name);
-    if (snapshot == null || (revision != newest && System.nanoTime() - reuseUntilNanos >= 0)) {
-      snapshot = charged(() -> SchedulerStatusSnapshot.of(store.rows(name)));
+    if (snapshot == null
+        || (revision != newest && System.nanoTime() - reuseUntilNanos.get() >= 0)) {
+      snapshot = charged(() -> new SchedulerStatusSnapshot(store.copy(name), this::charge));
       revision = newest;
     }
     return snapshot;
   }
 
-  synchronized Map<Drain, List<DrainOccupant>> drainOccupants(
-      Network network, List<StreamTree> streams) {
-    ConfirmedNetworkTables tables = snapshot().tables();
-    occupants =
-        traced(
-            occupants,
-            List.of(tables, network, streams),
-            () -> DrainOccupancy.of(tables, network, streams));
-    return occupants.value();
+  Map<Drain, List<DrainOccupant>> drainOccupants(Network network, List<StreamTree> streams) {
+    if (network.drains().isEmpty()) {
+      return Map.of();
+    }
+    synchronized (tracing) {
+      ConfirmedNetworkTables tables = snapshot().tables();
+      occupants =
+          traced(
+              occupants,
+              List.of(tables, network, streams),
+              () -> DrainOccupancy.of(tables, network, streams));
+      return occupants.value();
+    }
   }
 
   /** Those of the flows that have no tunnel and take the fallback, with their paths there. */
@@ -67,14 +77,16 @@ final class SchedulerSnapshotCache {
     return withoutTunnel.isEmpty() ? List.of() : traceFallback(network, withoutTunnel);
   }
 
-  private synchronized List<FlowRoute> traceFallback(Network network, List<FlowRoute> flows) {
-    ConfirmedNetworkTables tables = snapshot().tables();
-    onFallback =
-        traced(
-            onFallback,
-            List.of(tables, network, flows),
-            () -> new InstalledRoutingPaths(tables, network).onFallback(flows));
-    return onFallback.value();
+  private List<FlowRoute> traceFallback(Network network, List<FlowRoute> flows) {
+    synchronized (tracing) {
+      ConfirmedNetworkTables tables = snapshot().tables();
+      onFallback =
+          traced(
+              onFallback,
+              List.of(tables, network, flows),
+              () -> new InstalledRoutingPaths(tables, network).onFallback(flows));
+      return onFallback.value();
+    }
   }
 
   private <T> TracedResult<T> traced(
@@ -87,8 +99,14 @@ final class SchedulerSnapshotCache {
   private <T> T charged(Supplier<T> work) {
     long began = System.nanoTime();
     T result = work.get();
-    long slowNanos = Math.max(0, System.nanoTime() - began - QUICK_NANOS);
-    reuseUntilNanos = began + Math.max(0, reuseUntilNanos - began) + REUSE_FACTOR * slowNanos;
+    charge(System.nanoTime() - began);
     return result;
+  }
+
+  private void charge(long tookNanos) {
+    long now = System.nanoTime();
+    long extraNanos = REUSE_FACTOR * Math.max(0, tookNanos - QUICK_NANOS);
+    reuseUntilNanos.updateAndGet(
+        until -> now - tookNanos + Math.max(0, until - (now - tookNanos)) + extraNanos);
   }
 }

@@ -1,6 +1,7 @@
 package io.interlock.console.monitor;
 
 import io.interlock.console.tables.ConfirmedNetworkTables;
+import io.interlock.journal.streams.StoredRows;
 import io.interlock.records.AccessTarget;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.LinkLoad;
@@ -8,12 +9,17 @@ import io.interlock.records.Mode;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.Steering;
 import io.interlock.records.TableTarget;
+import io.interlock.records.update.HeldEntry;
 import io.interlock.records.update.OwnerProgress;
 import io.interlock.records.update.Phase;
+import io.interlock.schemas.network.RoutingTargetRows;
 import io.interlock.schemas.table.AccessTableConventions;
 import io.interlock.schemas.table.PolicyRuleRecognizer;
+import io.interlock.update.dispatch.SchedulerRowKind;
 import io.interlock.update.dispatch.UpdatePlanView;
 import io.interlock.update.dispatch.UpdateSchedulerInspector;
+import io.interlock.update.forwarding.RoutingEntryFormat;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -21,27 +27,19 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
- * What a network's scheduler was doing at one moment.
- *
- * @param planned the newest routing target, carried out or not
- * @param open the updates that have not ended, oldest first
- * @param held what is held back without an open update
- * @param reservedBesideProgram the loads that the newest targets of all other owners state
+ * What a network's scheduler was doing at one moment. Its plans, targets and tables are large in a
+ * large network, so each is decoded only when it is first asked for. Thread-safe.
  */
-public record SchedulerStatusSnapshot(
-    Steering steering,
-    List<UpdateSchedulerInspector.SwitchStatus> switches,
-    Optional<RoutingTarget> planned,
-    List<OpenUpdate> open,
-    List<HeldTarget> held,
-    List<LinkLoad> reservedBesideProgram,
-    ConfirmedNetworkTables tables) {
-
+public final class SchedulerStatusSnapshot {
   /**
    * A target that shadow mode has left undone, or a repair that a control holds back.
    *
@@ -81,6 +79,103 @@ public record SchedulerStatusSnapshot(
     }
   }
 
+  private record Work(List<OpenUpdate> open, List<HeldTarget> held) {}
+
+  /** A part that is worked out once. One that is slow holds up no other. */
+  private final class Part<T> {
+    private final Supplier<T> maker;
+    private @Nullable T value;
+
+    Part(Supplier<T> maker) {
+      this.maker = maker;
+    }
+
+    synchronized T get() {
+      if (value == null) {
+        long began = System.nanoTime();
+        value = maker.get();
+        spentNanos.accept(System.nanoTime() - began);
+      }
+      return value;
+    }
+  }
+
+  private final LongConsumer spentNanos;
+  private final Steering steering;
+  private final List<UpdateSchedulerInspector.SwitchStatus> switches;
+  private final Part<SortedMap<String, SpecificRecord>> targetRows;
+  private final Part<SortedMap<String, SpecificRecord>> planRows;
+  private final Part<Collection<RoutingTarget>> routingTargets;
+  private final Part<Work> work;
+  private final Part<ConfirmedNetworkTables> tables;
+  private final Part<Boolean> holdsRouting;
+
+  /**
+   * @param spentNanos is told how long each part took
+   */
+  SchedulerStatusSnapshot(StoredRows stored, LongConsumer spentNanos) {
+    this.spentNanos = spentNanos;
+    SortedMap<String, SpecificRecord> status = stored.decode(keysOf(SchedulerRowKind.STATUS));
+    UpdateSchedulerInspector inspector = UpdateSchedulerInspector.of(status);
+    steering = inspector.steering();
+    switches = inspector.switches();
+    targetRows = new Part<>(() -> stored.decode(keysOf(SchedulerRowKind.TARGET)));
+    planRows = new Part<>(() -> stored.decode(keysOf(SchedulerRowKind.PLAN)));
+    routingTargets = new Part<>(() -> new RoutingTargetRows(targetRows.get()).all().values());
+    work = new Part<>(() -> work(status));
+    tables =
+        new Part<>(
+            () -> {
+              SortedMap<String, SpecificRecord> rows =
+                  stored.decode(keysOf(SchedulerRowKind.ENTRY));
+              rows.putAll(planRows.get());
+              return new ConfirmedNetworkTables(rows.values());
+            });
+    holdsRouting =
+        new Part<>(
+            () ->
+                stored.anyMatch(
+                    keysOf(SchedulerRowKind.ENTRY),
+                    row -> RoutingEntryFormat.isManagedByRouting((HeldEntry) row)));
+  }
+
+  public Steering steering() {
+    return steering;
+  }
+
+  public List<UpdateSchedulerInspector.SwitchStatus> switches() {
+    return switches;
+  }
+
+  /** The newest routing target, carried out or not. */
+  public Optional<RoutingTarget> planned() {
+    return routingTargets.get().stream().max(Comparator.comparingLong(RoutingTarget::getPlan));
+  }
+
+  /** A routing target, if the scheduler still has it. */
+  Optional<RoutingTarget> target(long plan) {
+    return routingTargets.get().stream().filter(target -> target.getPlan() == plan).findFirst();
+  }
+
+  /** The updates that have not ended, oldest first. */
+  public List<OpenUpdate> open() {
+    return work.get().open();
+  }
+
+  /** What is held back without an open update. */
+  public List<HeldTarget> held() {
+    return work.get().held();
+  }
+
+  public ConfirmedNetworkTables tables() {
+    return tables.get();
+  }
+
+  /** Whether any switch holds an entry of routing. */
+  public boolean holdsRouting() {
+    return holdsRouting.get();
+  }
+
   /** The switches that are not connected, or do not answer. */
   public Set<String> absent() {
     return switches.stream()
@@ -95,8 +190,8 @@ public record SchedulerStatusSnapshot(
 
   /** The newest target's routes; none unless the switches hold entries of routing. */
   List<FlowRoute> presumedRoutes() {
-    return planned
-        .filter(target -> tables.holdsRouting())
+    return planned()
+        .filter(target -> holdsRouting())
         .map(RoutingTarget::getFlows)
         .orElse(List.of());
   }
@@ -105,32 +200,31 @@ public record SchedulerStatusSnapshot(
   public boolean isUpdating() {
     return !steering.getPaused()
         && !isShadow()
-        && open.stream()
+        && open().stream()
             .anyMatch(one -> one.progress().getPhase() == Phase.RUNNING && !one.needsApproval());
   }
 
-  static SchedulerStatusSnapshot of(SortedMap<String, SpecificRecord> rows) {
+  private Work work(SortedMap<String, SpecificRecord> status) {
+    if (all(status, OwnerProgress.class)
+        .allMatch(progress -> progress.getSettled() && progress.getUpdate() == 0)) {
+      return new Work(List.of(), List.of());
+    }
+    SortedMap<String, SpecificRecord> rows = new TreeMap<>(status);
+    rows.putAll(targetRows.get());
+    rows.putAll(planRows.get());
     UpdateSchedulerInspector inspector = UpdateSchedulerInspector.of(rows);
-    return new SchedulerStatusSnapshot(
-        inspector.steering(),
-        inspector.switches(),
-        newestRouting(rows),
-        all(rows, OwnerProgress.class)
+    return new Work(
+        all(status, OwnerProgress.class)
             .filter(progress -> progress.getUpdate() != 0)
             .sorted(Comparator.comparingLong(OwnerProgress::getUpdate))
-            .map(progress -> open(progress, causeOf(progress.getOwner(), rows), inspector))
+            .map(progress -> open(progress, causeOf(progress.getOwner()), inspector))
             .toList(),
         inspector.heldBack().stream()
             .map(
-                work ->
+                one ->
                     new HeldTarget(
-                        work.owner(),
-                        causeOf(work.owner(), rows),
-                        work.operations(),
-                        work.waitsFor()))
-            .toList(),
-        reservedBesideProgram(rows),
-        new ConfirmedNetworkTables(rows.values()));
+                        one.owner(), causeOf(one.owner()), one.operations(), one.waitsFor()))
+            .toList());
   }
 
   private static OpenUpdate open(
@@ -146,9 +240,10 @@ public record SchedulerStatusSnapshot(
         inspector.plan(owner).orElseThrow().steps());
   }
 
-  private static String causeOf(String owner, SortedMap<String, SpecificRecord> rows) {
+  private String causeOf(String owner) {
+    SortedMap<String, SpecificRecord> rows = targetRows.get();
     if (owner.equals(MonitoredNetwork.ROUTING)) {
-      return newestRouting(rows).map(RoutingTarget::getCause).orElse("");
+      return planned().map(RoutingTarget::getCause).orElse("");
     }
     return all(rows, TableTarget.class)
         .filter(target -> target.getOwner().equals(owner))
@@ -163,7 +258,9 @@ public record SchedulerStatusSnapshot(
         .orElse("");
   }
 
-  private static List<LinkLoad> reservedBesideProgram(SortedMap<String, SpecificRecord> rows) {
+  /** The loads that the newest targets of all owners but routing and the program state. */
+  public List<LinkLoad> reservedBesideProgram() {
+    SortedMap<String, SpecificRecord> rows = targetRows.get();
     Map<String, List<LinkLoad>> byOwner = new TreeMap<>();
     all(rows, TableTarget.class)
         .sorted(Comparator.comparingLong(TableTarget::getNumber))
@@ -172,8 +269,8 @@ public record SchedulerStatusSnapshot(
     return byOwner.values().stream().flatMap(List::stream).toList();
   }
 
-  private static Optional<RoutingTarget> newestRouting(SortedMap<String, SpecificRecord> rows) {
-    return all(rows, RoutingTarget.class).max(Comparator.comparingLong(RoutingTarget::getPlan));
+  private static Predicate<String> keysOf(SchedulerRowKind kind) {
+    return key -> SchedulerRowKind.of(key) == kind;
   }
 
   private static <T> Stream<T> all(SortedMap<String, SpecificRecord> rows, Class<T> type) {

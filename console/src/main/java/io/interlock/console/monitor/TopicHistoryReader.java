@@ -34,6 +34,9 @@ public final class TopicHistoryReader implements AutoCloseable {
   /** How far the time of a target's record may be from the start of the update that it began. */
   private static final long TARGET_SLACK_MS = 250;
 
+  /** How long before that its first chunk may lie, if it is large and the broker is busy. */
+  private static final long FIRST_CHUNK_SLACK_MS = 10_000;
+
   private final KafkaCluster cluster;
   private @Nullable KafkaConsumer<String, byte[]> consumer;
 
@@ -61,10 +64,15 @@ public final class TopicHistoryReader implements AutoCloseable {
    * ended.
    */
   public Optional<RoutingTarget> targetOf(String network, UpdateReport report) {
+    return targetOf(network, report, TARGET_SLACK_MS)
+        .or(() -> targetOf(network, report, FIRST_CHUNK_SLACK_MS));
+  }
+
+  private Optional<RoutingTarget> targetOf(String network, UpdateReport report, long earlierMs) {
     return first(
         Topic.UPDATE_JOURNAL,
         network,
-        report.getStartedMs() - TARGET_SLACK_MS,
+        report.getStartedMs() - earlierMs,
         report.getStartedMs() + TARGET_SLACK_MS,
         RoutingTarget.class,
         target -> target.getPlan() == report.getTarget());

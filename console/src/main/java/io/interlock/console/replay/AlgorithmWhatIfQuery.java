@@ -78,7 +78,9 @@ public final class AlgorithmWhatIfQuery implements ReplayQuery {
   private static List<RoutingTarget> targetsOf(Decision decision) {
     return decision.outputs().stream()
         .filter(output -> output.topic() == Topic.UPDATE_JOURNAL)
-        .map(output -> (RoutingTarget) output.value())
+        .map(Decision.Output::value)
+        .filter(RoutingTarget.class::isInstance)
+        .map(RoutingTarget.class::cast)
         .toList();
   }
 

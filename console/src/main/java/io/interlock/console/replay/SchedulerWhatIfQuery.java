@@ -14,13 +14,17 @@ import io.interlock.records.Topology;
 import io.interlock.records.UpdateSettings;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.decider.PipelineStage;
+import io.interlock.schemas.network.RoutingTargetRows;
 import io.interlock.update.UpdateSchedulerStage;
 import io.interlock.update.rehearsal.RehearsalTranscript;
 import io.interlock.update.rehearsal.SimulatedSwitchDelays;
 import io.interlock.update.rehearsal.UpdateRehearsal;
 import java.io.PrintWriter;
 import java.util.List;
+import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
 
 /**
  * How another scheduler would have done on the recorded routing updates. Both it and the recorded
@@ -52,10 +56,26 @@ public final class SchedulerWhatIfQuery implements ReplayQuery {
   public JournalReplay.Observer observe(RecordedStageHistory history) {
     LatestRecordsByType known =
         new LatestRecordsByType(NetworkView.class, UpdateSettings.class, RoutingApplied.class);
+    NavigableMap<Long, RoutingTarget> targets = new TreeMap<>();
     return new JournalReplay.Observer() {
       @Override
       public void begin(DeciderRunner runner) {
         known.search(runner.state().values());
+        new RoutingTargetRows(runner.state()).all().values().forEach(this::keep);
+      }
+
+      private void keep(RoutingTarget target) {
+        targets.put(target.getPlan(), target);
+      }
+
+      private RoutingApplied withRoutes(RoutingApplied applied) {
+        if (!applied.getAsTarget()) {
+          return applied;
+        }
+        targets.headMap(applied.getPlan()).clear();
+        List<FlowRoute> flows = Objects.requireNonNull(targets.get(applied.getPlan())).getFlows();
+        return new RoutingApplied(
+            applied.getPlan(), applied.getOutcome(), flows, applied.getSwitches(), false);
       }
 
       @Override
@@ -68,8 +88,10 @@ public final class SchedulerWhatIfQuery implements ReplayQuery {
                 applied ->
                     !(step.event() instanceof RoutingTarget next
                         && next.getPlan() == applied.getPlan()))
+            .map(this::withRoutes)
             .forEach(known::remember);
         if (step.event() instanceof RoutingTarget target) {
+          keep(target);
           compare(history.network(), target, known);
         }
       }

@@ -65,13 +65,6 @@ public final class ConfirmedNetworkTables {
     return entries.getOrDefault(switchId, List.of());
   }
 
-  /** Whether any switch holds an entry of routing. */
-  public boolean holdsRouting() {
-    return entries.values().stream()
-        .flatMap(List::stream)
-        .anyMatch(RoutingEntryFormat::isManagedByRouting);
-  }
-
   /** The entry that a switch holds under an identity, as {@link TableEntries} gives it. */
   public Optional<HeldEntry> find(String switchId, String identity) {
     Map<String, HeldEntry> index =

@@ -75,6 +75,10 @@ function banners() {
         open.owner === 'routing' && h('a', { href: '#map', onclick: () => change({ routes: 'planned', past: null }) }, 'Planned load'),
         button('Approve', () => approve(open.update), { class: 'primary' }))),
     status && [
+      status.progress.map((plan) =>
+        banner(`progress ${plan.owner}`, 'info',
+          h('progress', { value: plan.operationsDone, max: plan.operations, 'aria-label': `Operations of ${plan.owner}` }),
+          `${plan.update ? `Update ${plan.update}` : 'A repair'} of ${plan.owner}: ${figure(plan.operationsDone)} of ${count(plan.operations, 'operation')} done, about ${Math.ceil(plan.remainingMs / 1000)} s left.`)),
       few('blocked', '', blocked.map((open) => `Update ${open.update} of ${open.owner} (${open.cause}) waits for ${open.waitsFor}.`)),
       few('held', '', status.held.map((held) => `Held back: ${held.owner} (${held.cause}), with ${count(held.operations, 'operation')}, waits for ${held.waitsFor}.`)),
       losses(status).map((text, index) => banner(`lost ${index}`, 'error', text)),

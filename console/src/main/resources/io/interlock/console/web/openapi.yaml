@@ -243,6 +243,7 @@ components:
         lastOutsideHarm: *text
         drains: &drains {type: array, items: {$ref: "#/components/schemas/Drained"}}
         open: {type: array, items: {$ref: "#/components/schemas/Open"}}
+        progress: {type: array, items: {$ref: "#/components/schemas/PlanProgress"}}
         held: {type: array, items: {$ref: "#/components/schemas/HeldTarget"}}
         warnings: {type: array, items: {$ref: "#/components/schemas/TrafficWarning"}}
         last: &summary {$ref: "#/components/schemas/UpdateSummary"}
@@ -262,6 +263,9 @@ components:
       properties: {kind: {type: string, enum: [mismatch, drops, drained]}, switchId: *text, to: *text, sinceMs: *whole, text: *text}
     Open:
       properties: {update: *whole, owner: *text, cause: *text, startedMs: *whole, done: *whole, steps: *whole, needsApproval: *flag, waitsFor: *text}
+    PlanProgress:
+      description: How far a plan has come that has run for over a second. A repair between updates has update 0.
+      properties: {update: *whole, owner: *text, operationsDone: *whole, operations: *whole, remainingMs: *whole}
     NetworkMap:
       properties:
         switches: {type: array, items: {$ref: "#/components/schemas/Site"}}

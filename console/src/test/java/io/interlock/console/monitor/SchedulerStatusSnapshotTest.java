@@ -5,11 +5,14 @@ import static io.interlock.console.ConsoleTestNetwork.output;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.interlock.console.ConsoleTestNetwork;
+import io.interlock.journal.streams.StoredRows;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.RoutingTarget;
-import io.interlock.records.Steering;
 import java.util.List;
-import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.Test;
 
 class SchedulerStatusSnapshotTest {
@@ -23,16 +26,17 @@ class SchedulerStatusSnapshotTest {
   }
 
   private List<FlowRoute> presumedRoutes(ConsoleTestNetwork held) {
-    RoutingTarget target = new RoutingTarget();
-    target.put("flows", flows);
-    return new SchedulerStatusSnapshot(
-            new Steering(),
-            List.of(),
-            Optional.of(target),
-            List.of(),
-            List.of(),
-            List.of(),
-            held.tables())
-        .presumedRoutes();
+    SortedMap<String, SpecificRecord> rows = new TreeMap<>();
+    rows.put("target/routing", new RoutingTarget(1L, 1L, 0L, 1L, "", flows, List.of(), List.of()));
+    Stream.of("A", "B", "C", "D")
+        .flatMap(id -> held.tables().entriesOf(id).stream())
+        .forEach(entry -> rows.put("entry/" + rows.size(), entry));
+    StoredRows stored =
+        keys -> {
+          SortedMap<String, SpecificRecord> some = new TreeMap<>(rows);
+          some.keySet().removeIf(keys.negate());
+          return some;
+        };
+    return new SchedulerStatusSnapshot(stored, nanos -> {}).presumedRoutes();
   }
 }

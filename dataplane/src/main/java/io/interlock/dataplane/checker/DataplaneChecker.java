@@ -25,9 +25,7 @@ import io.interlock.records.Tick;
 import io.interlock.records.Topology;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.Write;
-import io.interlock.records.checker.Allowance;
 import io.interlock.records.checker.HeldEntry;
-import io.interlock.records.checker.KeptConditions;
 import io.interlock.records.checker.LiveAccessLists;
 import io.interlock.records.checker.LiveExpectations;
 import io.interlock.records.checker.Tally;
@@ -40,11 +38,8 @@ import io.interlock.schemas.table.TableLayout;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.SortedMap;
-import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
@@ -60,15 +55,13 @@ import org.apache.avro.specific.SpecificRecord;
 final class DataplaneChecker implements Decider {
   private static final String VIEW_ROW = "view";
   private static final String TALLY_ROW = "tally";
-  private static final String CONDITIONS_ROW = "conditions/";
 
   private final ShadowSwitchTables tables;
   private final OutsideEvents events;
-  private final PlannerTargets targets;
   private final PolicyExpectations expectations;
   private final ReservedLinkLoads reserved;
   private final OldOrNewVerdict accessLists;
-  private final NavigableMap<Long, PlannedTrafficModel> models = new TreeMap<>();
+  private final TrafficModels models;
   private NetworkView view = new NetworkView(0L, new Topology(List.of(), List.of()), List.of());
   private PacketTracer tracer;
   private PrefixProbes prefixes;
@@ -78,7 +71,6 @@ final class DataplaneChecker implements Decider {
   DataplaneChecker(SortedMap<String, SpecificRecord> rows) {
     tables = new ShadowSwitchTables(ofType(HeldEntry.class, rows));
     events = new OutsideEvents(rows.values());
-    targets = new PlannerTargets(ofType(RoutingTarget.class, rows));
     expectations = new PolicyExpectations(ofType(LiveExpectations.class, rows));
     reserved = new ReservedLinkLoads(rows, expectations);
     accessLists = new OldOrNewVerdict(ofType(LiveAccessLists.class, rows), tables);
@@ -88,14 +80,7 @@ final class DataplaneChecker implements Decider {
     prefixes = new PrefixProbes(tracer.routingOnly());
     policies = new PolicyTraffic(expectations, tracer);
     reserved.refresh(tracer.network());
-    for (KeptConditions kept : ofType(KeptConditions.class, rows)) {
-      models.put(
-          kept.getConditions().getNumber(),
-          PlannedTrafficModel.restore(kept, tables, tracer.routingOnly(), reserved));
-    }
-    for (Allowance allowance : ofType(Allowance.class, rows)) {
-      Objects.requireNonNull(models.get(allowance.getConditions())).limits().restore(allowance);
-    }
+    models = new TrafficModels(rows, tables, view, reserved);
   }
 
   @Override
@@ -116,7 +101,7 @@ final class DataplaneChecker implements Decider {
     } else if (event instanceof TablesCompared compared) {
       events.noteCompared(compared, decision);
     } else if (event instanceof RoutingTarget target) {
-      targets.add(target, decision);
+      models.addTarget(target, view, decision);
     } else if (event instanceof InspectionRequest request) {
       decision.emit(Topic.REPORTS, inspection(request));
     } else if (!(event instanceof Resumed || event instanceof Tick)) {
@@ -133,9 +118,7 @@ final class DataplaneChecker implements Decider {
   private void onWrite(TableChange change, ViolationCollector findings, Decision decision) {
     String switchId = change.getSwitchId();
     List<TableEntry> written = List.of(change.getWrite().entry());
-    // The scheduler says which Conditions its operations still name. Any other is held to the
-    // newest.
-    PlannedTrafficModel own = models.getOrDefault(change.getConditions(), newest().orElse(null));
+    PlannedTrafficModel own = models.of(change).orElse(null);
     Optional<PrefixProbes> believed =
         Optional.ofNullable(own).flatMap(PlannedTrafficModel::outdatedProbes);
     List<PrefixProbes.Outcome> realBefore = prefixes.trace(change);
@@ -171,8 +154,9 @@ final class DataplaneChecker implements Decider {
           NoLoop.checkPrefix(one, findings);
           NoBlackHole.checkPrefix(one, foreseen.get(address), mustArrive, blame);
         });
-    for (PlannedTrafficModel model : models.values()) {
-      PlannedTrafficModel.WriteEffect effect = model.applyWrites(switchId, written);
+    TraceCache.TableEffect retraced = models.follow(switchId, written);
+    for (PlannedTrafficModel model : models.all()) {
+      PlannedTrafficModel.WriteEffect effect = model.catchUp(retraced);
       if (model == own) {
         model.judge(effect, blame, decision);
       } else if (model.conditions().getNumber() > change.getConditions()) {
@@ -190,31 +174,21 @@ final class DataplaneChecker implements Decider {
   }
 
   private void onConditions(Conditions given, ViolationCollector findings, Decision decision) {
-    if (!models.isEmpty() && given.getNumber() <= models.lastKey()) {
-      decision.reject("Conditions " + given.getNumber() + " follow " + models.lastKey());
+    long last = models.newest().map(model -> model.conditions().getNumber()).orElse(Long.MIN_VALUE);
+    if (given.getNumber() <= last) {
+      decision.reject("Conditions " + given.getNumber() + " follow " + last);
       return;
     }
     // The scheduler and ingest write to this journal independently, so either may be first.
     onView(given.getView(), findings, decision);
     Map<List<String>, Long> overloadsBefore = overloads();
-    for (long number : List.copyOf(models.keySet())) {
-      if (!given.getInFlight().contains(number)) {
-        Objects.requireNonNull(models.remove(number)).limits().removeRows(decision);
-        decision.remove(CONDITIONS_ROW + number);
-      }
+    PlannedTrafficModel model = models.begin(given, view, decision);
+    if (models.lacksTarget(given)) {
+      decision.reject(
+          "routing target "
+              + given.getPlan()
+              + " has not come from the planner, and its flows go unchecked until it does");
     }
-    Optional<RoutingTarget> target = targets.take(given.getPlan(), decision);
-    List<OfferedFlow> flows =
-        target.map(planned -> PlannerTargets.flowsOf(planned, given)).orElse(given.getFlows());
-    PlannedTrafficModel model =
-        PlannedTrafficModel.begin(
-            new Conditions(given.getNumber(), given.getView(), flows, given.getPlan(), List.of()),
-            target.map(RoutingTarget::getReserved).orElse(List.of()),
-            tables,
-            tracer.routingOnly(),
-            reserved,
-            row -> decision.put(CONDITIONS_ROW + given.getNumber(), row));
-    models.put(given.getNumber(), model);
     NoCongestion.noteOverloads(
         overloadsBefore, tracer.network(), model::realLoadBps, "demand surged", findings);
     noteUnreservedLoad(findings);
@@ -237,16 +211,13 @@ final class DataplaneChecker implements Decider {
     prefixes = new PrefixProbes(tracer.routingOnly());
     policies = new PolicyTraffic(expectations, tracer);
     reserved.refresh(tracer.network());
-    models.values().forEach(model -> model.retraceOn(tracer.routingOnly()));
+    models.retraceOn(newer);
     newest()
         .ifPresent(
             model -> {
+              List<FlowTrace> flowsAfter = model.traffic().traces();
               for (int flow = 0; flow < flowsBefore.size(); flow++) {
-                noteHarm(
-                    flowsBefore.get(flow),
-                    model.traffic().traces().get(flow),
-                    event.get(),
-                    findings);
+                noteHarm(flowsBefore.get(flow), flowsAfter.get(flow), event.get(), findings);
               }
               NoCongestion.noteOverloads(
                   overloadsBefore, tracer.network(), model::realLoadBps, event.get(), findings);
@@ -269,11 +240,10 @@ final class DataplaneChecker implements Decider {
     List<TableEntry> changed = writes.stream().map(Write::entry).toList();
     accessLists.noteTablesChanged(switchId, decision);
     policies.follow(switchId, changed);
-    models
-        .values()
-        .forEach(model -> model.addExcusedLoad(model.applyWrites(switchId, changed), decision));
+    TraceCache.TableEffect retraced = models.follow(switchId, changed);
+    models.all().forEach(model -> model.addExcusedLoad(model.catchUp(retraced), decision));
     // Before any Conditions there is no traffic to harm, so a snapshot only fills the tables.
-    if (!models.isEmpty()) {
+    if (newest().isPresent()) {
       String event =
           "switch "
               + switchId
@@ -291,6 +261,9 @@ final class DataplaneChecker implements Decider {
   private void onExpiry(RuleExpired expiry, Decision decision) {
     tables.apply(expiry.getSwitchId(), new Write(true, expiry.getRule()), decision);
     policies.follow(expiry.getSwitchId(), List.of(expiry.getRule()));
+    TraceCache.TableEffect retraced =
+        models.follow(expiry.getSwitchId(), List.of(expiry.getRule()));
+    models.all().forEach(model -> model.catchUp(retraced));
   }
 
   private void onPolicyEvent(SpecificRecord event, ViolationCollector findings, Decision decision) {
@@ -318,7 +291,7 @@ final class DataplaneChecker implements Decider {
   /** Room that was taken on a link is judged as a write that puts that load there would be. */
   private void judgeReservations(ViolationCollector findings, Decision decision) {
     SortedMap<Integer, Long> rises = reserved.refresh(tracer.network());
-    if (rises.isEmpty() || models.isEmpty()) {
+    if (rises.isEmpty() || newest().isEmpty()) {
       return;
     }
     rises.forEach(
@@ -326,9 +299,8 @@ final class DataplaneChecker implements Decider {
           Link link = tracer.network().link(number);
           NoCongestion.check(
               link, newest().orElseThrow(), true, Optional.empty(), events, findings);
-          models
-              .headMap(models.lastKey())
-              .values()
+          models.all().stream()
+              .limit(models.all().size() - 1L)
               .forEach(model -> model.limits().excuse(link, bps, decision));
         });
     findings.reportViolations(tracer.network().link(rises.firstKey()).getFrom(), 0, decision);
@@ -342,7 +314,7 @@ final class DataplaneChecker implements Decider {
     if (accessLists.knowsAnyList()
         || !expectations.of(PolicyRuleRecognizer.PROGRAM_OWNER).isEmpty()) {
       newest()
-          .map(model -> TracedTraffic.of(model.conditions().getFlows(), tracer))
+          .map(model -> models.steered(model, view))
           .ifPresent(
               steered ->
                   NoCongestion.noteOverloads(
@@ -361,14 +333,14 @@ final class DataplaneChecker implements Decider {
   }
 
   private Optional<PlannedTrafficModel> newest() {
-    return Optional.ofNullable(models.lastEntry()).map(Map.Entry::getValue);
+    return models.newest();
   }
 
   private Inspection inspection(InspectionRequest request) {
-    List<OfferedFlow> flows =
-        newest().map(model -> model.conditions().getFlows()).orElse(List.of());
+    List<OfferedFlow> flows = newest().map(PlannedTrafficModel::flows).orElse(List.of());
     List<FlowRoute> routes =
-        TracedTraffic.of(flows, tracer).traces().stream().map(FlowTrace::route).toList();
+        new TracedTraffic(flows, new TracedProbes(tracer))
+            .traces().stream().map(FlowTrace::route).toList();
     return new Inspection(request.getId(), tally.getViolations(), tally.getOutsideHarm(), routes);
   }
 

@@ -1,7 +1,5 @@
 package io.interlock.dataplane.checker;
 
-import io.interlock.dataplane.emulator.PacketHeaders;
-import io.interlock.dataplane.emulator.PacketTracer;
 import io.interlock.dataplane.emulator.TracedPath;
 import io.interlock.records.Field;
 import io.interlock.records.FlowRoute;
@@ -18,39 +16,18 @@ import java.util.function.Predicate;
  * The paths on which the tables send one flow, whose demand is spread evenly over its probe
  * packets.
  */
-final class FlowTrace implements PacketTracer.Observer {
+final class FlowTrace {
   /** Shares that differ by less than this differ by the rounding of weights. */
   private static final double SHARE_TOLERANCE = 1e-4;
 
-  /** The load that the flow puts on a link by crossing it once. */
-  record LinkCrossing(int link, long bps) {}
-
-  /**
-   * A packet's lookup in a range of tables. A new rule there that matches it may change the result.
-   */
-  record TableLookup(int flow, int node, PacketHeaders packet, int firstTable, int lastTable) {}
-
-  /** A group or meter of a switch. */
-  record GroupOrMeterUse(int node, boolean group, int id) {}
-
-  final List<LinkCrossing> crossings = new ArrayList<>();
-  final List<TableLookup> lookups = new ArrayList<>();
-  final List<GroupOrMeterUse> uses = new ArrayList<>(2);
-
-  private final int number;
   private final OfferedFlow flow;
   private final int probeCount;
-  private final List<TracedPath> tracedPaths = new ArrayList<>(2);
+  private final List<TracedPath> tracedPaths;
 
-  FlowTrace(int number, OfferedFlow flow, List<PacketHeaders> probes, PacketTracer tracer) {
-    this.number = number;
+  FlowTrace(OfferedFlow flow, ProbeTrace trace) {
     this.flow = flow;
-    this.probeCount = Math.max(1, probes.size());
-    int src = tracer.network().switchNumber(flow.getSrc());
-    for (PacketHeaders probe : probes) {
-      // The prefixes share the flow's meter, so each probe meets it with the whole demand.
-      tracedPaths.addAll(tracer.send(src, probe, flow.getDemandMbps(), this));
-    }
+    probeCount = trace.packetCount;
+    tracedPaths = trace.paths;
   }
 
   static long toBps(double mbps) {
@@ -59,26 +36,6 @@ final class FlowTrace implements PacketTracer.Observer {
 
   OfferedFlow flow() {
     return flow;
-  }
-
-  @Override
-  public void lookedUp(int node, PacketHeaders packet, int firstTable, int lastTable) {
-    lookups.add(new TableLookup(number, node, packet, firstTable, lastTable));
-  }
-
-  @Override
-  public void usedGroup(int node, int id) {
-    uses.add(new GroupOrMeterUse(node, true, id));
-  }
-
-  @Override
-  public void usedMeter(int node, int id) {
-    uses.add(new GroupOrMeterUse(node, false, id));
-  }
-
-  @Override
-  public void crossed(int link, double rateMbps) {
-    crossings.add(new LinkCrossing(link, toBps(rateMbps / probeCount)));
   }
 
   List<TracedPath> paths() {
@@ -156,8 +113,8 @@ final class FlowTrace implements PacketTracer.Observer {
   FlowRoute route() {
     Map<List<String>, Double> rates = new LinkedHashMap<>();
     for (TracedPath path : tracedPaths) {
-      if (arrives(path) && path.rateMbps() > 0) {
-        rates.merge(path.nodes(), path.rateMbps() / probeCount, Double::sum);
+      if (arrives(path) && rateMbps(path) > 0) {
+        rates.merge(path.nodes(), rateMbps(path) / probeCount, Double::sum);
       }
     }
     List<PathRate> paths = new ArrayList<>();
@@ -202,8 +159,11 @@ final class FlowTrace implements PacketTracer.Observer {
     return share / probeCount;
   }
 
+  private double rateMbps(TracedPath path) {
+    return Math.min(flow.getDemandMbps() * path.share(), path.rateMbps());
+  }
+
   private double rateMbps(Predicate<TracedPath> counted) {
-    return tracedPaths.stream().filter(counted).mapToDouble(TracedPath::rateMbps).sum()
-        / probeCount;
+    return tracedPaths.stream().filter(counted).mapToDouble(this::rateMbps).sum() / probeCount;
   }
 }

@@ -6,6 +6,7 @@ import io.interlock.records.PathRate;
 import io.interlock.records.checker.Allowance;
 import io.interlock.records.checker.KeptConditions;
 import io.interlock.schemas.decider.Decision;
+import io.interlock.schemas.network.Network;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,16 +35,20 @@ final class LinkLoadLimits {
   private final Map<LinkEnds, Allowance> allowances = new HashMap<>();
   private final SortedSet<String> rows = new TreeSet<>();
 
-  LinkLoadLimits(KeptConditions kept) {
+  LinkLoadLimits(KeptConditions kept, List<OfferedFlow> flows, Network network) {
     conditions = kept.getConditions().getNumber();
-    for (OfferedFlow flow : kept.getConditions().getFlows()) {
+    double[] targetMbps = new double[network.linkCount()];
+    for (OfferedFlow flow : flows) {
       for (PathRate path : flow.getTarget()) {
-        List<String> nodes = path.getNodes();
-        for (int hop = 1; hop < nodes.size(); hop++) {
-          LinkEnds ends = new LinkEnds(nodes.get(hop - 1), nodes.get(hop));
-          plannedMbps.merge(ends, path.getRateMbps(), Double::sum);
+        for (int link : network.linksOf(path.getNodes())) {
+          if (link != Network.NONE) {
+            targetMbps[link] += path.getRateMbps();
+          }
         }
       }
+    }
+    for (int link = 0; link < targetMbps.length; link++) {
+      plannedMbps.put(new LinkEnds(network.link(link)), targetMbps[link]);
     }
     kept.getReserved()
         .forEach(

@@ -2,11 +2,10 @@ package io.interlock.dataplane.checker;
 
 import io.interlock.dataplane.checker.TracedTraffic.FlowChange;
 import io.interlock.dataplane.checker.TracedTraffic.TrafficChange;
-import io.interlock.dataplane.emulator.PacketTracer;
 import io.interlock.records.Conditions;
 import io.interlock.records.Link;
 import io.interlock.records.LinkLoad;
-import io.interlock.records.TableEntry;
+import io.interlock.records.OfferedFlow;
 import io.interlock.records.checker.Allowance;
 import io.interlock.records.checker.KeptConditions;
 import io.interlock.schemas.decider.Decision;
@@ -18,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * The demands of one Conditions, traced both on the real network and on the view that their planner
@@ -29,6 +29,7 @@ final class PlannedTrafficModel {
   record WriteEffect(TrafficChange real, TrafficChange foreseen) {}
 
   private final Conditions conditions;
+  private final List<OfferedFlow> flows;
   private final ReservedLinkLoads reserved;
   private final LinkLoadLimits limits;
   private final PrefixProbes believedProbes;
@@ -39,33 +40,36 @@ final class PlannedTrafficModel {
   private TracedTraffic traffic;
 
   private PlannedTrafficModel(
-      KeptConditions kept, TracedTraffic believed, PacketTracer real, ReservedLinkLoads reserved) {
+      KeptConditions kept,
+      List<OfferedFlow> flows,
+      TracedTraffic believed,
+      ReservedLinkLoads reserved) {
     this.conditions = kept.getConditions();
+    this.flows = flows;
     this.reserved = reserved;
     this.believed = believed;
-    believedProbes = new PrefixProbes(believed.tracer());
-    limits = new LinkLoadLimits(kept);
+    believedProbes = new PrefixProbes(believed.probes().tracer());
+    limits = new LinkLoadLimits(kept, flows, believed.network());
     traffic = believed;
-    retraceOn(real);
   }
 
+  /** It takes its planner's view for the real one until {@link #retraceOn} is called. */
   static PlannedTrafficModel restore(
-      KeptConditions kept,
-      ShadowSwitchTables tables,
-      PacketTracer real,
-      ReservedLinkLoads reserved) {
-    return new PlannedTrafficModel(kept, asBelieved(kept.getConditions(), tables), real, reserved);
+      KeptConditions kept, List<OfferedFlow> flows, TraceCache traces, ReservedLinkLoads reserved) {
+    TracedTraffic believed =
+        new TracedTraffic(flows, traces.routed(kept.getConditions().getView()));
+    return new PlannedTrafficModel(kept, flows, believed, reserved);
   }
 
-  /** Starts on new Conditions, and hands over their row, which has each link's starting load. */
+  /** The same for new Conditions. It hands over their row, which has each link's starting load. */
   static PlannedTrafficModel begin(
       Conditions conditions,
+      List<OfferedFlow> flows,
       List<LinkLoad> leftToOthers,
-      ShadowSwitchTables tables,
-      PacketTracer real,
+      TraceCache traces,
       ReservedLinkLoads reserved,
       Consumer<KeptConditions> row) {
-    TracedTraffic believed = asBelieved(conditions, tables);
+    TracedTraffic believed = new TracedTraffic(flows, traces.routed(conditions.getView()));
     List<Allowance> atStart = new ArrayList<>();
     for (Link link : believed.network().topology().getLinks()) {
       long loadBps = believed.loadBps(link) + reserved.bps(link);
@@ -76,12 +80,16 @@ final class PlannedTrafficModel {
     }
     KeptConditions kept = new KeptConditions(conditions, atStart, leftToOthers);
     row.accept(kept);
-    return new PlannedTrafficModel(kept, believed, real, reserved);
+    return new PlannedTrafficModel(kept, flows, believed, reserved);
   }
 
-  private static TracedTraffic asBelieved(Conditions conditions, ShadowSwitchTables tables) {
-    return TracedTraffic.of(
-        conditions.getFlows(), tables.tracerOn(conditions.getView()).routingOnly());
+  List<OfferedFlow> flows() {
+    return flows;
+  }
+
+  /** Its traffic in the planner's view, and on the real network. */
+  Stream<TracedTraffic> allTraffic() {
+    return Stream.of(believed, traffic).distinct();
   }
 
   Conditions conditions() {
@@ -120,12 +128,10 @@ final class PlannedTrafficModel {
         : FlowTrace.toBps(believed.network().link(known).getCapacityMbps());
   }
 
-  /** Traces again the flows affected by entries that were written or deleted on a switch. */
-  WriteEffect applyWrites(String switchId, List<TableEntry> entries) {
-    TrafficChange real = traffic.retrace(traffic.affectedBy(switchId, entries));
-    return new WriteEffect(
-        real,
-        believed == traffic ? real : believed.retrace(believed.affectedBy(switchId, entries)));
+  /** Catches up with a change of the tables. */
+  WriteEffect catchUp(TraceCache.TableEffect effect) {
+    TrafficChange real = effect.on(traffic);
+    return new WriteEffect(real, believed == traffic ? real : effect.on(believed));
   }
 
   /** Checks the invariants on each flow and link that a write affected. */
@@ -175,9 +181,8 @@ final class PlannedTrafficModel {
   }
 
   /** Follows a change of the real network. */
-  void retraceOn(PacketTracer real) {
-    boolean asPlanned = real.network().topology().equals(believed.network().topology());
-    traffic = asPlanned ? believed : TracedTraffic.of(conditions.getFlows(), real);
+  void retraceOn(TracedProbes real) {
+    traffic = real == believed.probes() ? believed : new TracedTraffic(flows, real);
   }
 
   private static Map<Link, Long> rises(TrafficChange change, TracedTraffic where) {

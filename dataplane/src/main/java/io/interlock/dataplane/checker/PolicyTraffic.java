@@ -72,16 +72,17 @@ final class PolicyTraffic {
     traffic =
         new TracedTraffic(
             flows,
-            tracer,
-            flow ->
-                tracer.network().switchNumber(flow.getSrc()) == Network.NONE
-                    ? List.of()
-                    : List.of(PacketHeaders.matching(flow.getHeaders())));
+            new TracedProbes(
+                tracer,
+                flow ->
+                    tracer.network().switchNumber(flow.getSrc()) == Network.NONE
+                        ? List.of()
+                        : List.of(PacketHeaders.matching(flow.getHeaders()))));
   }
 
   /** Traces again the packets that these entries can affect. */
   List<FlowChange> follow(String switchId, List<TableEntry> entries) {
-    return traffic.retrace(traffic.affectedBy(switchId, entries)).flows();
+    return traffic.catchUp(traffic.probes().follow(switchId, entries)).flows();
   }
 
   void judge(
@@ -108,9 +109,10 @@ final class PolicyTraffic {
 
   /** Reports what an outside event did, given the same packets as they were traced before it. */
   void noteHarmSince(PolicyTraffic before, String event, ViolationCollector findings) {
+    List<FlowTrace> earlier = before.traffic.traces();
+    List<FlowTrace> now = traffic.traces();
     for (int flow = 0; flow < expected.size(); flow++) {
-      FlowChange change =
-          new FlowChange(flow, before.traffic.traces().get(flow), traffic.traces().get(flow));
+      FlowChange change = new FlowChange(flow, earlier.get(flow), now.get(flow));
       harm(change).values().forEach(detail -> findings.outsideHarm(event, detail));
     }
   }

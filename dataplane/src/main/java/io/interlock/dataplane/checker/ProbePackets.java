@@ -11,11 +11,15 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 
 /** Makes the packets that stand for a flow: one for each prefix of its destination. */
 final class ProbePackets {
   private final Network network;
   private final List<List<Long>> addresses = new ArrayList<>();
+
+  private final NavigableMap<Long, String> homes = new TreeMap<>();
 
   ProbePackets(Network network) {
     this.network = network;
@@ -39,6 +43,7 @@ final class ProbePackets {
         long address = firstOutsideLongerPrefixes(prefix, all);
         if (contains(prefix, address)) {
           inside.add(address);
+          homes.putIfAbsent(address, network.node(addresses.size()).getId());
         }
       }
       addresses.add(inside);
@@ -69,13 +74,15 @@ final class ProbePackets {
     PacketHeaders lowest = PacketHeaders.matching(tests);
     long mask = PacketHeaders.maskOf(tests).get(Field.IPV4_DST);
     Map<PacketHeaders, String> packets = new LinkedHashMap<>();
-    for (int node = 0; node < addresses.size(); node++) {
-      for (long address : addresses.get(node)) {
-        if ((address & mask) == lowest.get(Field.IPV4_DST)) {
-          packets.putIfAbsent(lowest.with(Field.IPV4_DST, address), network.node(node).getId());
-        }
-      }
-    }
+    long first = lowest.get(Field.IPV4_DST);
+    homes
+        .subMap(first, true, first | (~mask & FieldMatches.fullMask(Field.IPV4_DST)), true)
+        .forEach(
+            (address, home) -> {
+              if ((address & mask) == first) {
+                packets.put(lowest.with(Field.IPV4_DST, address), home);
+              }
+            });
     return packets;
   }
 

@@ -26,10 +26,7 @@ final class ReservedLinkLoads {
 
   ReservedLinkLoads(SortedMap<String, SpecificRecord> rows, PolicyExpectations expectations) {
     this.expectations = expectations;
-    stated =
-        (ReservedCapacity)
-            rows.getOrDefault(
-                ROW, new ReservedCapacity(List.of(), List.of(), true, List.of(), true));
+    stated = (ReservedCapacity) rows.getOrDefault(ROW, ReservedCapacity.newBuilder().build());
   }
 
   void state(ReservedCapacity next, Decision decision) {

@@ -1,22 +1,23 @@
 package io.interlock.dataplane.checker;
 
-import io.interlock.dataplane.emulator.PacketHeaders;
-import io.interlock.dataplane.emulator.PacketTracer;
+import io.interlock.dataplane.checker.TracedProbes.Probe;
+import io.interlock.dataplane.checker.TracedProbes.Retraced;
 import io.interlock.records.Link;
 import io.interlock.records.OfferedFlow;
-import io.interlock.records.TableEntry;
 import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
-import java.util.Collection;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Comparator;
 import java.util.List;
 import java.util.SortedMap;
-import java.util.SortedSet;
 import java.util.TreeMap;
-import java.util.TreeSet;
-import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** Where the tables send one set of demands, and the link loads that follow. */
 final class TracedTraffic {
+  private static final int NO_FLOW = -1;
+
   /** A flow's trace before and after a change. */
   record FlowChange(int flow, FlowTrace before, FlowTrace after) {}
 
@@ -27,44 +28,54 @@ final class TracedTraffic {
    */
   record TrafficChange(List<FlowChange> flows, SortedMap<Integer, Long> increasesBps) {}
 
-  private final PacketTracer tracer;
-  private final Function<OfferedFlow, List<PacketHeaders>> probes;
-  private final List<FlowTrace> traces = new ArrayList<>();
-  private final AffectedFlowIndex index;
+  private final List<OfferedFlow> flows;
+  private final TracedProbes probes;
+  private final Probe[] probeOfFlow;
   private final long[] loadsBps;
 
-  /** Flows whose packets are addressed to their destinations' prefixes. */
-  static TracedTraffic of(List<OfferedFlow> flows, PacketTracer tracer) {
-    return new TracedTraffic(flows, tracer, new ProbePackets(tracer.network())::of);
-  }
+  /** By a probe's number its first flow, and by flow the next that has the same probe. */
+  private final int[] firstFlows;
 
-  TracedTraffic(
-      List<OfferedFlow> flows,
-      PacketTracer tracer,
-      Function<OfferedFlow, List<PacketHeaders>> probes) {
-    this.tracer = tracer;
+  private final int[] nextFlows;
+
+  TracedTraffic(List<OfferedFlow> flows, TracedProbes probes) {
+    this.flows = flows;
     this.probes = probes;
-    index = new AffectedFlowIndex(network().switchCount());
+    probeOfFlow = flows.stream().map(probes::of).toArray(Probe[]::new);
     loadsBps = new long[network().linkCount()];
-    for (OfferedFlow flow : flows) {
-      int number = traces.size();
-      FlowTrace trace = new FlowTrace(number, flow, probes.apply(flow), tracer);
-      traces.add(trace);
-      index.add(number, trace);
-      trace.crossings.forEach(crossing -> loadsBps[crossing.link()] += crossing.bps());
+    firstFlows = new int[probeNumbers().length()];
+    nextFlows = new int[probeOfFlow.length];
+    Arrays.fill(firstFlows, NO_FLOW);
+    for (int flow = 0; flow < probeOfFlow.length; flow++) {
+      nextFlows[flow] = firstFlows[probeOfFlow[flow].number];
+      firstFlows[probeOfFlow[flow].number] = flow;
+      ProbeTrace trace = probeOfFlow[flow].trace();
+      double demandMbps = flows.get(flow).getDemandMbps();
+      for (int crossing = 0; crossing < trace.crossings(); crossing++) {
+        loadsBps[trace.link(crossing)] += trace.loadBps(crossing, demandMbps);
+      }
     }
   }
 
-  PacketTracer tracer() {
-    return tracer;
+  TracedProbes probes() {
+    return probes;
+  }
+
+  BitSet probeNumbers() {
+    BitSet numbers = new BitSet();
+    Arrays.stream(probeOfFlow).forEach(probe -> numbers.set(probe.number));
+    return numbers;
   }
 
   Network network() {
-    return tracer.network();
+    return probes.tracer().network();
   }
 
+  /** Every flow's trace as it is now. */
   List<FlowTrace> traces() {
-    return traces;
+    return IntStream.range(0, probeOfFlow.length)
+        .mapToObj(flow -> new FlowTrace(flows.get(flow), probeOfFlow[flow].trace()))
+        .toList();
   }
 
   /** The load between a link's two switches. The link may be that of another view. */
@@ -73,36 +84,34 @@ final class TracedTraffic {
     return number == Network.NONE ? 0 : loadsBps[number];
   }
 
-  /** The flows that writing or deleting the entries on a switch can affect. */
-  SortedSet<Integer> affectedBy(String switchId, List<TableEntry> entries) {
-    SortedSet<Integer> flows = new TreeSet<>();
-    int node = network().switchNumber(switchId);
-    if (node != Network.NONE && !traces.isEmpty()) {
-      entries.forEach(entry -> flows.addAll(index.affectedBy(node, entry)));
-    }
-    return flows;
-  }
-
-  /** Catches up with a change of the tables that affects only these flows. */
-  TrafficChange retrace(Collection<Integer> flows) {
+  /** Catches up with the probes, once for each time that they have followed a change. */
+  TrafficChange catchUp(List<Retraced> retraced) {
     TrafficChange change = new TrafficChange(new ArrayList<>(), new TreeMap<>());
-    for (int number : flows) {
-      FlowTrace before = traces.get(number);
-      FlowTrace after = new FlowTrace(number, before.flow(), probes.apply(before.flow()), tracer);
-      traces.set(number, after);
-      index.remove(number, before);
-      index.add(number, after);
-      addLoad(before, -1, change);
-      addLoad(after, 1, change);
-      change.flows().add(new FlowChange(number, before, after));
+    for (Retraced one : retraced) {
+      int number = one.probe().number;
+      int flow = number < firstFlows.length ? firstFlows[number] : NO_FLOW;
+      for (; flow != NO_FLOW; flow = nextFlows[flow]) {
+        OfferedFlow offered = flows.get(flow);
+        addLoad(one.before(), -1, offered.getDemandMbps(), change);
+        addLoad(one.probe().trace(), 1, offered.getDemandMbps(), change);
+        change
+            .flows()
+            .add(
+                new FlowChange(
+                    flow,
+                    new FlowTrace(offered, one.before()),
+                    new FlowTrace(offered, one.probe().trace())));
+      }
     }
+    change.flows().sort(Comparator.comparingInt(FlowChange::flow));
     return change;
   }
 
-  private void addLoad(FlowTrace flow, int sign, TrafficChange change) {
-    for (FlowTrace.LinkCrossing crossing : flow.crossings) {
-      loadsBps[crossing.link()] += sign * crossing.bps();
-      change.increasesBps().merge(crossing.link(), sign * crossing.bps(), Long::sum);
+  private void addLoad(ProbeTrace trace, int sign, double demandMbps, TrafficChange change) {
+    for (int crossing = 0; crossing < trace.crossings(); crossing++) {
+      long bps = sign * trace.loadBps(crossing, demandMbps);
+      loadsBps[trace.link(crossing)] += bps;
+      change.increasesBps().merge(trace.link(crossing), bps, Long::sum);
     }
   }
 }

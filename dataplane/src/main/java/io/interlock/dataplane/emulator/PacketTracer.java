@@ -37,7 +37,8 @@ public final class PacketTracer {
 
     default void usedMeter(int node, int id) {}
 
-    default void crossed(int link, double rateMbps) {}
+    /** This share of the packets crosses a link, at this rate after meters. */
+    default void crossed(int link, double share, double rateMbps) {}
 
     /** The packet met this rule, which is on its way until the next {@link #backtracked}. */
     default void matched(int node, Rule rule) {}
@@ -84,6 +85,11 @@ public final class PacketTracer {
   /** The same for packets that every access list, stream and program leaves to routing. */
   public PacketTracer routingOnly() {
     return new PacketTracer(network, tablesOf, true);
+  }
+
+  /** Whether it looks packets up in a table. */
+  public boolean consults(int table) {
+    return !(skipsPolicies && isPolicyTable(table));
   }
 
   public Network network() {
@@ -158,9 +164,11 @@ public final class PacketTracer {
 
     void arrive(int node, int port, PacketHeaders sent, TrafficPortion portion) {
       PacketHeaders packet = sent.with(Field.IN_PORT, port).with(Field.METADATA, 0);
-      Arrival arrival = new Arrival(node, packet);
-      boolean looped = ++hops > MAX_HOPS || trail.contains(arrival);
-      trail.add(arrival);
+      boolean looped = ++hops > MAX_HOPS;
+      for (Arrival earlier : trail) {
+        looped |= earlier.node == node && earlier.packet.equals(packet);
+      }
+      trail.add(new Arrival(node, packet));
       if (looped) {
         end(Fate.LOOPED, packet, portion);
       } else if (network.node(node).getUp()) {
@@ -174,7 +182,7 @@ public final class PacketTracer {
     private void match(int node, int firstTable, PacketHeaders packet, TrafficPortion portion) {
       EmulatedSwitchTables tables = tables(node);
       for (int table = firstTable; table < TableLayout.COUNT; table++) {
-        Rule rule = skipsPolicies && isPolicyTable(table) ? null : tables.lookup(table, packet);
+        Rule rule = consults(table) ? tables.lookup(table, packet) : null;
         if (rule != null) {
           observer.lookedUp(node, packet, firstTable, table);
           boolean mixed = portion.mixedVersions || (packet.get(Field.TAG) != 0 && !testsTag(rule));
@@ -258,7 +266,7 @@ public final class PacketTracer {
         end(port == edgePort(node) ? Fate.DELIVERED : Fate.DEAD_END, packet, portion);
         return;
       }
-      observer.crossed(link, portion.rateMbps);
+      observer.crossed(link, portion.share, portion.rateMbps);
       arrive(network.to(link), network.link(link).getToPort().orElse(0), packet, portion);
     }
 

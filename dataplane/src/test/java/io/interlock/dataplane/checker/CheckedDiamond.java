@@ -77,7 +77,7 @@ abstract class CheckedDiamond {
   }
 
   void plan(OfferedFlow... flows) {
-    feed(new Conditions(++conditions, view, List.of(flows), conditions, inFlight));
+    feed(new Conditions(++conditions, view, List.of(flows), conditions, inFlight, false));
   }
 
   void write(String switchId, Write... writes) {

@@ -27,6 +27,7 @@ import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.Group;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.Meter;
@@ -139,7 +140,7 @@ class DataplaneCheckerTest extends CheckedDiamond {
   @Test
   void aFallbackThatIsTurnedOffMayBeRemoved() {
     installFallbackByWayOfC();
-    feed(new ReservedCapacity(List.of(), List.of(), false, List.of(), true));
+    feed(new ReservedCapacity(List.of(), List.of(), false, List.of(), ForwardingKind.TUNNEL));
     write("C", delete(fallback("D", output("D"))));
 
     assertThat(violations).isEmpty();
@@ -205,7 +206,7 @@ class DataplaneCheckerTest extends CheckedDiamond {
   @Test
   void catchesRoomThatIsTakenWhereThereIsNone() {
     List<LinkLoad> taken = List.of(new LinkLoad("A", "B", 5.0));
-    feed(new ReservedCapacity(taken, taken, true, List.of(), true));
+    feed(new ReservedCapacity(taken, taken, true, List.of(), ForwardingKind.TUNNEL));
 
     assertThat(details()).containsExactly("link A-B carries 11.000 Mbit/s, above 10.000");
   }

@@ -26,9 +26,14 @@ import org.jspecify.annotations.Nullable;
 public final class KafkaTopicAdmin {
   private static final Map<String, String> CHANGELOG_SETTINGS =
       Map.of(
-          "cleanup.policy", "compact",
-          "segment.bytes", Integer.toString(16 << 20),
-          "delete.retention.ms", Long.toString(Duration.ofHours(1).toMillis()));
+          "cleanup.policy",
+          "compact",
+          "compression.type",
+          "lz4",
+          "segment.bytes",
+          Integer.toString(16 << 20),
+          "delete.retention.ms",
+          Long.toString(Duration.ofHours(1).toMillis()));
 
   /**
    * How topics are made.

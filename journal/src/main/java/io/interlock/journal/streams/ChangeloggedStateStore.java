@@ -111,7 +111,7 @@ final class ChangeloggedStateStore implements DeciderStateStore {
     return DeciderRunner.isRuntimeRow(rowKeyOf(storeKey));
   }
 
-  private static String rowKeyOf(String storeKey) {
+  static String rowKeyOf(String storeKey) {
     return storeKey.substring(storeKey.indexOf('/') + 1 + FIRST_CHUNK.length());
   }
 

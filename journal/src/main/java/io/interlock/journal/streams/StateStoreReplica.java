@@ -8,6 +8,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -56,11 +58,12 @@ public final class StateStoreReplica {
 
   /** What the network's decider would be restored from. */
   public SortedMap<String, SpecificRecord> rows(String network) {
-    SortedMap<String, SpecificRecord> rows = new TreeMap<>();
-    Map<String, Reassembler> unfinished = new HashMap<>();
-    encoded(network)
-        .forEach((key, value) -> ChangeloggedStateStore.join(key, value, unfinished, rows));
-    return rows;
+    return copy(network).decode(key -> true);
+  }
+
+  /** The network's rows as they are now. */
+  public StoredRows copy(String network) {
+    return new EncodedRows(encoded(network));
   }
 
   /** The network's first row of a type that is never large enough to be cut into chunks. */
@@ -69,6 +72,28 @@ public final class StateStoreReplica {
         .filter(value -> Codec.holds(value, type))
         .findFirst()
         .map(Codec::decode);
+  }
+
+  private record EncodedRows(SortedMap<String, byte[]> values) implements StoredRows {
+    @Override
+    public SortedMap<String, SpecificRecord> decode(Predicate<String> keys) {
+      SortedMap<String, SpecificRecord> rows = new TreeMap<>();
+      Map<String, Reassembler> unfinished = new HashMap<>();
+      where(keys)
+          .forEach(
+              row -> ChangeloggedStateStore.join(row.getKey(), row.getValue(), unfinished, rows));
+      return rows;
+    }
+
+    @Override
+    public boolean anyMatch(Predicate<String> keys, Predicate<SpecificRecord> test) {
+      return where(keys).map(row -> Codec.decode(row.getValue())).anyMatch(test);
+    }
+
+    private Stream<Map.Entry<String, byte[]>> where(Predicate<String> keys) {
+      return values.entrySet().stream()
+          .filter(row -> keys.test(ChangeloggedStateStore.rowKeyOf(row.getKey())));
+    }
   }
 
   private synchronized SortedMap<String, byte[]> encoded(String network) {

@@ -163,8 +163,11 @@ public final class Network {
 
   /** The number of the link between two switches, up or down, or {@link #NONE}. */
   public int linkNumber(String fromId, String toId) {
-    int tail = switchNumber(fromId);
-    int head = switchNumber(toId);
+    return linkBetween(switchNumber(fromId), switchNumber(toId));
+  }
+
+  /** The same by the switches' numbers, either of which may be {@link #NONE}. */
+  public int linkBetween(int tail, int head) {
     if (tail != NONE) {
       for (int link : leaving[tail]) {
         if (to[link] == head) {
@@ -201,9 +204,24 @@ public final class Network {
   /** The links along a path, with {@link #NONE} for a hop that has none. */
   public int[] linksOf(List<String> nodes) {
     int[] links = new int[Math.max(0, nodes.size() - 1)];
+    int[] switches = switchesOf(nodes);
     for (int hop = 0; hop < links.length; hop++) {
-      links[hop] = linkNumber(nodes.get(hop), nodes.get(hop + 1));
+      links[hop] = linkBetween(switches[hop], switches[hop + 1]);
     }
     return links;
+  }
+
+  /** The numbers of a path's switches, with {@link #NONE} for one that does not exist. */
+  public int[] switchesOf(List<String> nodes) {
+    int[] switches = new int[nodes.size()];
+    for (int at = 0; at < switches.length; at++) {
+      switches[at] = switchNumber(nodes.get(at));
+    }
+    return switches;
+  }
+
+  /** Whether a link exists and can carry traffic. */
+  public boolean isUp(int link) {
+    return link != NONE && capacityMbps[link] > 0;
   }
 }

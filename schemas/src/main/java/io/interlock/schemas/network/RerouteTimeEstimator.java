@@ -1,6 +1,7 @@
 package io.interlock.schemas.network;
 
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import java.util.List;
 
 /**
@@ -9,6 +10,11 @@ import java.util.List;
  * switches' speeds are those in the {@link Network}.
  */
 public interface RerouteTimeEstimator {
+  /** The estimator for a network whose paths become entries in this way. */
+  default RerouteTimeEstimator under(ForwardingKind forwarding) {
+    return this;
+  }
+
   /** The time that the scheduler takes from one routing to the other, waits included. */
   double elapsedMs(Network network, List<FlowRoute> from, List<FlowRoute> to);
 
@@ -28,5 +34,8 @@ public interface RerouteTimeEstimator {
 
     /** Adds the move, in place of any earlier one for the same flow. */
     void add(FlowRoute move);
+
+    /** A sum that starts as this one is now. It is far cheaper than a new one. */
+    Workload copy();
   }
 }

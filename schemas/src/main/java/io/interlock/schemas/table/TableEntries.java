@@ -12,6 +12,7 @@ import io.interlock.records.Tables;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.SortedMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -44,6 +45,11 @@ public final class TableEntries {
       }
     }
     return identity.toString();
+  }
+
+  /** Of entries by identity, the rules of one table. */
+  public static <T> SortedMap<String, T> inTable(int table, SortedMap<String, T> byIdentity) {
+    return byIdentity.subMap("rule " + table + " ", "rule " + table + "!");
   }
 
   /** The identities of the groups and meters that an entry refers to. */

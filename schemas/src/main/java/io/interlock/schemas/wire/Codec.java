@@ -170,7 +170,7 @@ public final class Codec {
     SpecificRecord record;
     boolean consumed;
     try {
-      record = reader.read(null, body);
+      record = reader.read(null, new NameSharingDecoder(body));
       consumed = body.isEnd();
     } catch (IOException | RuntimeException | StackOverflowError e) {
       throw new BadInputException("the " + type + " is truncated or damaged", e);

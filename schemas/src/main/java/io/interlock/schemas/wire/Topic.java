@@ -40,6 +40,8 @@ public enum Topic {
   COMMANDS("commands", Kind.OUTPUT),
   /** Ended updates, violations and inspections. */
   REPORTS("reports", Kind.OUTPUT),
+  /** How far each long update has come. */
+  PROGRESS("progress", Kind.OUTPUT),
   /** Each decider's whole state, from time to time. */
   CHECKPOINTS("checkpoints", Kind.OUTPUT),
   /** Records that were set aside, with their origin and the reason. */
@@ -83,7 +85,10 @@ public enum Topic {
     if (kind == Kind.LATEST) {
       return Map.of("cleanup.policy", "compact", "segment.bytes", Integer.toString(16 << 20));
     }
+    // Only what Interlock alone must read is compressed, so that any client can read the rest.
     return Map.of(
+        "compression.type",
+        kind == Kind.JOURNAL || this == CHECKPOINTS ? "lz4" : "producer",
         "cleanup.policy",
         "delete",
         "retention.ms",

@@ -1,5 +1,6 @@
 package io.interlock.te.model;
 
+import io.interlock.records.ForwardingKind;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.network.UsableLinks;
 import java.util.Arrays;
@@ -21,14 +22,19 @@ public final class RoutingGraph {
   private final double[] igpWeights;
   private final UsableLinks usable;
   private final String[] names;
-  private final boolean sharesEntries;
+  private final ForwardingKind forwarding;
 
   /** All that is up in the network, at its full capacity. */
   public static RoutingGraph of(Network network) {
     double[] capacitiesMbps = new double[network.linkCount()];
     Arrays.setAll(capacitiesMbps, network::capacityMbps);
     return new RoutingGraph(
-        network, capacitiesMbps, new double[capacitiesMbps.length], node -> true, null, true);
+        network,
+        capacitiesMbps,
+        new double[capacitiesMbps.length],
+        node -> true,
+        null,
+        ForwardingKind.TUNNEL);
   }
 
   /**
@@ -37,7 +43,7 @@ public final class RoutingGraph {
    *     fallback. It is already taken off the capacities.
    * @param transit whether a switch may carry traffic other than its own
    * @param confinement null unless some flow has to stay on a drained link or switch
-   * @param sharesEntries whether flows on one path share its table entries
+   * @param forwarding how paths become table entries
    */
   public RoutingGraph(
       Network network,
@@ -45,8 +51,8 @@ public final class RoutingGraph {
       double[] outsideMbps,
       IntPredicate transit,
       @Nullable FewestDrainPaths confinement,
-      boolean sharesEntries) {
-    this.sharesEntries = sharesEntries;
+      ForwardingKind forwarding) {
+    this.forwarding = forwarding;
     this.network = network;
     this.capacitiesMbps = capacitiesMbps;
     this.outsideMbps = outsideMbps;
@@ -61,8 +67,8 @@ public final class RoutingGraph {
     Arrays.setAll(names, node -> network.node(node).getId());
   }
 
-  boolean sharesEntries() {
-    return sharesEntries;
+  ForwardingKind forwarding() {
+    return forwarding;
   }
 
   /** An empty tree, for shortest paths from a switch over the usable links. */
@@ -146,6 +152,13 @@ public final class RoutingGraph {
       }
     }
     return true;
+  }
+
+  /** The switches along a path. */
+  int[] switchesOf(int[] path) {
+    int[] switches = new int[path.length + 1];
+    Arrays.setAll(switches, at -> at == 0 ? from(path[0]) : to(path[at - 1]));
+    return switches;
   }
 
   /** The names of the switches along a path. */

@@ -1,5 +1,6 @@
 package io.interlock.te.model;
 
+import io.interlock.records.ForwardingKind;
 import java.nio.IntBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,7 +23,7 @@ public final class TunnelTableFitter {
    * A flow loses its tunnel only to one this many times as large. Otherwise two flows of about the
    * same size would take a table's last entry from each other in every interval.
    */
-  private static final double INSTALLED_ADVANTAGE = 1.25;
+  static final double INSTALLED_ADVANTAGE = 1.25;
 
   private final RoutingGraph graph;
   private final MultipathRoute[] routes;
@@ -44,6 +45,9 @@ public final class TunnelTableFitter {
   /** The same, dropping the flows that have installed tunnels less readily than the others. */
   public static MultipathRoute[] fit(
       RoutingGraph graph, MultipathRoute[] routes, IntPredicate installed) {
+    if (graph.forwarding() == ForwardingKind.MERGED) {
+      return MergedLabelFitter.fit(graph, routes, installed);
+    }
     TunnelTableFitter fitter = new TunnelTableFitter(graph, routes);
     for (Remedy remedy : Remedy.values()) {
       if (IntStream.range(0, graph.switchCount())
@@ -54,7 +58,7 @@ public final class TunnelTableFitter {
     return fitter.routes;
   }
 
-  private enum Remedy {
+  enum Remedy {
     MERGE,
     DETOUR,
     DROP

@@ -1,15 +1,14 @@
 package io.interlock.te.model;
 
-import java.nio.IntBuffer;
+import io.interlock.records.ForwardingKind;
+import io.interlock.schemas.network.TransitEntryIndex;
 import java.util.Arrays;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
- * Counts the table entries that tunnels take on each switch. A tunnel is shared by all flows on its
- * path, and has one entry on each switch after its first. Under WCMP nothing is shared, and a flow
- * has one entry on each switch that any of its paths enters.
+ * Counts the table entries that routes take on each switch. Flows share them as the {@link
+ * TransitEntryIndex} says. Under WCMP nothing is shared, and a flow has one entry on each switch
+ * that any of its paths enters.
  */
 public final class TunnelTableUsage {
   private static final int UNLIMITED = Integer.MAX_VALUE;
@@ -17,10 +16,12 @@ public final class TunnelTableUsage {
   private final RoutingGraph graph;
   private final int[] freeEntries;
   private final boolean anyLimit;
-  private final Map<IntBuffer, Integer> flowCounts = new HashMap<>();
+  private final TransitEntryIndex index;
+  private int[] users = {};
 
   public TunnelTableUsage(RoutingGraph graph, MultipathRoute[] routes) {
     this.graph = graph;
+    index = new TransitEntryIndex(graph.network(), graph.forwarding());
     freeEntries = new int[graph.switchCount()];
     Arrays.setAll(
         freeEntries, node -> graph.network().node(node).getRuleCapacity().orElse(UNLIMITED));
@@ -54,19 +55,21 @@ public final class TunnelTableUsage {
   }
 
   private void count(MultipathRoute route, int change) {
-    if (!graph.sharesEntries()) {
+    if (graph.forwarding() == ForwardingKind.WCMP) {
       IntStream.range(0, route.size())
-          .flatMap(index -> IntStream.of(route.path(index)))
+          .flatMap(path -> IntStream.of(route.path(path)))
           .map(graph::to)
           .distinct()
           .forEach(node -> freeEntries[node] -= change);
       return;
     }
-    for (int index = 0; index < route.size(); index++) {
-      int now = flowCounts.merge(IntBuffer.wrap(route.path(index)), change, Integer::sum);
-      if (now == 0 || now == change) {
-        for (int link : route.path(index)) {
-          freeEntries[graph.to(link)] -= change;
+    for (int path = 0; path < route.size(); path++) {
+      int[] entries = index.entriesOf(graph.switchesOf(route.path(path)));
+      users = users.length < index.size() ? Arrays.copyOf(users, 2 * index.size()) : users;
+      for (int entry : entries) {
+        users[entry] += change;
+        if (users[entry] == Math.max(0, change)) {
+          freeEntries[index.switchOf(entry)] -= change;
         }
       }
     }

@@ -25,7 +25,6 @@ public final class InstalledRouting {
   private final PathSplitLimits limits;
   private final List<FlowRoute> installed;
   private final MultipathRoute[] routes;
-  private final boolean[] wasLimited;
   private final long leavingForFallback;
   private final List<FlowRoute> unavoidable = new ArrayList<>();
 
@@ -39,7 +38,6 @@ public final class InstalledRouting {
     this.limits = limits;
     this.installed = installed;
     routes = traffic.unrouted();
-    wasLimited = new boolean[routes.length];
     Map<String, FlowRoute> unclaimed = new LinkedHashMap<>();
     installed.forEach(record -> unclaimed.put(record.getId(), record));
     for (int flow : traffic.routable()) {
@@ -65,7 +63,6 @@ public final class InstalledRouting {
   private void carryOver(int flow, FlowRoute record) {
     MultipathRoute route = FlowRouteConverter.fromRecord(graph, record);
     boolean limited = FlowRates.isLimited(record);
-    wasLimited[flow] = limited;
     double demandMbps = traffic.demandMbps(flow);
     routes[flow] = route.scaledTo(limited ? Math.min(route.totalMbps(), demandMbps) : demandMbps);
     if (limited || route.size() == 0) {
@@ -107,14 +104,6 @@ public final class InstalledRouting {
    */
   MultipathRoute route(int flow) {
     return routes[flow];
-  }
-
-  /**
-   * Whether the planned route leaves a routed flow as it is, with the same split and rate limit.
-   */
-  boolean isUnchanged(int flow, MultipathRoute planned) {
-    boolean limited = planned.totalMbps() < traffic.demandMbps(flow) * (1 - FlowRates.TOLERANCE);
-    return planned.size() > 0 && planned.hasSameRates(routes[flow]) && limited == wasLimited[flow];
   }
 
   /** How many flows have another split or limit in these routes. */

@@ -32,12 +32,22 @@ public final class RerouteTimeBudget {
   private final RerouteTimeEstimator estimator;
   private final double budgetMs;
 
+  /** The work that the update takes with no move, from which every attempt starts. */
+  private final RerouteTimeEstimator.Workload unavoidable;
+
+  private double unavoidableMs;
+
   private RerouteTimeBudget(
       RerouteSelector selector, RerouteTimeEstimator estimator, double budgetMs) {
     this.selector = selector;
     this.current = selector.current;
     this.estimator = estimator;
     this.budgetMs = budgetMs;
+    unavoidable = estimator.workload(current.graph().network(), current.installed());
+    for (FlowRoute change : current.unavoidable()) {
+      unavoidableMs = Math.max(unavoidableMs, unavoidable.busiestMsWith(change));
+      unavoidable.add(change);
+    }
   }
 
   /**
@@ -109,23 +119,20 @@ public final class RerouteTimeBudget {
       if (!simulated && workMs > 0 && workMs <= allowedMs) {
         SolverCancellation.check();
         simulated = true;
-        MovedFlowsExcerpt update = MovedFlowsExcerpt.of(current, routes);
         updateMs =
-            Math.max(update.from().size(), update.to().size()) > MAX_SIMULATED_FLOWS
+            current.flowsMoved(routes) > MAX_SIMULATED_FLOWS
                 ? ASSUMED_SLOWDOWN * workMs
-                : estimator.elapsedMs(update.network(), update.from(), update.to());
+                : estimator.elapsedMs(
+                    current.graph().network(),
+                    current.installed(),
+                    FlowRouteConverter.toRecords(current.graph(), current.traffic(), routes));
       }
       return updateMs <= allowedMs;
     }
 
     private final class SchedulerBusyTime implements SwitchBusyTime {
-      private final RerouteTimeEstimator.Workload workload =
-          estimator.workload(current.graph().network(), current.installed());
-      private double busiestMs;
-
-      SchedulerBusyTime() {
-        current.unavoidable().forEach(this::add);
-      }
+      private final RerouteTimeEstimator.Workload workload = unavoidable.copy();
+      private double busiestMs = unavoidableMs;
 
       @Override
       public double busiestMsWith(int flow, MultipathRoute route) {
@@ -136,10 +143,7 @@ public final class RerouteTimeBudget {
 
       @Override
       public void add(int flow, MultipathRoute route) {
-        add(record(flow, route));
-      }
-
-      private void add(FlowRoute move) {
+        FlowRoute move = record(flow, route);
         busiestMs = Math.max(busiestMs, workload.busiestMsWith(move));
         workload.add(move);
       }

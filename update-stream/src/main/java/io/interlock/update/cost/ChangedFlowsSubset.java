@@ -1,18 +1,24 @@
 package io.interlock.update.cost;
 
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.Link;
 import io.interlock.records.PathRate;
 import io.interlock.records.Switch;
 import io.interlock.records.Topology;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.network.TransitEntryIndex;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The part of a routing change that needs operations: the flows that move, on the link and table
@@ -24,10 +30,11 @@ record ChangedFlowsSubset(Topology topology, List<FlowRoute> from, List<FlowRout
   private static final double LEAST_MBPS = 1e-6;
 
   /**
-   * Separates the moving flows from the rest. Flows between the same two switches can share
-   * tunnels, so if one of them moves, all of them are kept.
+   * Separates the moving flows from the rest. Flows between the same two switches match each
+   * other's packets, so if one of them moves, all of them are kept.
    */
-  static ChangedFlowsSubset of(Network network, List<FlowRoute> from, List<FlowRoute> to) {
+  static ChangedFlowsSubset of(
+      Network network, ForwardingKind forwarding, List<FlowRoute> from, List<FlowRoute> to) {
     Map<String, FlowRoute> old = new HashMap<>();
     from.forEach(route -> old.put(route.getId(), route));
     Set<List<String>> moving = new HashSet<>();
@@ -39,12 +46,53 @@ record ChangedFlowsSubset(Topology topology, List<FlowRoute> from, List<FlowRout
       }
     }
     old.values().forEach(dropped -> moving.add(endpoints(dropped)));
-    List<FlowRoute> fixed =
-        to.stream().filter(route -> !moving.contains(endpoints(route))).toList();
+    TransitEntryIndex index = new TransitEntryIndex(network, forwarding);
+    Function<FlowRoute, int[]> entriesOf = route -> entriesOf(route, network, index);
+    List<FlowRoute> keptFrom = new ArrayList<>();
+    List<FlowRoute> keptTo = new ArrayList<>();
+    List<FlowRoute> fixed = new ArrayList<>();
+    from.stream().filter(route -> moving.contains(endpoints(route))).forEach(keptFrom::add);
+    to.forEach(route -> (moving.contains(endpoints(route)) ? keptTo : fixed).add(route));
+
+    // One fixed flow stays on each entry that moving flows share with it, so that the scheduler
+    // sees that the entry is neither added nor deleted.
+    BitSet touched = new BitSet();
+    Stream.concat(keptFrom.stream(), keptTo.stream())
+        .flatMapToInt(route -> IntStream.of(entriesOf.apply(route)))
+        .forEach(touched::set);
+    BitSet kept = new BitSet();
+    BitSet omitted = new BitSet();
+    List<FlowRoute> omittedFlows = new ArrayList<>();
+    for (FlowRoute route : fixed) {
+      int[] entries = entriesOf.apply(route);
+      boolean stays = false;
+      for (int entry : entries) {
+        stays |= touched.get(entry) && !kept.get(entry);
+      }
+      for (int entry : entries) {
+        (stays ? kept : omitted).set(entry);
+      }
+      (stays ? List.of(keptFrom, keptTo) : List.of(omittedFlows)).forEach(list -> list.add(route));
+    }
+    omitted.andNot(kept);
     return new ChangedFlowsSubset(
-        new Topology(tablesLeft(network, fixed), linksLeft(network, fixed)),
-        from.stream().filter(route -> moving.contains(endpoints(route))).toList(),
-        to.stream().filter(route -> moving.contains(endpoints(route))).toList());
+        new Topology(tablesLeft(network, index, omitted), linksLeft(network, omittedFlows)),
+        keptFrom,
+        keptTo);
+  }
+
+  private static int[] entriesOf(FlowRoute route, Network network, TransitEntryIndex index) {
+    int[] all = {};
+    for (PathRate path : route.getPaths()) {
+      if (path.getRateMbps() > 0) {
+        int[] entries = index.entriesOf(network.switchesOf(path.getNodes()));
+        all =
+            all.length == 0
+                ? entries
+                : IntStream.concat(IntStream.of(all), IntStream.of(entries)).toArray();
+      }
+    }
+    return all;
   }
 
   private static List<Link> linksLeft(Network network, List<FlowRoute> fixed) {
@@ -61,20 +109,13 @@ record ChangedFlowsSubset(Topology topology, List<FlowRoute> from, List<FlowRout
     return links;
   }
 
-  private static List<Switch> tablesLeft(Network network, List<FlowRoute> fixed) {
-    Map<String, Integer> entries = new HashMap<>();
-    fixed.stream()
-        .flatMap(route -> route.getPaths().stream())
-        .filter(path -> path.getRateMbps() > 0)
-        .map(PathRate::getNodes)
-        .distinct()
-        .forEach(nodes -> nodes.stream().skip(1).forEach(id -> entries.merge(id, 1, Integer::sum)));
+  private static List<Switch> tablesLeft(Network network, TransitEntryIndex index, BitSet taken) {
+    int[] entries = new int[network.switchCount()];
+    taken.stream().forEach(entry -> entries[index.switchOf(entry)]++);
     List<Switch> switches = new ArrayList<>();
     for (Switch node : network.topology().getSwitches()) {
-      Integer left =
-          node.getRuleCapacity()
-              .map(slots -> Math.max(0, slots - entries.getOrDefault(node.getId(), 0)))
-              .orElse(null);
+      int held = entries[switches.size()];
+      Integer left = node.getRuleCapacity().map(slots -> Math.max(0, slots - held)).orElse(null);
       switches.add(Switch.newBuilder(node).setRuleCapacity(left).build());
     }
     return switches;

@@ -1,132 +1,164 @@
 package io.interlock.update.cost;
 
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.PathRate;
 import io.interlock.records.Switch;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.network.RerouteTimeEstimator;
+import io.interlock.schemas.network.TransitEntryIndex;
+import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A quick estimate of the time that each switch spends on a set of moves. It counts a modify at the
- * ingress of each flow whose split or rate limit changes, an insert for each entry of a new tunnel,
- * and a delete for each entry of a tunnel that is left empty.
+ * ingress of each flow whose split or rate limit changes, an insert for each transit entry that is
+ * new, and a delete for each that is left unused.
  */
 final class SwitchWorkloadEstimate implements RerouteTimeEstimator.Workload {
   private static final double RATE_TOLERANCE = 1e-7;
 
   private final Network network;
-  private final Map<String, FlowRoute> installed = new HashMap<>();
-  private final Map<String, FlowRoute> chosen = new HashMap<>();
-  private final Map<List<String>, Integer> flowsPerTunnel = new HashMap<>();
-  private final Set<List<String>> existingTunnels;
+  private final TransitEntryIndex index;
+  private final Map<String, FlowRoute> installed;
+
+  /** The entries of the installed routes. */
+  private final BitSet existing;
+
+  private final Map<String, FlowRoute> moves;
   private final double[] workMs;
 
-  SwitchWorkloadEstimate(Network network, List<FlowRoute> from) {
+  /** By entry, how many paths use it after the moves. */
+  private int[] users = new int[0];
+
+  SwitchWorkloadEstimate(Network network, ForwardingKind forwarding, List<FlowRoute> from) {
     this.network = network;
+    index = new TransitEntryIndex(network, forwarding);
+    installed = new HashMap<>(2 * from.size());
+    moves = new HashMap<>();
     workMs = new double[network.switchCount()];
     for (FlowRoute route : from) {
       installed.put(route.getId(), route);
-      chosen.put(route.getId(), route);
-      rates(route).keySet().forEach(tunnel -> flowsPerTunnel.merge(tunnel, 1, Integer::sum));
+      countUsers(route, 1, entry -> {});
     }
-    existingTunnels = new HashSet<>(flowsPerTunnel.keySet());
+    existing = new BitSet();
+    IntStream.range(0, users.length).filter(entry -> users[entry] > 0).forEach(existing::set);
+  }
+
+  private SwitchWorkloadEstimate(SwitchWorkloadEstimate other) {
+    network = other.network;
+    index = other.index;
+    installed = other.installed;
+    existing = other.existing;
+    moves = new HashMap<>(other.moves);
+    workMs = other.workMs.clone();
+    users = other.users.clone();
+  }
+
+  @Override
+  public RerouteTimeEstimator.Workload copy() {
+    return new SwitchWorkloadEstimate(this);
   }
 
   @Override
   public double busiestMsWith(FlowRoute move) {
+    FlowRoute earlier = routeOf(move.getId());
+    Map<Integer, Double> added = replace(earlier, move);
+    countUsers(earlier, 1, entry -> {});
+    countUsers(move, -1, entry -> {});
     double busiest = 0;
-    for (Map.Entry<Integer, Double> added : addedWorkMs(move).entrySet()) {
-      busiest = Math.max(busiest, workMs[added.getKey()] + added.getValue());
+    for (Map.Entry<Integer, Double> work : added.entrySet()) {
+      busiest = Math.max(busiest, workMs[work.getKey()] + work.getValue());
     }
     return busiest;
   }
 
   @Override
   public void add(FlowRoute move) {
-    addedWorkMs(move).forEach((node, ms) -> workMs[node] += ms);
-    rates(chosen.put(move.getId(), move))
-        .keySet()
-        .forEach(tunnel -> flowsPerTunnel.merge(tunnel, -1, Integer::sum));
-    rates(move).keySet().forEach(tunnel -> flowsPerTunnel.merge(tunnel, 1, Integer::sum));
+    replace(routeOf(move.getId()), move).forEach((node, ms) -> workMs[node] += ms);
+    moves.put(move.getId(), move);
   }
 
-  /** What taking the move adds to the work of each switch that it touches. */
-  private Map<Integer, Double> addedWorkMs(FlowRoute move) {
-    Map<Integer, Double> change = new LinkedHashMap<>();
-    FlowRoute old = installed.get(move.getId());
-    FlowRoute earlier = chosen.get(move.getId());
-    int modifies =
-        (needsIngressWrite(old, move) ? 1 : 0) - (needsIngressWrite(old, earlier) ? 1 : 0);
-    int ingress = network.switchNumber(move.getSrc());
-    if (ingress != Network.NONE && needsIngressWrite(earlier, move)) {
-      change.put(ingress, modifies * network.node(ingress).getModifyMs());
-    }
-    Set<List<String>> leaving = rates(earlier).keySet();
-    Set<List<String>> joining = rates(move).keySet();
-    for (List<String> tunnel : joining) {
-      if (!leaving.contains(tunnel) && flowsPerTunnel.getOrDefault(tunnel, 0) == 0) {
-        addTunnelWork(change, tunnel, existingTunnels.contains(tunnel) ? -1 : 1);
-      }
-    }
-    for (List<String> tunnel : leaving) {
-      if (!joining.contains(tunnel) && flowsPerTunnel.getOrDefault(tunnel, 0) == 1) {
-        addTunnelWork(change, tunnel, existingTunnels.contains(tunnel) ? 1 : -1);
-      }
-    }
-    return change;
+  private @Nullable FlowRoute routeOf(String id) {
+    return moves.getOrDefault(id, installed.get(id));
   }
 
   /**
-   * Adds (sign 1) or takes back (sign -1) the work on a tunnel's switches: deletes if the tunnel
-   * exists, and inserts if it does not.
+   * Counts the move's paths in place of the earlier ones, and returns what that adds to each
+   * switch's work.
    */
-  private void addTunnelWork(Map<Integer, Double> change, List<String> tunnel, int sign) {
-    for (String id : tunnel.subList(1, tunnel.size())) {
-      int number = network.switchNumber(id);
-      if (number != Network.NONE) {
-        Switch node = network.node(number);
-        double ms = existingTunnels.contains(tunnel) ? node.getDeleteMs() : node.getInsertMs();
-        change.merge(number, sign * ms, Double::sum);
+  private Map<Integer, Double> replace(@Nullable FlowRoute earlier, FlowRoute move) {
+    Map<Integer, Double> change = new HashMap<>();
+    FlowRoute old = installed.get(move.getId());
+    int ingress = network.switchNumber(move.getSrc());
+    if (ingress != Network.NONE && needsIngressWrite(earlier, move)) {
+      int modifies =
+          (needsIngressWrite(old, move) ? 1 : 0) - (needsIngressWrite(old, earlier) ? 1 : 0);
+      change.put(ingress, modifies * network.node(ingress).getModifyMs());
+    }
+    countUsers(move, 1, entry -> change.merge(index.switchOf(entry), msToKeep(entry), Double::sum));
+    countUsers(
+        earlier, -1, entry -> change.merge(index.switchOf(entry), -msToKeep(entry), Double::sum));
+    return change;
+  }
+
+  /** The work of having an entry, over that of not having it. */
+  private double msToKeep(int entry) {
+    Switch node = network.node(index.switchOf(entry));
+    return existing.get(entry) ? -node.getDeleteMs() : node.getInsertMs();
+  }
+
+  /** Tells of each entry that gets its first user, or loses its last. */
+  private void countUsers(@Nullable FlowRoute route, int change, IntConsumer turned) {
+    for (PathRate path : route == null ? List.<PathRate>of() : route.getPaths()) {
+      if (path.getRateMbps() > 0) {
+        int[] entries = index.entriesOf(network.switchesOf(path.getNodes()));
+        users = users.length < index.size() ? Arrays.copyOf(users, 2 * index.size()) : users;
+        for (int entry : entries) {
+          users[entry] += change;
+          if (users[entry] == Math.max(0, change)) {
+            turned.accept(entry);
+          }
+        }
       }
     }
   }
 
   /** Whether the ingress needs an operation to go from one route to the other. */
   static boolean needsIngressWrite(@Nullable FlowRoute one, @Nullable FlowRoute other) {
-    Map<List<String>, Double> ones = rates(one);
-    Map<List<String>, Double> others = rates(other);
-    if (one == null || other == null || ones.isEmpty() || !ones.keySet().equals(others.keySet())) {
-      return !ones.keySet().equals(others.keySet());
+    double oneMbps = one == null ? 0 : FlowRates.rateMbps(one.getPaths());
+    double otherMbps = other == null ? 0 : FlowRates.rateMbps(other.getPaths());
+    if (one == null || other == null || oneMbps <= 0 || otherMbps <= 0) {
+      return (oneMbps > 0) != (otherMbps > 0);
     }
     if (FlowRates.isLimited(one) != FlowRates.isLimited(other)) {
       return true;
     }
-    double scale =
-        FlowRates.isLimited(one)
-            ? 1
-            : FlowRates.rateMbps(other.getPaths()) / FlowRates.rateMbps(one.getPaths());
-    return others.entrySet().stream()
-        .anyMatch(
-            path ->
-                Math.abs(path.getValue() - scale * ones.getOrDefault(path.getKey(), 0.0))
-                    > RATE_TOLERANCE * path.getValue());
-  }
-
-  private static Map<List<String>, Double> rates(@Nullable FlowRoute route) {
-    Map<List<String>, Double> rates = new LinkedHashMap<>();
-    for (PathRate path : route == null ? List.<PathRate>of() : route.getPaths()) {
-      if (path.getRateMbps() > 0) {
-        rates.merge(path.getNodes(), path.getRateMbps(), Double::sum);
+    double scale = FlowRates.isLimited(one) ? 1 : otherMbps / oneMbps;
+    for (FlowRoute route : List.of(one, other)) {
+      for (PathRate path : route.getPaths()) {
+        double wantedMbps = rateOn(path.getNodes(), other);
+        if (Math.abs(wantedMbps - scale * rateOn(path.getNodes(), one))
+            > RATE_TOLERANCE * wantedMbps) {
+          return true;
+        }
       }
     }
-    return rates;
+    return false;
+  }
+
+  private static double rateOn(List<String> nodes, FlowRoute route) {
+    double rateMbps = 0;
+    for (PathRate path : route.getPaths()) {
+      rateMbps += path.getNodes().equals(nodes) ? path.getRateMbps() : 0;
+    }
+    return rateMbps;
   }
 }

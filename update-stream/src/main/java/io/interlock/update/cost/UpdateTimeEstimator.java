@@ -1,6 +1,7 @@
 package io.interlock.update.cost;
 
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.UpdateSettings;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
@@ -30,11 +31,17 @@ public final class UpdateTimeEstimator implements RerouteTimeEstimator {
     this.settings = UpdateSettings.newBuilder(settings).setWindowMs(0).build();
   }
 
+  @Override
+  public RerouteTimeEstimator under(ForwardingKind forwarding) {
+    return new UpdateTimeEstimator(
+        UpdateSettings.newBuilder(settings).setForwarding(forwarding).build());
+  }
+
   /** Infinite if the scheduler would refuse the target, or stop short of it. */
   @Override
   public double elapsedMs(Network network, List<FlowRoute> from, List<FlowRoute> to) {
     try {
-      ChangedFlowsSubset part = ChangedFlowsSubset.of(network, from, to);
+      ChangedFlowsSubset part = ChangedFlowsSubset.of(network, settings.getForwarding(), from, to);
       UpdateRehearsal rehearsal =
           new UpdateRehearsal(part.topology(), part.from(), part.to(), settings);
       rehearsal.begin(SimulatedSwitchDelays.AS_STATED);
@@ -49,6 +56,6 @@ public final class UpdateTimeEstimator implements RerouteTimeEstimator {
 
   @Override
   public Workload workload(Network network, List<FlowRoute> from) {
-    return new SwitchWorkloadEstimate(network, from);
+    return new SwitchWorkloadEstimate(network, settings.getForwarding(), from);
   }
 }

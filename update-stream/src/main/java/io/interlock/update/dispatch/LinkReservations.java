@@ -1,5 +1,6 @@
 package io.interlock.update.dispatch;
 
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.Mode;
 import io.interlock.records.ReservedCapacity;
@@ -9,7 +10,6 @@ import io.interlock.records.TableTarget;
 import io.interlock.records.update.Phase;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.wire.Topic;
-import io.interlock.update.forwarding.PathEncoding;
 import io.interlock.update.planning.LinkAndTableResources;
 import io.interlock.update.planning.OwnerNames;
 import java.util.Comparator;
@@ -35,7 +35,7 @@ final class LinkReservations {
   private final CapacityLedger ledger;
   private final PauseAndApprovalGate gate;
   private ReservedCapacity published =
-      new ReservedCapacity(List.of(), List.of(), true, List.of(), true);
+      new ReservedCapacity(List.of(), List.of(), true, List.of(), ForwardingKind.TUNNEL);
 
   LinkReservations(
       SchedulerStoreRows rows,
@@ -85,7 +85,7 @@ final class LinkReservations {
             slots.entrySet().stream()
                 .map(use -> new TableSlots(use.getKey(), use.getValue()))
                 .toList(),
-            PathEncoding.sharesEntries(switches.settings().getForwarding()));
+            switches.settings().getForwarding());
     if (!now.equals(published)) {
       published = now;
       rows.set(ROW, now);

@@ -102,7 +102,7 @@ final class PauseAndApprovalGate {
   }
 
   private static boolean changesNothing(RuleOwnerState owner) {
-    return owner.execution().filter(execution -> execution.sendsNothing).isPresent();
+    return owner.execution().filter(execution -> execution.operations == 0).isPresent();
   }
 
   private Stream<Clearance> clearancesOfOthers(RuleOwnerState owner) {

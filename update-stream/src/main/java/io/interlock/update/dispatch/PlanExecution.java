@@ -10,6 +10,7 @@ import io.interlock.records.update.StepProgress;
 import io.interlock.update.dependency.ReadyStepTracker;
 import io.interlock.update.dependency.UpdateDependencyGraph;
 import io.interlock.update.planning.LinkAndTableResources;
+import io.interlock.update.planning.UpdatePlanBuilder;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -29,7 +30,7 @@ final class PlanExecution {
   final Plan plan;
   final UpdateDependencyGraph graph;
   final ReadyStepTracker tracker;
-  final boolean sendsNothing;
+  final int operations;
 
   /** False for a plan that never holds any of a link or transit table, such as an access list's. */
   final boolean usesResources;
@@ -49,7 +50,7 @@ final class PlanExecution {
   PlanExecution(Plan plan, SchedulerStoreRows rows) {
     this.plan = plan;
     this.rows = rows;
-    sendsNothing = plan.getSteps().stream().allMatch(step -> step.getWrites().isEmpty());
+    operations = UpdatePlanBuilder.operationCount(plan);
     usesResources =
         plan.getResources().stream().anyMatch(resource -> resource.getHeld() != 0)
             || plan.getSteps().stream().anyMatch(step -> !step.getResources().isEmpty());

@@ -42,6 +42,9 @@ final class RuleOwnerState {
   private long startedMs;
   private long waitingSinceMs;
   private boolean shadowed;
+  private boolean settled;
+  private long runningSinceMs;
+  private long progressToldMs;
   private long operations;
   private int flowsMoved;
   private int limitedFlows;
@@ -69,6 +72,9 @@ final class RuleOwnerState {
     startedMs = row.getStartedMs();
     waitingSinceMs = row.getWaitingSinceMs();
     shadowed = row.getShadowed();
+    settled = row.getSettled();
+    runningSinceMs = row.getRunningSinceMs();
+    progressToldMs = row.getProgressToldMs();
     operations = row.getOperations();
     flowsMoved = row.getFlowsMoved();
     limitedFlows = row.getLimitedFlows();
@@ -130,12 +136,38 @@ final class RuleOwnerState {
   /** Stops the plan, and has a new one made once this entry has been handled. */
   void requestReplan() {
     needsReplan = true;
+    settled = false;
+  }
+
+  /**
+   * Notes that its plan has reached its target, with nothing left out for a switch that refused.
+   */
+  void markSettled() {
+    settled = setbacks.isEmpty();
+  }
+
+  /** Its accepted target, if the switches hold that and nothing has called for a plan since. */
+  Optional<SpecificRecord> installedTarget() {
+    return settled ? Optional.ofNullable(target) : Optional.empty();
+  }
+
+  long runningSinceMs() {
+    return runningSinceMs;
+  }
+
+  long progressToldMs() {
+    return progressToldMs;
+  }
+
+  void noteProgressTold(long nowMs) {
+    progressToldMs = nowMs;
+    changed();
   }
 
   /** Sets the accepted target without opening an update. */
   void setTarget(SpecificRecord accepted) {
     target = accepted;
-    rows.set(SchedulerStoreRows.target(name), accepted);
+    rows.setTarget(SchedulerStoreRows.target(name), accepted);
     changed();
   }
 
@@ -150,7 +182,7 @@ final class RuleOwnerState {
     utilizationBefore = 0;
     deadlocks = 0;
     setbacks.clear();
-    requestReplan();
+    needsReplan = true;
   }
 
   void enterPhase(Phase next, long offset) {
@@ -180,7 +212,10 @@ final class RuleOwnerState {
     changed();
   }
 
-  void accept(Plan plan) {
+  void accept(Plan plan, long nowMs) {
+    settled = false;
+    runningSinceMs = nowMs;
+    progressToldMs = nowMs;
     if (pendingTarget != null) {
       setTarget(pendingTarget);
       setPendingTarget(null);
@@ -243,7 +278,7 @@ final class RuleOwnerState {
 
   private void setPendingTarget(@Nullable SpecificRecord newTarget) {
     pendingTarget = newTarget;
-    rows.set(SchedulerStoreRows.pendingTarget(name), newTarget);
+    rows.setTarget(SchedulerStoreRows.pendingTarget(name), newTarget);
     changed();
   }
 
@@ -264,6 +299,9 @@ final class RuleOwnerState {
                 deadlocks,
                 List.copyOf(setbacks),
                 waitingSinceMs,
-                shadowed));
+                shadowed,
+                settled,
+                runningSinceMs,
+                progressToldMs));
   }
 }

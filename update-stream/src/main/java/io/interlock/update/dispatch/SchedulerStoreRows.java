@@ -1,8 +1,11 @@
 package io.interlock.update.dispatch;
 
+import io.interlock.records.RoutingTarget;
 import io.interlock.schemas.decider.Decision;
+import io.interlock.schemas.network.RoutingTargetRows;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.SortedMap;
 import java.util.function.Supplier;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +20,12 @@ final class SchedulerStoreRows {
   static final String COUNTERS = "counters";
 
   private Map<String, Supplier<@Nullable SpecificRecord>> changed = new LinkedHashMap<>();
+
+  private final RoutingTargetRows routingTargets;
+
+  SchedulerStoreRows(SortedMap<String, SpecificRecord> stored) {
+    routingTargets = new RoutingTargetRows(stored);
+  }
 
   static String contact(String switchId) {
     return "switch/" + switchId;
@@ -59,6 +68,22 @@ final class SchedulerStoreRows {
   /** Stores a row, or with no value, removes it. */
   void set(String key, @Nullable SpecificRecord value) {
     changed.put(key, () -> value);
+  }
+
+  /** The same for an owner's target. */
+  void setTarget(String key, @Nullable SpecificRecord target) {
+    if (target instanceof RoutingTarget routing) {
+      routingTargets.put(key, routing, this::set);
+    } else {
+      routingTargets.forget(key);
+      set(key, target);
+    }
+  }
+
+  /** The target that a stored row holds. */
+  @Nullable SpecificRecord targetIn(String key, SortedMap<String, SpecificRecord> stored) {
+    RoutingTarget routing = routingTargets.all().get(key);
+    return routing != null ? routing : stored.get(key);
   }
 
   /** Stores a row as it stands once the entry has been handled, however often it changed. */

@@ -80,6 +80,8 @@ final class SwitchSession {
   private long readRequestedMs = NO_READ_PENDING;
   private long lastReadMs;
   private long queuedMicros;
+  private int entryCount;
+  private int transitRuleCount;
   private @Nullable KnownSwitchTables knownTables;
 
   SwitchSession(String switchId, SchedulerStoreRows rows) {
@@ -97,6 +99,8 @@ final class SwitchSession {
     waitingSinceMs = row.getWaitingSinceMs();
     readRequestedMs = row.getAskedMs();
     lastReadMs = row.getReadMs();
+    entryCount = row.getEntries();
+    transitRuleCount = row.getTransitRules();
     latency.restore(row);
   }
 
@@ -114,6 +118,15 @@ final class SwitchSession {
 
   long sequence() {
     return sequence;
+  }
+
+  /** How many entries it has confirmed. This is known even where their rows were not restored. */
+  int entryCount() {
+    return entryCount;
+  }
+
+  int transitRuleCount() {
+    return transitRuleCount;
   }
 
   boolean isConnected() {
@@ -362,6 +375,8 @@ final class SwitchSession {
 
   private void changed() {
     knownTables = null;
+    entryCount = confirmedTables.entries().size();
+    transitRuleCount = confirmedTables.transitRules();
     rows.setLazily(SchedulerStoreRows.contact(switchId), this::row);
   }
 
@@ -378,6 +393,8 @@ final class SwitchSession {
         latency.learnedMs(),
         latency.roundTripMs(),
         latency.capacity(),
-        real);
+        real,
+        entryCount,
+        transitRuleCount);
   }
 }

@@ -205,8 +205,9 @@ final class UpdateLifecycle {
     }
   }
 
-  void accept(RuleOwnerState owner, Plan plan, Decision decision) {
-    owner.accept(plan);
+  void accept(RuleOwnerState owner, Plan plan, JournalEntryContext context) {
+    Decision decision = context.decision();
+    owner.accept(plan, context.nowMs());
     state.gate.onPlanAccepted(owner);
     state.ledger.propagateAll();
     plan.getConditions()
@@ -230,7 +231,8 @@ final class UpdateLifecycle {
                       conditions.getView(),
                       conditions.getFlows(),
                       conditions.getPlan(),
-                      stillNamed));
+                      stillNamed,
+                      conditions.getMarkedOnly()));
             });
   }
 
@@ -268,6 +270,9 @@ final class UpdateLifecycle {
     if (outcome == Outcome.FAILED && state.switches.view().isPresent()) {
       List<Switch> switches = state.switches.view().get().getTopology().getSwitches();
       report.setUnreachable(List.copyOf(unreachable(owner, switches).keySet()));
+    }
+    if (outcome == Outcome.COMPLETED) {
+      owner.markSettled();
     }
     planner.onUpdateEnded(target, snapshot(owner, context), report, context.decision());
     if (owner.update() != 0) {
@@ -331,7 +336,9 @@ final class UpdateLifecycle {
         owner.execution().flatMap(execution -> execution.plan.getMemo()),
         owner.execution().flatMap(execution -> execution.plan.getConditions()),
         state.counters().getConditions() + 1,
-        owner.hasPendingTarget());
+        owner.hasPendingTarget(),
+        owner.installedTarget(),
+        state.counters().getSharedPlan());
   }
 
   private Map<String, String> unreachable(RuleOwnerState owner, List<Switch> switches) {

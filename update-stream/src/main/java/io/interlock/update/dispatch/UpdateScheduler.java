@@ -16,6 +16,8 @@ import io.interlock.records.TablesRead;
 import io.interlock.records.Tick;
 import io.interlock.records.UpdateSettings;
 import io.interlock.records.WorkFailed;
+import io.interlock.records.routing.TargetShared;
+import io.interlock.records.update.Counters;
 import io.interlock.records.update.InFlight;
 import io.interlock.records.update.Phase;
 import io.interlock.records.update.Plan;
@@ -80,6 +82,7 @@ public final class UpdateScheduler implements Decider {
       if (owner.needsReplan() || doneWaiting) {
         lifecycle.replan(owner, context);
       }
+      UpdateProgressReporter.tellIfDue(owner, switches, context);
     }
     state.reservations.publish(context.decision());
     long dueMs = dispatcher.nextDueMs();
@@ -97,7 +100,7 @@ public final class UpdateScheduler implements Decider {
       handleDeadlines(context);
     } else if (event instanceof Plan plan) {
       ownerAwaitingPlan(plan.getOwner(), plan.getBasisOffset())
-          .ifPresent(owner -> lifecycle.accept(owner, plan, context.decision()));
+          .ifPresent(owner -> lifecycle.accept(owner, plan, context));
     } else if (event instanceof TargetRefused refused) {
       ownerAwaitingPlan(refused.getOwner(), refused.getBasisOffset())
           .ifPresent(owner -> lifecycle.refuse(owner, refused.getReason(), context));
@@ -130,6 +133,8 @@ public final class UpdateScheduler implements Decider {
       controls.handle(control, context);
     } else if (event instanceof ModeChange change) {
       controls.changeMode(change.getMode(), context);
+    } else if (event instanceof TargetShared shared) {
+      state.setCounters(Counters.newBuilder(state.counters()).setSharedPlan(shared.getPlan()));
     } else if (event instanceof Resumed) {
       resume(context);
     } else if (lifecycle.isTarget(event)) {
@@ -249,8 +254,14 @@ public final class UpdateScheduler implements Decider {
     replanAll();
   }
 
-  private void configure(UpdateSettings settings) {
-    UpdateSettingsValidator.check(settings);
+  private void configure(UpdateSettings given) {
+    UpdateSettingsValidator.check(given);
+    boolean keeps = given.getKeepsForwarding() && switches.view().isPresent();
+    UpdateSettings settings =
+        UpdateSettings.newBuilder(given)
+            .setForwarding((keeps ? switches.settings() : given).getForwarding())
+            .setKeepsForwarding(false)
+            .build();
     if (!settings.equals(switches.settings())) {
       switches.configure(settings);
       state.rows.set(SchedulerStoreRows.SETTINGS, settings);

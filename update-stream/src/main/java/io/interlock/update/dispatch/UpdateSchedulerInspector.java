@@ -56,7 +56,10 @@ public final class UpdateSchedulerInspector {
     this.state = state;
   }
 
-  /** Inspects the rows that a scheduler stored. */
+  /**
+   * Inspects the rows that a scheduler stored. It has no use for those of entries, and needs those
+   * of plans and targets only to tell of plans.
+   */
   public static UpdateSchedulerInspector of(SortedMap<String, SpecificRecord> rows) {
     return new UpdateSchedulerInspector(new UpdateSchedulerState(rows));
   }
@@ -73,8 +76,8 @@ public final class UpdateSchedulerInspector {
               session.isConnected(),
               session.isSilent(),
               session.latency.roundTripMs(),
-              session.confirmedTables.transitRules(),
-              session.confirmedTables.entries().size(),
+              session.transitRuleCount(),
+              session.entryCount(),
               session.inFlight().size()));
     }
     return statuses;

@@ -18,15 +18,20 @@ import org.apache.avro.specific.SpecificRecord;
 
 /** All that the scheduler knows of one network, rebuilt from its rows. */
 final class UpdateSchedulerState {
-  final SchedulerStoreRows rows = new SchedulerStoreRows();
-  final ManagedSwitches switches = new ManagedSwitches(rows);
-  final CapacityLedger ledger = new CapacityLedger(rows);
+  final SchedulerStoreRows rows;
+  final ManagedSwitches switches;
+  final CapacityLedger ledger;
+  final PauseAndApprovalGate gate;
+  final LinkReservations reservations;
 
-  final PauseAndApprovalGate gate = new PauseAndApprovalGate(rows);
-  final LinkReservations reservations = new LinkReservations(rows, switches, ledger, gate);
-  private Counters counters = new Counters(0L, 0L, 0L, new UpdateTotals(0L, 0L, 0L, 0L, 0L));
+  private Counters counters = new Counters(0L, 0L, 0L, new UpdateTotals(0L, 0L, 0L, 0L, 0L), -1L);
 
   UpdateSchedulerState(SortedMap<String, SpecificRecord> stored) {
+    rows = new SchedulerStoreRows(stored);
+    switches = new ManagedSwitches(rows);
+    ledger = new CapacityLedger(rows);
+    gate = new PauseAndApprovalGate(rows);
+    reservations = new LinkReservations(rows, switches, ledger, gate);
     for (SpecificRecord row : stored.values()) {
       if (row instanceof HeldEntry entry) {
         switches.session(entry.getSwitchId()).confirmedTables.restore(entry);
@@ -40,8 +45,8 @@ final class UpdateSchedulerState {
             .owner(name)
             .restore(
                 progress,
-                stored.get(SchedulerStoreRows.target(name)),
-                stored.get(SchedulerStoreRows.pendingTarget(name)));
+                rows.targetIn(SchedulerStoreRows.target(name), stored),
+                rows.targetIn(SchedulerStoreRows.pendingTarget(name), stored));
       } else if (row instanceof Plan plan) {
         ledger.owner(plan.getOwner()).restore(plan);
       } else if (row instanceof NetworkView view) {

@@ -23,6 +23,9 @@ final class BucketWeightRounding {
 
   /** The smallest integers in the same ratio as these positive rates, or else the closest. */
   int[] round(double[] rates) {
+    if (rates.length == 1) {
+      return new int[] {1};
+    }
     double sum = Arrays.stream(rates).sum();
     int parts = 1;
     while (parts <= MAX_EXACT_TOTAL && !divides(rates, parts / sum)) {

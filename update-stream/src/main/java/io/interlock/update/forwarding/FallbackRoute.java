@@ -5,11 +5,13 @@ import io.interlock.records.ActionKind;
 import io.interlock.records.Field;
 import io.interlock.records.FieldMatch;
 import io.interlock.records.Rule;
+import io.interlock.records.update.HeldEntry;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.network.ShortestPathTree;
 import io.interlock.schemas.table.FieldMatches;
 import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableLayout;
+import io.interlock.update.planning.KnownSwitchTables;
 import io.interlock.update.planning.PlanningSnapshot;
 import java.util.ArrayDeque;
 import java.util.BitSet;
@@ -53,6 +55,7 @@ final class FallbackRoute {
 
   private final PlanningSnapshot snapshot;
   private final Network network;
+  private boolean isRead;
 
   FallbackRoute(
       PlanningSnapshot snapshot, FieldMatch prefix, int egress, @Nullable FallbackRoute enclosing) {
@@ -65,6 +68,27 @@ final class FallbackRoute {
     acknowledged = new Rule[network.switchCount()];
     expected = new Rule[acknowledged.length];
     planned = new Rule[acknowledged.length];
+  }
+
+  /** Reads its rules and those of the enclosing prefixes from the switches' tables, once. */
+  void readSwitches() {
+    for (int node = 0; node < planned.length && !isRead; node++) {
+      KnownSwitchTables tables = snapshot.switchTables().get(node);
+      expected[node] = ruleOf(tables.expected().get(identity));
+      acknowledged[node] =
+          tables.inFlight().isEmpty()
+              ? expected[node]
+              : ruleOf(tables.acknowledged().get(identity));
+      planned[node] = expected[node];
+    }
+    isRead = true;
+    if (enclosing != null) {
+      enclosing.readSwitches();
+    }
+  }
+
+  private static @Nullable Rule ruleOf(@Nullable HeldEntry held) {
+    return held == null ? null : held.rule();
   }
 
   /**

@@ -107,7 +107,7 @@ public final class FallbackRoutePlanner {
    */
   public UpdateStepBuilder plan() {
     Map<FallbackRoute, List<FallbackRoute>> inner = new HashMap<>();
-    for (int at = table.routes.size() - 1; at >= 0; at--) {
+    for (int at = table.routes.size() - 1; at >= 0 && !table.isInPlace(); at--) {
       FallbackRoute route = table.routes.get(at);
       update(route, inner.getOrDefault(route, List.of()));
       enclosingRoutes(route)
@@ -124,7 +124,7 @@ public final class FallbackRoutePlanner {
 
   /** Removes a fallback that was turned off, once flows have their rules and it has drained. */
   public void removeIfDisabled() {
-    if (table.isEnabled() || !table.mayForward()) {
+    if (table.isEnabled() || !table.mayForward() || table.isInPlace()) {
       return;
     }
     List<UpdateStepBuilder> before =

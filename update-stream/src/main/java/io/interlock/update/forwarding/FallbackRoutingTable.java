@@ -3,10 +3,10 @@ package io.interlock.update.forwarding;
 import io.interlock.records.FieldMatch;
 import io.interlock.records.Rule;
 import io.interlock.records.TableEntry;
-import io.interlock.records.update.HeldEntry;
 import io.interlock.schemas.network.FallbackPaths;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.table.FieldMatches;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.update.planning.KnownSwitchTables;
 import io.interlock.update.planning.PlanningSnapshot;
@@ -21,6 +21,8 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -60,7 +62,7 @@ public final class FallbackRoutingTable {
   private final Network network;
   private final Map<FieldMatch, FallbackRoute> byPrefix = new HashMap<>();
   private final Map<Integer, List<FallbackRoute>> byDestination = new HashMap<>();
-  private boolean installedAnywhere;
+  private final boolean installedAnywhere;
 
   /** The routes to the {@code frozen} switches are left as they are. */
   public FallbackRoutingTable(PlanningSnapshot snapshot, Set<Integer> frozen) {
@@ -81,8 +83,16 @@ public final class FallbackRoutingTable {
       routes.add(route);
       byPrefix.put(prefix, route);
     }
-    readSwitches();
+    installedAnywhere =
+        snapshot.switchTables().stream()
+            .flatMap(tables -> Stream.of(tables.acknowledged(), tables.expected()))
+            .anyMatch(held -> !TableEntries.inTable(TableLayout.FALLBACK, held).isEmpty());
+    if (isInPlace()) {
+      return;
+    }
+    findStaleRules();
     for (FallbackRoute route : routes) {
+      route.readSwitches();
       if (isEnabled()) {
         if (!frozen.contains(route.egress)) {
           route.follow(paths.toward(route.egress));
@@ -96,6 +106,11 @@ public final class FallbackRoutingTable {
     return snapshot.settings().getFallback();
   }
 
+  /** Whether the last plan left it as this view wants it, so that this one need not look at it. */
+  boolean isInPlace() {
+    return snapshot.installedTarget().isPresent();
+  }
+
   /** Whether the packets of a flow with no rules may be forwarded, now or after this plan. */
   public boolean mayForward() {
     return isEnabled() || installedAnywhere;
@@ -104,6 +119,7 @@ public final class FallbackRoutingTable {
   /** What becomes of this much traffic between two switches, spread over the latter's prefixes. */
   public FallbackTraffic traffic(int source, int destination, double rateMbps) {
     List<FallbackRoute> taken = routesTo(destination);
+    taken.forEach(FallbackRoute::readSwitches);
     BitSet certain =
         taken.isEmpty()
             ? new BitSet()
@@ -151,30 +167,16 @@ public final class FallbackRoutingTable {
     return found;
   }
 
-  private void readSwitches() {
-    Map<String, FallbackRoute> byIdentity = new HashMap<>();
-    routes.forEach(route -> byIdentity.put(route.identity, route));
-    for (int node = 0; node < network.switchCount(); node++) {
-      KnownSwitchTables tables = snapshot.switchTables().get(node);
-      for (boolean confirmed : new boolean[] {true, false}) {
-        for (Map.Entry<String, HeldEntry> held :
-            (confirmed ? tables.acknowledged() : tables.expected()).entrySet()) {
-          if (!isFallbackRule(held.getValue().entry())) {
-            continue;
-          }
-          installedAnywhere = true;
-          FallbackRoute route = byIdentity.get(held.getKey());
-          Rule rule = held.getValue().rule();
-          if (route != null && confirmed) {
-            route.acknowledged[node] = rule;
-          } else if (route != null) {
-            route.expected[node] = rule;
-            route.planned[node] = rule;
-          } else if (!confirmed && RoutingEntryFormat.isManagedByRouting(held.getValue())) {
-            staleRules.put(held.getKey(), rule);
-          }
-        }
-      }
+  private void findStaleRules() {
+    Set<String> wanted = routes.stream().map(route -> route.identity).collect(Collectors.toSet());
+    for (KnownSwitchTables tables : snapshot.switchTables()) {
+      TableEntries.inTable(TableLayout.FALLBACK, tables.expected())
+          .forEach(
+              (identity, held) -> {
+                if (!wanted.contains(identity) && RoutingEntryFormat.isManagedByRouting(held)) {
+                  staleRules.put(identity, held.rule());
+                }
+              });
     }
   }
 }

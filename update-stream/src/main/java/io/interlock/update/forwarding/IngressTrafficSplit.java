@@ -8,14 +8,12 @@ import io.interlock.records.update.Hop;
 import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.SortedMap;
-import java.util.TreeMap;
 import java.util.function.IntPredicate;
 
 /** How an ingress group divides a flow among tunnels, and so where its traffic goes. */
 public final class IngressTrafficSplit {
   /** No bucket: whatever reaches the group is dropped. */
-  public static final IngressTrafficSplit NONE = new IngressTrafficSplit(List.of());
+  public static final IngressTrafficSplit NONE = new IngressTrafficSplit("", List.of());
 
   /**
    * Shares this close are equal, since fine weights for the same split can differ in their last
@@ -34,41 +32,51 @@ public final class IngressTrafficSplit {
    */
   record Branch(Tunnel tunnel, int link, int hop, int weight) {}
 
+  private final String ingress;
   private final List<Branch> branches;
   private final double totalWeight;
+  private final List<Tunnel> tunnels = new ArrayList<>();
 
-  IngressTrafficSplit(List<Branch> branches) {
+  IngressTrafficSplit(String ingress, List<Branch> branches) {
+    this.ingress = ingress;
     this.branches = branches;
-    totalWeight = (double) branches.stream().mapToLong(Branch::weight).sum();
+    long total = 0;
+    for (Branch branch : branches) {
+      total += branch.weight();
+      // A tunnel that an earlier branch has listed comes with its whole tail.
+      boolean first = tunnels.isEmpty();
+      for (Tunnel next = branch.tunnel();
+          next != null && (first || !tunnels.contains(next));
+          next = next.tail) {
+        tunnels.add(next);
+      }
+    }
+    totalWeight = (double) total;
   }
 
   /** Reads a group. A bucket that leads to no known tunnel is left out. */
   public static IngressTrafficSplit read(
       Network network, int node, Group group, TunnelRegistry tunnels) {
-    List<Branch> branches = new ArrayList<>();
+    List<Branch> branches = new ArrayList<>(group.getBuckets().size());
     for (Bucket bucket : group.getBuckets()) {
       long tag = RoutingEntryFormat.valueOf(bucket.getActions(), ActionKind.PUSH_TAG).orElse(0);
       long port = RoutingEntryFormat.valueOf(bucket.getActions(), ActionKind.OUTPUT).orElse(0);
       int link = RoutingEntryFormat.linkAt(network, node, port);
-      tunnels
-          .withTag(tag)
-          .filter(tunnel -> bucket.getWeight() > 0)
-          .ifPresent(
-              tunnel -> {
-                int hop = link == Network.NONE ? Network.NONE : tunnel.hopAt(network.to(link));
-                branches.add(
-                    new Branch(
-                        tunnel,
-                        hop == Network.NONE ? hop : link,
-                        Math.max(0, hop),
-                        bucket.getWeight()));
-              });
+      int next = link == Network.NONE ? Network.NONE : network.to(link);
+      Tunnel tunnel = tunnels.arrivingAt(next, (int) tag);
+      if (tunnel != null && bucket.getWeight() > 0) {
+        int hop = next == Network.NONE ? Network.NONE : tunnel.hopAt(next);
+        branches.add(
+            new Branch(
+                tunnel, hop == Network.NONE ? hop : link, Math.max(0, hop), bucket.getWeight()));
+      }
     }
-    return new IngressTrafficSplit(branches);
+    return new IngressTrafficSplit(network.node(node).getId(), branches);
   }
 
+  /** Every tunnel that its traffic passes through, once each. */
   public List<Tunnel> tunnels() {
-    return branches.stream().map(Branch::tunnel).distinct().toList();
+    return tunnels;
   }
 
   /** The group. Every tunnel must have its tag, and every first link must exist. */
@@ -104,7 +112,7 @@ public final class IngressTrafficSplit {
 
   /** What a rate puts on each link when all links work. */
   public LinkLoadVector load(Network network, double rateMbps) {
-    return LinkLoadVector.of(shares(network, false), rateMbps);
+    return shares(network, false).times(rateMbps);
   }
 
   /**
@@ -112,18 +120,20 @@ public final class IngressTrafficSplit {
    * traffic with no other way is dropped there.
    */
   public LinkLoadVector loadAfterFailover(Network network, double rateMbps) {
-    return LinkLoadVector.of(shares(network, true), rateMbps);
+    return shares(network, true).times(rateMbps);
   }
 
   /** Whether some of its traffic is sent to a link that is down or gone. */
   public boolean crossesFailedLink(Network network) {
     for (Branch branch : branches) {
-      if (!isLinkUp(network, branch.link())) {
+      if (!network.isUp(branch.link())) {
         return true;
       }
-      for (int[] links : branch.tunnel().links) {
+    }
+    for (Tunnel tunnel : tunnels) {
+      for (int[] links : tunnel.links) {
         for (int link : links) {
-          if (!isLinkUp(network, link)) {
+          if (!network.isUp(link)) {
             return true;
           }
         }
@@ -137,18 +147,24 @@ public final class IngressTrafficSplit {
    * first.
    */
   public List<PathRate> paths(double rateMbps) {
-    List<PathRate> paths = new ArrayList<>();
-    for (Tunnel tunnel : tunnels()) {
+    List<PathRate> paths = new ArrayList<>(branches.size());
+    for (Tunnel tunnel : enteredTunnels()) {
       double[] entering = new double[tunnel.hopCount()];
       for (Branch branch : branches) {
         if (branch.tunnel().number == tunnel.number) {
           entering[branch.hop()] += branch.weight() / totalWeight;
         }
       }
+      if (tunnel.isMerged()) {
+        if (entering[0] > NEGLIGIBLE && rateMbps > 0) {
+          paths.add(new PathRate(tunnel.switchIdsFrom(ingress), entering[0] * rateMbps));
+        }
+        continue;
+      }
       double[][] left = spread(tunnel, entering.clone(), link -> true);
       for (int hop = 0; hop < entering.length; hop++) {
         while (entering[hop] > NEGLIGIBLE) {
-          List<String> nodes = new ArrayList<>(List.of(tunnel.source));
+          List<String> nodes = new ArrayList<>(List.of(ingress));
           double share = takeWidest(tunnel, left, hop, entering[hop], nodes);
           entering[hop] = share > NEGLIGIBLE ? entering[hop] - share : 0;
           if (share > NEGLIGIBLE && rateMbps > 0) {
@@ -176,31 +192,45 @@ public final class IngressTrafficSplit {
     return share;
   }
 
-  private SortedMap<Integer, Double> shares(Network network, boolean failover) {
-    IntPredicate live = link -> !failover || isLinkUp(network, link);
-    double liveWeight =
-        (double)
-            branches.stream()
-                .filter(branch -> live.test(branch.link()))
-                .mapToLong(Branch::weight)
-                .sum();
-    SortedMap<Integer, Double> shares = new TreeMap<>();
-    for (Tunnel tunnel : tunnels()) {
+  /** The tunnels whose tags its buckets push. */
+  private List<Tunnel> enteredTunnels() {
+    return branches.size() == 1
+        ? List.of(branches.get(0).tunnel())
+        : branches.stream().map(Branch::tunnel).distinct().toList();
+  }
+
+  private LinkLoadVector.Shares shares(Network network, boolean failover) {
+    IntPredicate live = link -> !failover || network.isUp(link);
+    double liveWeight = 0;
+    for (Branch branch : branches) {
+      liveWeight += live.test(branch.link()) ? branch.weight() : 0;
+    }
+    LinkLoadVector.Shares shares = new LinkLoadVector.Shares();
+    for (Tunnel tunnel : enteredTunnels()) {
       double[] entering = new double[tunnel.hopCount()];
       for (Branch branch : branches) {
         if (branch.tunnel().number == tunnel.number && live.test(branch.link())) {
           entering[branch.hop()] += branch.weight() / liveWeight;
-          shares.merge(branch.link(), branch.weight() / liveWeight, Double::sum);
+          shares.add(branch.link(), branch.weight() / liveWeight);
         }
       }
-      double[][] sent = spread(tunnel, entering, live);
-      for (int hop = 0; hop < sent.length; hop++) {
-        for (int next = 0; next < sent[hop].length; next++) {
-          shares.merge(tunnel.links[hop][next], sent[hop][next], Double::sum);
+      int[] path = tunnel.path;
+      if (path == null) {
+        double[][] sent = spread(tunnel, entering, live);
+        for (int hop = 0; hop < sent.length; hop++) {
+          for (int next = 0; next < sent[hop].length; next++) {
+            shares.add(tunnel.links[hop][next], sent[hop][next]);
+          }
+        }
+      } else {
+        double carried = 0;
+        for (int hop = 0; hop < path.length; hop++) {
+          carried =
+              live.test(path[hop]) ? carried + (hop < entering.length ? entering[hop] : 0) : 0;
+          shares.add(path[hop], carried);
         }
       }
     }
-    shares.remove(Network.NONE);
     return shares;
   }
 
@@ -222,9 +252,5 @@ public final class IngressTrafficSplit {
       }
     }
     return sent;
-  }
-
-  private static boolean isLinkUp(Network network, int link) {
-    return link != Network.NONE && network.capacityMbps(link) > 0;
   }
 }

@@ -1,10 +1,9 @@
 package io.interlock.update.forwarding;
 
+import io.interlock.schemas.network.Network;
 import io.interlock.update.planning.LinkAndTableResources;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Map;
-import java.util.SortedMap;
 import java.util.function.LongBinaryOperator;
 
 /**
@@ -22,17 +21,47 @@ public final class LinkLoadVector {
     this.amounts = amounts;
   }
 
-  /** What a rate puts on links that carry these shares of it. */
-  static LinkLoadVector of(SortedMap<Integer, Double> shares, double rateMbps) {
-    int[] links = new int[shares.size()];
-    long[] amounts = new long[links.length];
-    int size = 0;
-    for (Map.Entry<Integer, Double> share : shares.entrySet()) {
-      links[size] = share.getKey();
-      amounts[size] = LinkAndTableResources.units(share.getValue() * rateMbps);
-      size += amounts[size] == 0 ? 0 : 1;
+  /** Sums the shares of one flow that links carry. */
+  static final class Shares {
+    private int[] links = new int[16];
+    private double[] shares = new double[links.length];
+    private int size;
+
+    /** A link that is {@link Network#NONE} is left out. */
+    void add(int link, double share) {
+      if (link == Network.NONE) {
+        return;
+      }
+      int at = Arrays.binarySearch(links, 0, size, link);
+      if (at < 0) {
+        at = -at - 1;
+        if (size == links.length) {
+          links = Arrays.copyOf(links, 2 * size);
+          shares = Arrays.copyOf(shares, 2 * size);
+        }
+        System.arraycopy(links, at, links, at + 1, size - at);
+        System.arraycopy(shares, at, shares, at + 1, size - at);
+        links[at] = link;
+        shares[at] = 0;
+        size++;
+      }
+      shares[at] += share;
     }
-    return new LinkLoadVector(Arrays.copyOf(links, size), Arrays.copyOf(amounts, size));
+
+    /** What a rate puts on the links. */
+    LinkLoadVector times(double rateMbps) {
+      int[] loaded = new int[size];
+      long[] amounts = new long[size];
+      int count = 0;
+      for (int at = 0; at < size; at++) {
+        loaded[count] = links[at];
+        amounts[count] = LinkAndTableResources.units(shares[at] * rateMbps);
+        count += amounts[count] == 0 ? 0 : 1;
+      }
+      return count == size
+          ? new LinkLoadVector(loaded, amounts)
+          : new LinkLoadVector(Arrays.copyOf(loaded, count), Arrays.copyOf(amounts, count));
+    }
   }
 
   /** The whole rate on each of these links. */
@@ -70,11 +99,11 @@ public final class LinkLoadVector {
   }
 
   public LinkLoadVector max(LinkLoadVector other) {
-    return combine(other, Math::max);
+    return other.equals(this) ? this : combine(other, Math::max);
   }
 
   public LinkLoadVector min(LinkLoadVector other) {
-    return combine(other, Math::min);
+    return other.equals(this) ? this : combine(other, Math::min);
   }
 
   public void addTo(long[] totals) {

@@ -24,7 +24,8 @@ public interface PathEncoding {
   static PathEncoding of(
       ForwardingKind kind, Network network, TunnelRegistry tunnels, BucketWeightRounding weights) {
     return switch (kind) {
-      case TUNNEL -> new TunnelPathEncoding(network, tunnels, weights);
+      case TUNNEL -> TunnelPathEncoding.separate(network, tunnels, weights);
+      case MERGED -> TunnelPathEncoding.merged(network, tunnels, weights);
       case WCMP -> new WcmpPathEncoding(network, tunnels, weights);
     };
   }
@@ -40,12 +41,4 @@ public interface PathEncoding {
 
   /** What steps call the entries that they build and delete: "tunnel" gives "add-tunnel". */
   String tunnelNoun();
-
-  /** Whether flows that take the same path share its entries, which the planner fits to tables. */
-  static boolean sharesEntries(ForwardingKind kind) {
-    return switch (kind) {
-      case TUNNEL -> true;
-      case WCMP -> false;
-    };
-  }
 }

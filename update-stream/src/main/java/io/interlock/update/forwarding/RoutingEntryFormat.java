@@ -42,6 +42,16 @@ public final class RoutingEntryFormat {
 
   private RoutingEntryFormat() {}
 
+  /** Whether routing may use a tag: it is a valid one, and not of a packet program. */
+  static boolean isRoutingTag(long tag) {
+    for (TableLayout.TagRange range : TableLayout.PROGRAM_TAGS) {
+      if (tag >= range.first() && tag <= range.last()) {
+        return false;
+      }
+    }
+    return tag > 0 && tag <= LAST_TAG;
+  }
+
   public static Action action(ActionKind kind, long value) {
     return new Action(kind, value, null);
   }

@@ -3,35 +3,40 @@ package io.interlock.update.forwarding;
 import io.interlock.records.Action;
 import io.interlock.records.ActionKind;
 import io.interlock.records.Bucket;
+import io.interlock.records.Field;
 import io.interlock.records.Group;
 import io.interlock.records.PathRate;
 import io.interlock.records.TableEntry;
-import io.interlock.records.update.HeldEntry;
 import io.interlock.records.update.Hop;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.table.TableEntries;
-import io.interlock.update.planning.KnownSwitchTables;
-import io.interlock.update.planning.LinkAndTableResources;
 import io.interlock.update.planning.PlanningSnapshot;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The transit entries that carry one tag's packets from their ingress to their edge port. In a
- * plain tunnel every hop has one next hop. With WCMP a hop may split the traffic by weight, and the
- * tunnel is one version of a flow's weights. A tunnel's entries never change while it has traffic,
- * so a packet sees one version from end to end.
+ * The transit entries of one tag. They never change while it has traffic, so a packet sees one
+ * version from end to end.
+ *
+ * <p>A plain tunnel has an entry on each switch of a path after the first. With WCMP a hop may
+ * split the traffic by weight, and the tunnel is one version of a flow's weights. A merged label is
+ * a tunnel of one hop, which swaps the label for that of its tail: the tunnel that it leads into.
  */
 public final class Tunnel {
+  private static final int[] NO_LINKS = {};
+
   /** Its index among the tunnels of one plan. */
   public final int number;
 
-  final String source;
+  /** The switch that pushes its tag; null for a merged label, which any neighbour may send. */
+  final @Nullable String source;
+
   final List<Hop> hops;
+  final @Nullable Tunnel tail;
 
   /**
    * Each hop's switch, and the links to its next hops; {@link Network#NONE} where they are gone.
@@ -40,63 +45,51 @@ public final class Tunnel {
 
   final int[][] links;
 
+  /**
+   * The links from its first hop to its edge port, those of its tail included; null if it branches.
+   */
+  final int @Nullable [] path;
+
+  /** The merged labels that have it as their tail. */
+  final List<Tunnel> feeders = new ArrayList<>(0);
+
   private final PlanningSnapshot snapshot;
   private final Network network;
-  private final boolean[] intact;
-  private final int[] tablesMissingEntry;
-  private final int[] reachableTables;
-  private final int[] tablesHoldingEntry;
-  private final boolean droppingTraffic;
-  private final boolean confirmed;
+  private final boolean existed;
+  private boolean usedByIngress;
   private int tag;
+  private @Nullable InstalledTunnel installed;
 
   /**
-   * Compares the tunnel with what its switches hold.
-   *
    * @param tag its tag, or 0 if none of its entries exists yet
-   * @param usedByIngress whether some ingress entry pushes the tag
    */
   Tunnel(
       PlanningSnapshot snapshot,
       int number,
-      String source,
+      @Nullable String source,
       List<Hop> hops,
-      int tag,
-      boolean usedByIngress) {
+      @Nullable Tunnel tail,
+      int tag) {
     this.snapshot = snapshot;
     this.network = snapshot.network();
     this.number = number;
     this.source = source;
     this.hops = hops;
+    this.tail = tail;
     this.tag = tag;
+    existed = tag != 0;
     nodes = new int[hops.size()];
     links = new int[nodes.length][];
-    intact = new boolean[nodes.length];
-    boolean[] present = new boolean[nodes.length];
-    String identity = tag == 0 ? "" : ruleIdentity();
     for (int at = 0; at < nodes.length; at++) {
       Hop hop = hops.get(at);
       nodes[at] = network.switchNumber(hop.getSwitchId());
       links[at] = new int[hop.getNext().size()];
-      Arrays.setAll(
-          links[at], next -> network.linkNumber(hop.getSwitchId(), hop.getNext().get(next)));
-      if (tag != 0 && nodes[at] != Network.NONE) {
-        present[at] = snapshot.switchTables().get(nodes[at]).expected().containsKey(identity);
-        // On a switch that cannot be reached, an operation in flight has an unknown outcome.
-        intact[at] = present[at] && holdsEntries(at, !snapshot.isReachable(nodes[at]));
+      for (int next = 0; next < links[at].length; next++) {
+        links[at][next] =
+            network.linkBetween(nodes[at], network.switchNumber(hop.getNext().get(next)));
       }
     }
-    confirmed =
-        isIntact()
-            && IntStream.range(0, nodes.length)
-                .allMatch(
-                    at ->
-                        snapshot.switchTables().get(nodes[at]).inFlight().isEmpty()
-                            || holdsEntries(at, true));
-    droppingTraffic = usedByIngress && !isIntact();
-    tablesMissingEntry = limitedTables(at -> !present[at]);
-    reachableTables = limitedTables(at -> snapshot.isReachable(nodes[at]));
-    tablesHoldingEntry = limitedTables(at -> present[at] && snapshot.isReachable(nodes[at]));
+    path = pathOf(hops, links, tail == null ? NO_LINKS : Objects.requireNonNull(tail.path));
   }
 
   public int tag() {
@@ -105,6 +98,22 @@ public final class Tunnel {
 
   void setTag(int newTag) {
     tag = newTag;
+  }
+
+  /** Notes that some ingress entry sends packets into it, and so into its tail. */
+  void markUsedByIngress() {
+    for (Tunnel next = this; next != null && !next.usedByIngress; next = next.tail) {
+      next.usedByIngress = true;
+    }
+  }
+
+  boolean isMerged() {
+    return source == null;
+  }
+
+  /** What steps call it: "tunnel" gives "add-tunnel". */
+  public String noun(String plainNoun) {
+    return isMerged() ? "label" : plainNoun;
   }
 
   public int hopCount() {
@@ -118,12 +127,12 @@ public final class Tunnel {
 
   /** Whether every entry is right, or will be once the operations in flight have ended. */
   public boolean isIntact() {
-    return IntStream.range(0, nodes.length).allMatch(at -> intact[at]);
+    return installed().intact;
   }
 
   /** Whether it is intact already, whatever becomes of the operations in flight. */
   public boolean isConfirmed() {
-    return confirmed;
+    return installed().confirmed;
   }
 
   /**
@@ -131,24 +140,17 @@ public final class Tunnel {
    * traffic back on its links, so the repair must wait until they have room.
    */
   public boolean isDroppingTraffic() {
-    return droppingTraffic;
+    return usedByIngress && !isIntact();
   }
 
   /** The hops whose entries an operation in flight is repairing. */
   public IntStream hopsBeingRepaired() {
-    return IntStream.range(0, nodes.length)
-        .filter(
-            at -> nodes[at] != Network.NONE && holdsEntries(at, false) && !holdsEntries(at, true));
+    return installed().hopsBeingRepaired();
   }
 
   /** Why it cannot be made intact, if it cannot. */
   public Optional<String> obstacle() {
-    for (int at = 0; at < nodes.length; at++) {
-      if (!intact[at] && !snapshot.isReachable(nodes[at])) {
-        return Optional.of(snapshot.whyUnreachable(nodes[at]));
-      }
-    }
-    return Optional.empty();
+    return installed().obstacle();
   }
 
   /**
@@ -156,7 +158,10 @@ public final class Tunnel {
    * with {@code fromNothing}, after it has been removed.
    */
   public int[] slotsToBuild(boolean fromNothing) {
-    return fromNothing ? reachableTables : tablesMissingEntry;
+    if (!takesLimitedSlots()) {
+      return InstalledTunnel.NO_TABLES;
+    }
+    return fromNothing ? installed().reachableTables : installed().tablesMissingEntry;
   }
 
   /**
@@ -164,41 +169,39 @@ public final class Tunnel {
    * after it has been built.
    */
   public int[] slotsFreed(boolean built) {
-    return built ? reachableTables : tablesHoldingEntry;
+    if (!takesLimitedSlots()) {
+      return InstalledTunnel.NO_TABLES;
+    }
+    return built ? installed().reachableTables : installed().tablesHoldingEntry;
   }
 
   /**
    * A hop's entries in writing order: the group, if any, before the rule that refers to it. The
-   * hop's links must exist.
+   * hop's links must exist, and its tail must have its tag.
    */
   public List<TableEntry> entries(int hop) {
-    List<TableEntry> entries = new ArrayList<>(2);
-    List<Action> actions;
     if (links[hop].length == 0) {
-      actions =
-          List.of(
-              RoutingEntryFormat.action(ActionKind.POP_TAG, 0),
-              RoutingEntryFormat.action(
-                  ActionKind.OUTPUT, RoutingEntryFormat.edgePort(network, nodes[hop])));
+      return rule(
+          RoutingEntryFormat.action(ActionKind.POP_TAG, 0),
+          RoutingEntryFormat.action(
+              ActionKind.OUTPUT, RoutingEntryFormat.edgePort(network, nodes[hop])));
+    } else if (tail != null) {
+      return rule(new Action(ActionKind.SET_FIELD, (long) tail.tag, Field.TAG), output(hop, 0));
     } else if (links[hop].length == 1) {
-      actions =
-          List.of(
-              RoutingEntryFormat.action(
-                  ActionKind.OUTPUT, RoutingEntryFormat.port(network, links[hop][0])));
-    } else {
-      List<Bucket> buckets = new ArrayList<>();
-      for (int next = 0; next < links[hop].length; next++) {
-        int port = RoutingEntryFormat.port(network, links[hop][next]);
-        List<Action> output = List.of(RoutingEntryFormat.action(ActionKind.OUTPUT, port));
-        buckets.add(new Bucket(hops.get(hop).getWeights().get(next), port, output));
-      }
-      entries.add(new Group(RoutingEntryFormat.TRANSIT_GROUPS + tag, buckets));
-      actions =
-          List.of(
-              RoutingEntryFormat.action(ActionKind.GROUP, RoutingEntryFormat.TRANSIT_GROUPS + tag));
+      return rule(output(hop, 0));
     }
-    entries.add(RoutingEntryFormat.transitRule(tag, actions));
-    return entries;
+    List<Bucket> buckets = new ArrayList<>();
+    for (int next = 0; next < links[hop].length; next++) {
+      Action output = output(hop, next);
+      buckets.add(
+          new Bucket(
+              hops.get(hop).getWeights().get(next), (int) output.getValue(), List.of(output)));
+    }
+    int group = RoutingEntryFormat.TRANSIT_GROUPS + tag;
+    return List.of(
+        new Group(group, buckets),
+        RoutingEntryFormat.transitRule(
+            tag, List.of(RoutingEntryFormat.action(ActionKind.GROUP, group))));
   }
 
   /**
@@ -206,21 +209,32 @@ public final class Tunnel {
    * to.
    */
   public List<String> identities(int hop) {
+    String rule = TableEntries.identity(RoutingEntryFormat.transitRule(tag, List.of()));
     return links[hop].length < 2
-        ? List.of(ruleIdentity())
+        ? List.of(rule)
         : List.of(
-            ruleIdentity(),
+            rule,
             TableEntries.identity(new Group(RoutingEntryFormat.TRANSIT_GROUPS + tag, List.of())));
   }
 
-  /** Its path, for display and tracing; empty for a WCMP version that branches. */
+  /**
+   * Its path, for display and tracing. That of a merged label begins at its own switch, and a WCMP
+   * version that branches has none.
+   */
   public List<PathRate> displayPath() {
-    List<String> path = new ArrayList<>(List.of(source));
-    hops.forEach(hop -> path.add(hop.getSwitchId()));
-    boolean branches =
-        IntStream.range(0, nodes.length - 1)
-            .anyMatch(at -> !hops.get(at).getNext().equals(List.of(path.get(at + 2))));
-    return branches ? List.of() : List.of(new PathRate(path, 0.0));
+    return path == null ? List.of() : List.of(new PathRate(switchIdsFrom(source), 0.0));
+  }
+
+  /** The switches of its {@link #path}, after the one that is given. */
+  List<String> switchIdsFrom(@Nullable String ingress) {
+    List<String> ids = new ArrayList<>(Objects.requireNonNull(path).length + 2);
+    if (ingress != null) {
+      ids.add(ingress);
+    }
+    for (Tunnel next = this; next != null; next = next.tail) {
+      next.hops.forEach(hop -> ids.add(hop.getSwitchId()));
+    }
+    return ids;
   }
 
   int hopAt(int node) {
@@ -241,38 +255,45 @@ public final class Tunnel {
     return Network.NONE;
   }
 
-  private String ruleIdentity() {
-    return TableEntries.identity(RoutingEntryFormat.transitRule(tag, List.of()));
+  /** Compared with the tables only when asked, since most plans leave most tunnels alone. */
+  private InstalledTunnel installed() {
+    if (installed == null) {
+      installed = new InstalledTunnel(snapshot, this, existed);
+    }
+    return installed;
   }
 
-  private boolean holdsEntries(int hop, boolean acknowledgedToo) {
-    if (Arrays.stream(links[hop]).anyMatch(link -> link == Network.NONE)) {
-      return false;
-    }
-    KnownSwitchTables knownTables = snapshot.switchTables().get(nodes[hop]);
-    for (TableEntry entry : entries(hop)) {
-      String identity = TableEntries.identity(entry);
-      HeldEntry held = knownTables.expected().get(identity);
-      boolean certain =
-          !acknowledgedToo
-              || (held != null && held.equals(knownTables.acknowledged().get(identity)));
-      if (held == null || !certain || !held.entry().equals(entry)) {
-        return false;
+  private boolean takesLimitedSlots() {
+    for (int node : nodes) {
+      if (node != Network.NONE && network.node(node).getRuleCapacity().isPresent()) {
+        return true;
       }
     }
-    return true;
+    return false;
   }
 
-  private int[] limitedTables(IntPredicate wanted) {
-    int[] found = new int[nodes.length];
-    int count = 0;
-    for (int at = 0; at < nodes.length; at++) {
-      if (nodes[at] != Network.NONE
-          && network.node(nodes[at]).getRuleCapacity().isPresent()
-          && wanted.test(at)) {
-        found[count++] = LinkAndTableResources.table(network, nodes[at]);
+  private List<TableEntry> rule(Action... actions) {
+    return List.of(RoutingEntryFormat.transitRule(tag, List.of(actions)));
+  }
+
+  private Action output(int hop, int next) {
+    return RoutingEntryFormat.action(
+        ActionKind.OUTPUT, RoutingEntryFormat.port(network, links[hop][next]));
+  }
+
+  private static int @Nullable [] pathOf(List<Hop> hops, int[][] links, int[] tailPath) {
+    for (int hop = 0; hop < hops.size() - 1; hop++) {
+      List<String> next = hops.get(hop).getNext();
+      if (next.size() != 1 || !next.get(0).equals(hops.get(hop + 1).getSwitchId())) {
+        return null;
       }
     }
-    return Arrays.copyOf(found, count);
+    int own = links.length == 0 ? 0 : links.length - 1 + links[links.length - 1].length;
+    int[] path = new int[own + tailPath.length];
+    for (int hop = 0; hop < own; hop++) {
+      path[hop] = links[hop][0];
+    }
+    System.arraycopy(tailPath, 0, path, own, tailPath.length);
+    return path;
   }
 }

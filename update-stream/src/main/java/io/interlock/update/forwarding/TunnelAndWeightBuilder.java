@@ -33,6 +33,9 @@ public final class TunnelAndWeightBuilder {
 
   /** Divides a rate among paths in the ratio of their own rates. The paths' links must exist. */
   public FlowPlacement place(List<PathRate> wanted, double rateMbps) {
+    if (wanted.size() == 1 && wanted.get(0).getRateMbps() > 0 && rateMbps > 0) {
+      return encoding.encode(wanted, rateMbps);
+    }
     Map<List<String>, Double> rates = new LinkedHashMap<>();
     for (PathRate path : wanted) {
       if (path.getRateMbps() > 0) {

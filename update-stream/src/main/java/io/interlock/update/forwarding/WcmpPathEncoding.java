@@ -24,7 +24,7 @@ final class WcmpPathEncoding implements PathEncoding {
     this.network = network;
     this.tunnels = tunnels;
     this.weights = weights;
-    singlePathEncoding = new TunnelPathEncoding(network, tunnels, weights);
+    singlePathEncoding = TunnelPathEncoding.separate(network, tunnels, weights);
   }
 
   @Override
@@ -64,6 +64,6 @@ final class WcmpPathEncoding implements PathEncoding {
       int link = network.linkNumber(ingress.getSwitchId(), next);
       branches.add(new Branch(tunnel, link, tunnel.hopAt(next), ingress.getWeights().get(at)));
     }
-    return new IngressTrafficSplit(branches);
+    return new IngressTrafficSplit(ingress.getSwitchId(), branches);
   }
 }

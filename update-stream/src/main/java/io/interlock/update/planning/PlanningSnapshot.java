@@ -29,6 +29,9 @@ import org.apache.avro.specific.SpecificRecord;
  * @param lastConditions what that plan told the checker
  * @param nextConditions the number that new {@code Conditions} take
  * @param newTarget whether the target has had no plan yet, so that it can still be refused
+ * @param installedTarget the owner's last target, if the switches hold exactly that and nothing has
+ *     happened since. A plan then needs to look only at what the new target changes.
+ * @param sharedPlan the routing target that the checker has from the planner itself
  */
 public record PlanningSnapshot(
     String owner,
@@ -44,7 +47,9 @@ public record PlanningSnapshot(
     Optional<ByteBuffer> encodedMemo,
     Optional<Conditions> lastConditions,
     long nextConditions,
-    boolean newTarget) {
+    boolean newTarget,
+    Optional<SpecificRecord> installedTarget,
+    long sharedPlan) {
 
   public <T extends SpecificRecord> Optional<T> memo(Class<T> type) {
     return encodedMemo.map(

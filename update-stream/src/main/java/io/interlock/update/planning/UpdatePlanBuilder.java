@@ -12,6 +12,7 @@ import io.interlock.records.update.Resource;
 import io.interlock.records.update.Step;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.table.TableEntries;
+import io.interlock.schemas.table.TableLayout;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.update.dependency.Microseconds;
 import io.interlock.update.dependency.StepPrioritySearch;
@@ -23,6 +24,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.SortedMap;
 import java.util.stream.IntStream;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -47,10 +49,10 @@ public final class UpdatePlanBuilder {
   private final List<Map<String, LastWrite>> written = new ArrayList<>();
 
   /**
-   * Each switch's expected entries. They are copied into hash maps because identities share long
-   * prefixes, which makes sorted maps slow.
+   * The expected entries of each switch that has been asked about. They are copied into hash maps
+   * because identities share long prefixes, which makes sorted maps slow.
    */
-  private final List<Map<String, HeldEntry>> expected = new ArrayList<>();
+  private final Map<Integer, Map<String, HeldEntry>> expected = new HashMap<>();
 
   private final long[] held;
   private final long[] limit;
@@ -74,15 +76,15 @@ public final class UpdatePlanBuilder {
               .getRuleCapacity()
               .map(Long::valueOf)
               .orElse(LinkAndTableResources.UNLIMITED);
-      for (HeldEntry entry : snapshot.switchTables().get(node).acknowledged().values()) {
+      SortedMap<String, HeldEntry> confirmed = snapshot.switchTables().get(node).acknowledged();
+      for (HeldEntry entry : TableEntries.inTable(TableLayout.TRANSIT, confirmed).values()) {
         boolean stray = entry.getOwner().equals(OwnerNames.NOBODY);
         if (stray ? adoptsStrays : entry.getOwner().equals(snapshot.owner())) {
-          held[table] += LinkAndTableResources.takesSlot(entry.entry()) ? 1 : 0;
+          held[table]++;
         }
       }
       slots[node] = held[table];
       written.add(new HashMap<>());
-      expected.add(new HashMap<>(snapshot.switchTables().get(node).expected()));
       for (Operation operation : snapshot.switchTables().get(node).inFlight()) {
         if (operation.getPurpose().getOwner().equals(snapshot.owner())) {
           awaitInFlight(node, operation);
@@ -103,7 +105,10 @@ public final class UpdatePlanBuilder {
 
   /** What the switch holds under this identity once the operations in flight have ended. */
   public @Nullable HeldEntry expectedEntry(int node, String identity) {
-    return expected.get(node).get(identity);
+    return expected
+        .computeIfAbsent(
+            node, unused -> new HashMap<>(snapshot.switchTables().get(node).expected()))
+        .get(identity);
   }
 
   /** The last step so far that writes this entry. */
@@ -200,6 +205,11 @@ public final class UpdatePlanBuilder {
       plan.setPriorities(Arrays.stream(timing.priorities()).boxed().toList());
     }
     return plan;
+  }
+
+  /** How many of a plan's steps send an operation. */
+  public static int operationCount(Plan plan) {
+    return (int) plan.getSteps().stream().filter(step -> !step.getWrites().isEmpty()).count();
   }
 
   /** How long the switch takes over an operation of this kind. */

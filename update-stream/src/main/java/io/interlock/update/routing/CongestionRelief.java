@@ -37,17 +37,19 @@ final class CongestionRelief {
   private final TunnelAndWeightBuilder placer;
   private final Network network;
   private final List<FlowDiff> diffs;
+  private final SettledFlows settled;
 
   /** Each link's load above its capacity: at first, and once the shifts chosen so far are made. */
   private final long[] excessAtStart;
 
   private final long[] excess;
 
-  CongestionRelief(TunnelAndWeightBuilder placer, List<FlowDiff> diffs) {
+  CongestionRelief(TunnelAndWeightBuilder placer, List<FlowDiff> diffs, SettledFlows settled) {
     this.placer = placer;
     this.network = placer.network();
     this.diffs = diffs;
-    excess = new long[network.linkCount()];
+    this.settled = settled;
+    excess = settled.load.clone();
     diffs.forEach(diff -> diff.from().load().addTo(excess));
     for (int link = 0; link < excess.length; link++) {
       double capacityMbps = network.capacityMbps(link) * (1 + FlowRates.TOLERANCE);
@@ -143,6 +145,7 @@ final class CongestionRelief {
   private double[] workMs(List<FlowMove> moves) {
     double[] workMs = new double[network.switchCount()];
     BitSet counted = new BitSet();
+    settled.tunnels.forEach(kept -> counted.set(kept.number));
     diffs.forEach(
         diff ->
             diff.to().tunnels().stream()

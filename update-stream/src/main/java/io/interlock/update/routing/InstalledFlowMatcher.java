@@ -4,7 +4,6 @@ import io.interlock.records.FieldMatch;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Group;
 import io.interlock.records.Meter;
-import io.interlock.records.RoutingTarget;
 import io.interlock.records.Rule;
 import io.interlock.records.update.FlowNote;
 import io.interlock.records.update.HeldEntry;
@@ -75,7 +74,8 @@ final class InstalledFlowMatcher {
   private final Network network;
   private final FallbackRoutingTable fallback;
   private final Set<String> plannedOnFallback = new HashSet<>();
-  private final List<IngressSwitch> ingresses;
+  private final PlanningSnapshot snapshot;
+  private final Map<Integer, IngressSwitch> ingresses = new HashMap<>();
   private final List<List<FieldMatch>> prefixes = new ArrayList<>();
   private final Map<FlowIdentity, FlowNote> notes = new LinkedHashMap<>();
   private final List<IngressFlowState> flows = new ArrayList<>();
@@ -85,31 +85,28 @@ final class InstalledFlowMatcher {
     this.fallback = fallback;
     onFallback.forEach(route -> plannedOnFallback.add(route.getId()));
     network = snapshot.network();
-    ingresses = snapshot.switchTables().stream().map(IngressSwitch::new).toList();
+    this.snapshot = snapshot;
     for (int node = 0; node < network.switchCount(); node++) {
       prefixes.add(RoutingEntryFormat.prefixes(network, node));
     }
   }
 
   /**
-   * The target's flows whose source exists, grouped by source and destination, and then the
-   * installed flows that the target drops.
+   * The routes whose source exists, grouped by source and destination, and then the installed flows
+   * that are no longer listed. Any other flow must have its entries in place, which keeps its
+   * number from being given out.
    */
   static List<IngressFlowState> match(
       PlanningSnapshot snapshot,
       List<FlowNote> oldNotes,
-      RoutingTarget target,
+      List<FlowRoute> routes,
+      List<FlowRoute> onFallback,
       FallbackRoutingTable fallback) {
-    List<FlowRoute> routes = target.getFlows();
-    InstalledFlowMatcher matcher =
-        new InstalledFlowMatcher(snapshot, fallback, target.getOnFallback());
+    InstalledFlowMatcher matcher = new InstalledFlowMatcher(snapshot, fallback, onFallback);
     for (FlowNote note : oldNotes) {
-      int node = matcher.network.switchNumber(note.getSrc());
-      if (node != Network.NONE) {
-        matcher.notes.put(
-            new FlowIdentity(note.getId(), note.getSrc(), note.getDst(), note.getAskedDscp()),
-            note);
-        matcher.ingresses.get(node).taken.add(note.getNumber());
+      if (matcher.network.switchNumber(note.getSrc()) != Network.NONE) {
+        matcher.notes.put(key(note), note);
+        matcher.ingress(note.getSrc()).taken.add(note.getNumber());
       }
     }
     Map<List<String>, List<FlowRoute>> pairs = new LinkedHashMap<>();
@@ -293,7 +290,17 @@ final class InstalledFlowMatcher {
     return new FlowIdentity(route.getId(), route.getSrc(), route.getDst(), route.getDscp());
   }
 
+  private static FlowIdentity key(FlowNote note) {
+    return new FlowIdentity(note.getId(), note.getSrc(), note.getDst(), note.getAskedDscp());
+  }
+
+  static boolean isNoteOf(FlowNote note, FlowRoute route) {
+    return key(note).equals(key(route));
+  }
+
   private IngressSwitch ingress(String switchId) {
-    return ingresses.get(network.switchNumber(switchId));
+    return ingresses.computeIfAbsent(
+        network.switchNumber(switchId),
+        node -> new IngressSwitch(snapshot.switchTables().get(node)));
   }
 }

@@ -200,13 +200,15 @@ final class MakeBeforeBreakSteps {
       }
       if (!writes.isEmpty()) {
         OperationKind kind = replaces ? OperationKind.MODIFY : OperationKind.INSERT;
-        UpdateStepBuilder step = operation(node, kind, "add-" + tunnelNoun, writes);
+        UpdateStepBuilder step = operation(node, kind, "add-" + tunnel.noun(tunnelNoun), writes);
         step.follow(first);
         steps.add(step);
       }
     }
-    List<PathRate> path = tunnel.displayPath();
-    steps.forEach(step -> step.describe(null, path));
+    if (!steps.isEmpty()) {
+      List<PathRate> path = tunnel.displayPath();
+      steps.forEach(step -> step.describe(null, path));
+    }
     builds.put(tunnel.number, steps);
   }
 
@@ -316,7 +318,7 @@ final class MakeBeforeBreakSteps {
           node == Network.NONE || !snapshot.isReachable(node) ? List.of() : deletes(tunnel, hop);
       if (!writes.isEmpty()) {
         UpdateStepBuilder step =
-            operation(node, OperationKind.DELETE, "delete-" + tunnelNoun, writes);
+            operation(node, OperationKind.DELETE, "delete-" + tunnel.noun(tunnelNoun), writes);
         step.describe(null, path);
         step.follow(emptied);
       }

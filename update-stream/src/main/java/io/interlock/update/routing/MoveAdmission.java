@@ -45,6 +45,7 @@ final class MoveAdmission {
       PlanningSnapshot snapshot,
       UpdatePlanBuilder builder,
       List<FlowDiff> diffs,
+      SettledFlows settled,
       List<Tunnel> tunnels,
       RoutingTarget target,
       long[] straySlots) {
@@ -53,14 +54,15 @@ final class MoveAdmission {
     this.builder = builder;
     this.diffs = diffs;
     overloadAllowance = new long[network.linkCount()];
-    setLinkLimits(target);
+    setLinkLimits(target, settled);
     free = new long[LinkAndTableResources.count(network)];
     for (int resource = 0; resource < free.length; resource++) {
       int node = resource - network.linkCount();
       free[resource] =
           builder.available(resource) - (node < 0 ? 0 : builder.slotsUsed(node) - straySlots[node]);
     }
-    holdBackFlowsThatDoNotFit(new PostUpdateHeadroom(free.clone(), tunnels));
+    IntStream.range(0, settled.load.length).forEach(link -> free[link] -= settled.load[link]);
+    holdBackFlowsThatDoNotFit(new PostUpdateHeadroom(free.clone(), tunnels, settled.tunnels));
     long[] load = new long[network.linkCount()];
     diffs.forEach(diff -> diff.from().load().addTo(load));
     IntStream.range(0, load.length).forEach(link -> free[link] -= load[link]);
@@ -156,7 +158,7 @@ final class MoveAdmission {
    * allowed, its target load. Both loads include other owners' reservations, the latter only as far
    * as the planner knew of them.
    */
-  private void setLinkLimits(RoutingTarget routing) {
+  private void setLinkLimits(RoutingTarget routing, SettledFlows settled) {
     double[] reservedMbps = LinkLoads.byLink(network, routing.getReserved());
     double[] onFallbackMbps = new double[network.linkCount()];
     for (FlowRoute route : routing.getOnFallback()) {
@@ -166,9 +168,9 @@ final class MoveAdmission {
             .forEach(link -> onFallbackMbps[link] += path.getRateMbps());
       }
     }
-    long[] maxLoad = new long[network.linkCount()];
-    long[] start = new long[maxLoad.length];
-    long[] target = new long[maxLoad.length];
+    long[] maxLoad = settled.load.clone();
+    long[] start = settled.load.clone();
+    long[] target = settled.load.clone();
     for (FlowDiff diff : diffs) {
       diff.maxLoad().addTo(maxLoad);
       diff.minLoad().addTo(start);
@@ -193,7 +195,11 @@ final class MoveAdmission {
       builder.setLinkUse(
           link,
           maxLoad[link],
-          bound - strict + LinkAndTableResources.withRoundingSlack(strict) + diffs.size());
+          bound
+              - strict
+              + LinkAndTableResources.withRoundingSlack(strict)
+              + diffs.size()
+              + settled.flows.size());
     }
   }
 

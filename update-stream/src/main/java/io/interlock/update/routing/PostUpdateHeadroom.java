@@ -19,11 +19,11 @@ final class PostUpdateHeadroom {
   private final int[] movingUsers;
 
   /**
-   * Starts with no flow.
+   * Starts with no flow but those that are settled, which keep the given tunnels.
    *
    * @param free the room on each link with none of these flows, and in each table as it is now
    */
-  PostUpdateHeadroom(long[] free, List<Tunnel> tunnels) {
+  PostUpdateHeadroom(long[] free, List<Tunnel> tunnels, List<Tunnel> kept) {
     this.free = free;
     finalUsers = new int[tunnels.size()];
     movingUsers = new int[tunnels.size()];
@@ -32,6 +32,7 @@ final class PostUpdateHeadroom {
         free[table]++;
       }
     }
+    kept.forEach(tunnel -> countUser(finalUsers, tunnel, tunnel.slotsFreed(false), 1));
   }
 
   long free(int resource) {

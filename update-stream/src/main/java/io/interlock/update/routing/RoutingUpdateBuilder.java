@@ -1,12 +1,11 @@
 package io.interlock.update.routing;
 
-import io.interlock.records.Conditions;
 import io.interlock.records.FlowRoute;
-import io.interlock.records.OfferedFlow;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.update.FlowNote;
 import io.interlock.records.update.Plan;
 import io.interlock.records.update.RoutingMemo;
+import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.forwarding.FallbackRoutePlanner;
 import io.interlock.update.forwarding.FallbackRoutingTable;
@@ -35,7 +34,10 @@ import java.util.Set;
  * moves, and turns them into steps.
  */
 final class RoutingUpdateBuilder {
-  private static final RoutingMemo EMPTY_MEMO = new RoutingMemo(List.of(), List.of());
+  private static final RoutingMemo EMPTY_MEMO = new RoutingMemo(List.of(), List.of(), List.of());
+
+  /** A plan, and the destinations whose fallback it changes only by dropping a flow meanwhile. */
+  private record Attempt(Plan plan, Set<Integer> interruptedDestinations) {}
 
   private final PlanningSnapshot snapshot;
   private final Network network;
@@ -45,7 +47,7 @@ final class RoutingUpdateBuilder {
   private final RoutingTarget target;
   private final FallbackRoutingTable fallbackTable;
   private final List<IngressFlowState> flows;
-  private Set<Integer> interruptedDestinations = Set.of();
+  private final SettledFlows settled;
 
   RoutingUpdateBuilder(PlanningSnapshot snapshot, RoutingTarget target) {
     this(snapshot, target, Set.of());
@@ -57,11 +59,18 @@ final class RoutingUpdateBuilder {
     this.network = snapshot.network();
     this.target = target;
     RoutingMemo memo = snapshot.memo(RoutingMemo.class).orElse(EMPTY_MEMO);
-    tunnels = new TunnelRegistry(snapshot, memo.getTags());
+    tunnels = new TunnelRegistry(snapshot, memo);
     placer = new TunnelAndWeightBuilder(snapshot, tunnels);
     ordering = UpdateOrdering.of(snapshot.settings().getScheduler());
     fallbackTable = new FallbackRoutingTable(snapshot, frozenDestinations);
-    flows = InstalledFlowMatcher.match(snapshot, memo.getFlows(), target, fallbackTable);
+    settled = new SettledFlows(snapshot, target.getFlows(), memo.getFlows(), placer);
+    flows =
+        InstalledFlowMatcher.match(
+            snapshot,
+            settled.otherNotes,
+            settled.otherRoutes,
+            target.getOnFallback(),
+            fallbackTable);
   }
 
   /**
@@ -69,7 +78,7 @@ final class RoutingUpdateBuilder {
    * demands.
    */
   double acknowledgedUtilization() {
-    long[] load = new long[network.linkCount()];
+    long[] load = settled.load.clone();
     flows.stream()
         .filter(flow -> flow.route().isPresent())
         .forEach(flow -> flow.effect(flow.acknowledged, tunnels).maxLoad().addTo(load));
@@ -79,6 +88,7 @@ final class RoutingUpdateBuilder {
   /** The listed flows as their ingresses have acknowledged them, carrying the target's demands. */
   List<FlowRoute> acknowledgedRoutes() {
     List<FlowRoute> routes = new ArrayList<>();
+    settled.flows.forEach(flow -> routes.add(flow.route()));
     for (IngressFlowState flow : flows) {
       double rateMbps = flow.acknowledged.carriedMbps(flow.note.getOfferedMbps());
       flow.route()
@@ -92,15 +102,24 @@ final class RoutingUpdateBuilder {
     return routes;
   }
 
+  /** Refuses a route that crosses a link which is down or absent. */
+  void requireLiveLinks() {
+    for (FlowRoute route : settled.otherRoutes) {
+      Optional<String> obstacle = RoutingTargetValidator.obstacle(network, route);
+      if (obstacle.isPresent()) {
+        throw new BadInputException("flow " + route.getId() + ": " + obstacle.get());
+      }
+    }
+  }
+
   Plan plan() {
     List<FlowDiff> diffs = diffs();
     Set<Integer> frozen = FallbackTrafficGuard.destinationsToFreeze(snapshot, diffs);
     if (frozen.isEmpty()) {
-      Plan plan = plan(diffs);
-      return interruptedDestinations.isEmpty() ? plan : planTunnelsFirst().orElse(plan);
+      Attempt whole = plan(diffs);
+      return planTunnelsFirst(whole.interruptedDestinations()).orElse(whole.plan());
     }
-    RoutingUpdateBuilder cautious = new RoutingUpdateBuilder(snapshot, target, frozen);
-    Plan plan = cautious.plan(cautious.diffs());
+    Plan plan = planWithFrozen(frozen);
     String reason =
         "the fallback to "
             + network.node(Collections.min(frozen)).getId()
@@ -112,27 +131,33 @@ final class RoutingUpdateBuilder {
    * A first plan that leaves the fallback alone where it has no room to move, because the moves of
    * other flows may make that room. Empty if there are no such moves left.
    */
-  private Optional<Plan> planTunnelsFirst() {
-    RoutingUpdateBuilder first =
-        new RoutingUpdateBuilder(snapshot, target, interruptedDestinations);
-    Plan plan = first.plan(first.diffs());
-    return plan.getSteps().stream().allMatch(step -> step.getWrites().isEmpty())
-        ? Optional.empty()
-        : Optional.of(Plan.newBuilder(plan).setProvisional(true).build());
+  private Optional<Plan> planTunnelsFirst(Set<Integer> interrupted) {
+    return Optional.of(interrupted)
+        .filter(destinations -> !destinations.isEmpty())
+        .map(this::planWithFrozen)
+        .filter(plan -> UpdatePlanBuilder.operationCount(plan) > 0)
+        .map(plan -> Plan.newBuilder(plan).setProvisional(true).build());
+  }
+
+  private Plan planWithFrozen(Set<Integer> destinations) {
+    RoutingUpdateBuilder cautious = new RoutingUpdateBuilder(snapshot, target, destinations);
+    return cautious.plan(cautious.diffs()).plan();
   }
 
   private List<FlowDiff> diffs() {
     return flows.stream().map(flow -> FlowDiff.of(flow, snapshot, tunnels, placer)).toList();
   }
 
-  private Plan plan(List<FlowDiff> diffs) {
+  private Attempt plan(List<FlowDiff> diffs) {
     UpdatePlanBuilder builder = new UpdatePlanBuilder(snapshot, true);
     FallbackRoutePlanner fallback = new FallbackRoutePlanner(snapshot, fallbackTable, builder);
     StrayEntryCleanup strays = new StrayEntryCleanup(snapshot, flows, tunnels, fallback);
     MoveAdmission admission =
-        new MoveAdmission(snapshot, builder, diffs, tunnels.all(), target, strays.slotsFreed());
+        new MoveAdmission(
+            snapshot, builder, diffs, settled, tunnels.all(), target, strays.slotsFreed());
     List<FlowMove> moves = admission.moves();
     LinkAndTableUsage usage = new LinkAndTableUsage(admission.free());
+    usage.use(settled.tunnels);
     diffs.forEach(diff -> usage.use(diff.from().tunnels()));
     moves.forEach(move -> usage.use(move.to().tunnels()));
     MakeBeforeBreakSteps writer =
@@ -148,7 +173,6 @@ final class RoutingUpdateBuilder {
 
     FallbackTrafficGuard guard = new FallbackTrafficGuard(snapshot, diffs, usage, writer);
     guard.prepareForChanges(fallback);
-    interruptedDestinations = guard.destinationsWithInterruptedFlows();
     UpdateStepBuilder fallbackInPlace = fallback.plan();
     strays.remove(builder, fallbackInPlace);
 
@@ -186,21 +210,25 @@ final class RoutingUpdateBuilder {
       fallback.removeIfDisabled();
     }
 
-    List<FlowNote> notes = flows.stream().map(flow -> flow.note).toList();
-    return builder
-        .finish(ordering.discipline(), new RoutingMemo(tunnels.notes(), notes))
-        .setShortfall(admission.shortfall().orElse(null))
-        .setProvisional(
-            flows.stream()
-                .anyMatch(
-                    flow ->
-                        flow.waitsForLeavingFlows()
-                            && flow.widerFlows.stream()
-                                .anyMatch(wider -> admission.admits(flows.indexOf(wider)))))
-        .setConditions(conditions(diffs))
-        .setFlowsMoved((int) diffs.stream().filter(diff -> !diff.ingressUpToDate()).count())
-        .setUtilizationBefore(utilization(diffs))
-        .build();
+    List<FlowNote> notes = new ArrayList<>();
+    settled.flows.forEach(flow -> notes.add(flow.note()));
+    flows.forEach(flow -> notes.add(flow.note));
+    Plan plan =
+        builder
+            .finish(ordering.discipline(), tunnels.memo(notes))
+            .setShortfall(admission.shortfall().orElse(null))
+            .setProvisional(
+                flows.stream()
+                    .anyMatch(
+                        flow ->
+                            flow.waitsForLeavingFlows()
+                                && flow.widerFlows.stream()
+                                    .anyMatch(wider -> admission.admits(flows.indexOf(wider)))))
+            .setConditions(PlannedConditions.of(snapshot, target, settled, diffs))
+            .setFlowsMoved((int) diffs.stream().filter(diff -> !diff.ingressUpToDate()).count())
+            .setUtilizationBefore(utilization(diffs))
+            .build();
+    return new Attempt(plan, guard.destinationsWithInterruptedFlows());
   }
 
   /**
@@ -233,48 +261,15 @@ final class RoutingUpdateBuilder {
       List<FlowDiff> diffs,
       LinkAndTableUsage usage,
       MakeBeforeBreakSteps writer) {
-    CongestionRelief relief = new CongestionRelief(placer, diffs);
+    CongestionRelief relief = new CongestionRelief(placer, diffs, settled);
     List<FlowMove> left =
         ordering.lowersRateLimitsFirst() ? relief.lowerLimits(moves, usage, writer) : moves;
     relief.markUrgentMoves(left, writer);
     return left;
   }
 
-  /**
-   * What the checker is told about this plan. It has the demands and paths from the planner where
-   * there is one, and takes from here only the headers that tell each flow's packets apart.
-   */
-  private Conditions conditions(List<FlowDiff> diffs) {
-    List<OfferedFlow> offered = new ArrayList<>();
-    for (FlowDiff diff : diffs) {
-      FlowNote note = diff.flow().note;
-      if (diff.flow().route().isPresent() && network.switchNumber(note.getDst()) != Network.NONE) {
-        offered.add(
-            new OfferedFlow(
-                note.getId(),
-                note.getSrc(),
-                note.getDst(),
-                note.getOfferedMbps(),
-                FlowClassifiers.headers(note),
-                diff.to().split().paths(diff.to().rateMbps())));
-      }
-    }
-    return snapshot
-        .lastConditions()
-        .filter(last -> last.getView().getVersion() == snapshot.view().getVersion())
-        .filter(last -> last.getPlan() == target.getPlan() && last.getFlows().equals(offered))
-        .orElseGet(
-            () ->
-                new Conditions(
-                    snapshot.nextConditions(),
-                    snapshot.view(),
-                    offered,
-                    target.getPlan(),
-                    List.of()));
-  }
-
   private double utilization(List<FlowDiff> diffs) {
-    long[] load = new long[network.linkCount()];
+    long[] load = settled.load.clone();
     diffs.forEach(diff -> diff.from().load().addTo(load));
     return snapshot.utilizationWith(load);
   }

@@ -60,15 +60,11 @@ public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> 
     if (snapshot.newTarget()) {
       requireWellFormed(target);
     }
+    RoutingUpdateBuilder builder = new RoutingUpdateBuilder(snapshot, target);
     if (snapshot.newTarget() && target.getView() == snapshot.view().getVersion()) {
-      for (FlowRoute route : target.getFlows()) {
-        Optional<String> obstacle = RoutingTargetValidator.obstacle(snapshot.network(), route);
-        if (obstacle.isPresent()) {
-          throw new BadInputException("flow " + route.getId() + ": " + obstacle.get());
-        }
-      }
+      builder.requireLiveLinks();
     }
-    return new RoutingUpdateBuilder(snapshot, target).plan();
+    return builder.plan();
   }
 
   @Override
@@ -94,8 +90,10 @@ public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> 
     PlanningSnapshot snapshot = now.get();
     Optional<RoutingUpdateBuilder> reached =
         report.getOutcome() == Outcome.COMPLETED ? Optional.empty() : installed(snapshot, target);
+    boolean asTarget =
+        report.getOutcome() == Outcome.COMPLETED && snapshot.sharedPlan() == target.getPlan();
     List<FlowRoute> routes =
-        report.getOutcome() == Outcome.COMPLETED
+        report.getOutcome() == Outcome.COMPLETED && !asTarget
             ? target.getFlows()
             : reached.map(RoutingUpdateBuilder::acknowledgedRoutes).orElse(List.of());
     report.setUtilizationAfter(
@@ -104,7 +102,8 @@ public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> 
             : reached.map(RoutingUpdateBuilder::acknowledgedUtilization).orElse(0.0));
     decision.emit(
         Topic.TE_JOURNAL,
-        new RoutingApplied(target.getPlan(), report.getOutcome(), routes, switches(snapshot)));
+        new RoutingApplied(
+            target.getPlan(), report.getOutcome(), routes, switches(snapshot), asTarget));
   }
 
   /** The target's flows as the switches hold them; empty if the target is malformed. */

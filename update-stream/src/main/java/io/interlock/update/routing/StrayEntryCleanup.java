@@ -39,6 +39,10 @@ final class StrayEntryCleanup {
       TunnelRegistry tunnels,
       FallbackRoutePlanner fallback) {
     this.snapshot = snapshot;
+    if (snapshot.installedTarget().isPresent()) {
+      // The last plan removed them, and a read that found another would have called for a new one.
+      return;
+    }
     List<Set<String>> flowEntries = new ArrayList<>();
     snapshot.switchTables().forEach(unused -> flowEntries.add(new HashSet<>()));
     for (IngressFlowState flow : flows) {

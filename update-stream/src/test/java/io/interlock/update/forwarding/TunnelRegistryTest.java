@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Topology;
 import io.interlock.records.UpdateSettings;
+import io.interlock.records.update.RoutingMemo;
 import io.interlock.records.update.TagNote;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.planning.PlanningSnapshot;
@@ -18,9 +19,9 @@ import org.junit.jupiter.api.Test;
 class TunnelRegistryTest {
   @Test
   void keepsItsTurnThroughPlansThatNeedNoTag() {
-    TunnelRegistry idle = after(after(freed(16, 17, 40)).notes());
+    TunnelRegistry idle = after(notesOf(after(freed(16, 17, 40))));
 
-    assertThat(take(after(idle.notes()), 2)).containsExactly(41, 42);
+    assertThat(take(after(notesOf(idle)), 2)).containsExactly(41, 42);
   }
 
   @Test
@@ -31,6 +32,10 @@ class TunnelRegistryTest {
   @Test
   void takesATagJustFreedBeforeOneThatNeedsMpls() {
     assertThat(take(after(freed(20)), 3057)).doesNotHaveDuplicates().endsWith(19, 20, 4095);
+  }
+
+  private static List<TagNote> notesOf(TunnelRegistry tunnels) {
+    return tunnels.memo(List.of()).getTags();
   }
 
   private static List<TagNote> freed(int... tags) {
@@ -61,7 +66,9 @@ class TunnelRegistryTest {
             Optional.empty(),
             Optional.empty(),
             0,
-            true),
-        notes);
+            true,
+            Optional.empty(),
+            -1),
+        new RoutingMemo(notes, List.of(), List.of()));
   }
 }

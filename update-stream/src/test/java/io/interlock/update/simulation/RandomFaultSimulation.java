@@ -61,7 +61,9 @@ final class RandomFaultSimulation {
     settings =
         UpdateSettings.newBuilder()
             .setScheduler(scheduler)
-            .setForwarding(random.nextInt(3) == 0 ? ForwardingKind.WCMP : ForwardingKind.TUNNEL)
+            .setForwarding(
+                List.of(ForwardingKind.WCMP, ForwardingKind.TUNNEL, ForwardingKind.MERGED)
+                    .get(random.nextInt(3)))
             .setQuantum(random.nextBoolean() ? 0.25 : 0)
             .setDrainMs(10L * random.nextInt(2))
             .setWindowMs(20L * random.nextInt(2))

@@ -40,16 +40,13 @@ import org.apache.avro.specific.SpecificRecord;
  * switches and the real checker, on a fake clock.
  */
 final class SimulatedController {
-  private static final PipelineStage PLANNER =
-      RoutingPlannerStage.create(new UpdateTimeEstimator(UpdateSettings.newBuilder().build()));
-
   final SimulationClock clock = new SimulationClock();
   final StrictChecker checker = new StrictChecker(clock);
   final SimulatedStage ingest = stage(IngestStage.STAGE);
-  final SimulatedStage planner = stage(PLANNER);
+  final SimulatedStage planner;
   final SimulatedStage policy = stage(PolicyStage.STAGE);
   final SimulatedStage scheduler = stage(UpdateSchedulerStage.STAGE);
-  final List<SimulatedStage> stages = List.of(ingest, planner, policy, scheduler);
+  final List<SimulatedStage> stages;
   final Map<String, UnreliableSwitch> switches = new LinkedHashMap<>();
   final List<String> rejections = new ArrayList<>();
 
@@ -62,6 +59,17 @@ final class SimulatedController {
   private long requests;
 
   SimulatedController(Topology topology) {
+    this(topology, false);
+  }
+
+  /** With {@code repairsFirst}, the planner treats a cut as it does in a network of many flows. */
+  SimulatedController(Topology topology, boolean repairsFirst) {
+    planner =
+        stage(
+            RoutingPlannerStage.create(
+                new UpdateTimeEstimator(UpdateSettings.newBuilder().build()),
+                repairsFirst ? 1 : Integer.MAX_VALUE));
+    stages = List.of(ingest, planner, policy, scheduler);
     this.topology = topology;
     network = new Network(topology);
     for (Switch node : topology.getSwitches()) {

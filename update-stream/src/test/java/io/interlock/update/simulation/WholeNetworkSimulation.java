@@ -26,6 +26,8 @@ import io.interlock.records.update.Phase;
 import io.interlock.records.update.Plan;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.wire.Topic;
+import io.interlock.te.RoutingPlannerStage;
+import io.interlock.update.planning.OwnerNames;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
@@ -57,6 +59,10 @@ final class WholeNetworkSimulation {
     STREAMS_AT_THE_END,
     UPDATE_SHADOWED,
     PACKETS_IN_FLIGHT,
+    FORWARDING_CHANGED,
+    MERGED_LABELS_IN_SMALL_TABLES,
+    REPAIR_AHEAD_OF_A_FULL_PLAN,
+    SETTLED_FLOWS_LEFT_ALONE,
     WCMP_IN_SMALL_TABLES,
     PROGRAM_TAKES_TABLE_SLOTS,
     INGRESS_DOWN_AT_THE_END,
@@ -66,6 +72,9 @@ final class WholeNetworkSimulation {
   }
 
   private static final long SETTLE_MS = 20_000;
+  private static final List<ForwardingKind> FORWARDINGS =
+      List.of(
+          ForwardingKind.WCMP, ForwardingKind.TUNNEL, ForwardingKind.MERGED, ForwardingKind.MERGED);
 
   final SimulatedController controller;
   final Set<Situation> situations = EnumSet.noneOf(Situation.class);
@@ -73,7 +82,7 @@ final class WholeNetworkSimulation {
   private final Random random;
   private final RandomWorkload workload;
   private final PlanningSettings planning;
-  private final UpdateSettings updating;
+  private UpdateSettings updating;
   private final PacketsInFlight packets;
   private final List<Drain> drains = new ArrayList<>();
   private List<FlowDemand> demands = List.of();
@@ -82,7 +91,7 @@ final class WholeNetworkSimulation {
   WholeNetworkSimulation(long seed, boolean restoring) {
     random = new Random(seed * 0x9E37_79B9_7F4A_7C15L);
     workload = new RandomWorkload(random);
-    controller = new SimulatedController(workload.topology);
+    controller = new SimulatedController(workload.topology, seed % 2 == 0);
     controller.onOutput = this::observe;
     controller.checker.stage.restoresAfterEveryEntry = restoring;
     for (SimulatedStage stage : controller.stages) {
@@ -99,7 +108,7 @@ final class WholeNetworkSimulation {
             .build();
     updating =
         UpdateSettings.newBuilder()
-            .setForwarding(random.nextInt(4) == 0 ? ForwardingKind.WCMP : ForwardingKind.TUNNEL)
+            .setForwarding(FORWARDINGS.get(random.nextInt(FORWARDINGS.size())))
             .setDrainMs(30)
             .setTimeoutMs(100)
             .setPatienceMs(250)
@@ -172,7 +181,7 @@ final class WholeNetworkSimulation {
   }
 
   private void operate() {
-    switch (random.nextInt(14)) {
+    switch (random.nextInt(15)) {
       case 0, 1, 2 -> {
         Link link = workload.anyLink();
         Drain drain =
@@ -203,8 +212,16 @@ final class WholeNetworkSimulation {
           controller.scheduler.rows(OwnerProgress.class).stream()
               .filter(owner -> random.nextBoolean())
               .forEach(owner -> controller.command(new Approval(owner.getUpdate())));
+      case 11 -> changeForwarding();
       default -> offerDemands();
     }
+  }
+
+  private void changeForwarding() {
+    ForwardingKind next = FORWARDINGS.get(random.nextInt(FORWARDINGS.size()));
+    note(Situation.FORWARDING_CHANGED, next != updating.getForwarding());
+    updating = UpdateSettings.newBuilder(updating).setForwarding(next).build();
+    controller.scheduler.append(updating);
   }
 
   private void offerDemands() {
@@ -243,6 +260,15 @@ final class WholeNetworkSimulation {
       packets.noteView(view);
     } else if (record instanceof RoutingTarget target) {
       note(Situation.FLOW_ON_FALLBACK, !target.getOnFallback().isEmpty());
+      note(
+          Situation.REPAIR_AHEAD_OF_A_FULL_PLAN,
+          target.getCause().endsWith(RoutingPlannerStage.REPAIR));
+      note(
+          Situation.SETTLED_FLOWS_LEFT_ALONE,
+          target.getPlan() > 1
+              && controller.scheduler.rows(OwnerProgress.class).stream()
+                  .anyMatch(
+                      owner -> owner.getOwner().equals(OwnerNames.ROUTING) && owner.getSettled()));
     } else if (record instanceof UpdateReport report) {
       note(
           Situation.FLOW_DROPPED,
@@ -278,11 +304,13 @@ final class WholeNetworkSimulation {
 
   private void noteEndState() {
     Network network = controller.network();
-    note(
-        Situation.WCMP_IN_SMALL_TABLES,
-        updating.getForwarding() == ForwardingKind.WCMP
-            && workload.topology.getSwitches().stream()
-                .anyMatch(node -> node.getRuleCapacity().isPresent()));
+    if (workload.topology.getSwitches().stream()
+        .anyMatch(node -> node.getRuleCapacity().isPresent())) {
+      note(Situation.WCMP_IN_SMALL_TABLES, updating.getForwarding() == ForwardingKind.WCMP);
+      note(
+          Situation.MERGED_LABELS_IN_SMALL_TABLES,
+          updating.getForwarding() == ForwardingKind.MERGED);
+    }
     note(
         Situation.INGRESS_DOWN_AT_THE_END,
         demands.stream()
