@@ -9,6 +9,7 @@ import picocli.CommandLine.HelpCommand;
     footer = {"%nExample:", "  interlock bench te"},
     description = "Measures a part of Interlock beside its baseline. Run it on an idle machine.",
     subcommands = {
+      LiveBenchCommand.class,
       TeBenchCommand.class,
       UpdateBenchCommand.class,
       IngestBenchCommand.class,
