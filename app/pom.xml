@@ -177,10 +177,25 @@
         </configuration>
         <executions>
           <execution>
+            <id>pipeline</id>
+            <goals>
+              <goal>integration-test</goal>
+            </goals>
+            <configuration>
+              <excludedGroups>lab</excludedGroups>
+              <forkCount>2</forkCount>
+            </configuration>
+          </execution>
+          <!-- Tests that count real packets run alone: a switch that is short of CPU drops some. -->
+          <execution>
+            <id>lab</id>
             <goals>
               <goal>integration-test</goal>
               <goal>verify</goal>
             </goals>
+            <configuration>
+              <groups>lab</groups>
+            </configuration>
           </execution>
         </executions>
       </plugin>

@@ -93,6 +93,17 @@ public abstract class SwitchDriverContract {
   }
 
   @Test
+  void swapsALabelOnTheWay() {
+    Rule swap = transit(21, set(Field.TAG, 22), output("D"));
+    install("D", lastHop(22));
+    install("B", swap);
+    install("A", METER, group(1, bucket(1, 21, "B")), CLASSIFY);
+
+    assertThat(exitsOf(TO_D)).containsExactly("D");
+    assertThat(held("B")).containsExactly(swap);
+  }
+
+  @Test
   void sendsAPacketWithNoTunnelByTheFallback() {
     install("D", fallback("D", act(ActionKind.OUTPUT, EDGE)));
     install("C", fallback("D", output("D")));

@@ -53,7 +53,8 @@ record RouteComputationTask(
         view.getVersion(),
         List.of(),
         HostRateAllocations.of(interval.getFlows(), plan),
-        reserved.getRequested(),
+        // A repair moves nothing out of the way of an owner that waits for room.
+        repairOnly ? reserved.getTaken() : reserved.getRequested(),
         plan.onFallback(),
         RoutingDeltas.between(targeted, plan.flows()));
   }

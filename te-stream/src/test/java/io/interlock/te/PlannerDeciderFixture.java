@@ -26,7 +26,10 @@ import org.junit.jupiter.api.BeforeEach;
 abstract class PlannerDeciderFixture {
   static final Topology TRIANGLE = network("A B 10", "A C 10", "C B 10").topology();
 
-  private final PipelineStage stage = RoutingPlannerStage.create(new FakeRerouteTimeEstimator(1));
+  static final int REPAIR_FIRST_FROM_FLOWS = 20;
+
+  private final PipelineStage stage =
+      RoutingPlannerStage.create(new FakeRerouteTimeEstimator(1), REPAIR_FIRST_FROM_FLOWS);
   private final Decider decider = stage.start();
   private final SortedMap<String, SpecificRecord> rows = new TreeMap<>();
   long offset;

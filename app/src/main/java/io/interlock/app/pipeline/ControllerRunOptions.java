@@ -17,6 +17,7 @@ import io.interlock.policy.PolicyStage;
 import io.interlock.records.Mode;
 import io.interlock.records.ModeChange;
 import io.interlock.records.PlanningSettings;
+import io.interlock.records.ReservedCapacity;
 import io.interlock.records.UpdateSettings;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.wire.Topic;
@@ -138,20 +139,27 @@ public final class ControllerRunOptions {
       throw new BadInputException("--standbys " + standbys + " is negative");
     }
     PlanningSettings planningSettings = planning.settings();
+    UpdateSettings settings = updating.settings(planningSettings.getQuantum(), switches.areReal());
     List<PipelineStageConfig> plans = new ArrayList<>();
     if (runs(RunnableStageName.INGEST)) {
       plans.add(ingestPlan().stagePlan());
     }
     if (runs(RunnableStageName.TE)) {
-      plans.add(new PipelineStageConfig(PipelineStages.TE, List.of(), List.of(planningSettings)));
+      // The scheduler will say the same, but the first plan may start before it has.
+      ReservedCapacity expected =
+          ReservedCapacity.newBuilder()
+              .setFallback(settings.getFallback())
+              .setForwarding(settings.getForwarding())
+              .build();
+      plans.add(
+          new PipelineStageConfig(
+              PipelineStages.TE, List.of(), List.of(planningSettings), List.of(expected)));
     }
     if (runs(RunnableStageName.POLICY)) {
       StageInputTopic events = new StageInputTopic(Topic.POLICY, PolicyStage.EVENT_TYPES);
       plans.add(new PipelineStageConfig(PipelineStages.POLICY, List.of(events), List.of()));
     }
     if (runs(RunnableStageName.UPDATE)) {
-      UpdateSettings settings =
-          updating.settings(planningSettings.getQuantum(), switches.areReal());
       plans.add(
           new PipelineStageConfig(
               PipelineStages.UPDATE,

@@ -4,13 +4,12 @@ import io.interlock.app.cli.CommandOutput;
 import io.interlock.app.cli.ShutdownSignal;
 import io.interlock.console.format.ProgressLineFormatter;
 import io.interlock.console.monitor.MonitoredNetwork;
-import io.interlock.console.monitor.TopicHistoryReader;
 import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
 import io.interlock.journal.client.KafkaTopicFollower;
 import io.interlock.records.DeadLetter;
+import io.interlock.records.FlowsOnFallback;
 import io.interlock.records.Inspection;
 import io.interlock.records.NetworkView;
-import io.interlock.records.RoutingTarget;
 import io.interlock.records.UpdateProgress;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateTotals;
@@ -21,10 +20,11 @@ import io.interlock.schemas.wire.Topic;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
-import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,7 +41,6 @@ final class RunProgressWatcher implements AutoCloseable {
   private final CommandOutput output;
   private final ProgressLineFormatter formatter;
   private final KafkaTopicFollower follower;
-  private final TopicHistoryReader history;
   private UpdateTotals totals = new UpdateTotals(0L, 0L, 0L, 0L, 0L);
   private @Nullable UpdateReport lastRoutingUpdate;
   private @Nullable NetworkView view;
@@ -61,13 +60,14 @@ final class RunProgressWatcher implements AutoCloseable {
     this.network = network;
     this.output = output;
     this.formatter = formatter;
-    history = new TopicHistoryReader(pipeline.connection().cluster());
     follower =
         new KafkaTopicFollower(
             pipeline.connection().cluster(),
             List.of(Topic.REPORTS, Topic.NETWORKS, Topic.DEAD_LETTERS, Topic.PROGRESS));
     while (!follower.hasReadHistory() && !stop.isRequested()) {
-      follower.poll(Duration.ofMillis(10)).forEach(this::remember);
+      follower
+          .pollSkipping(Inspection.getClassSchema(), Duration.ofMillis(10))
+          .forEach(this::remember);
     }
   }
 
@@ -122,7 +122,10 @@ final class RunProgressWatcher implements AutoCloseable {
   }
 
   void poll() {
-    for (ReceivedRecord received : follower.poll(POLL)) {
+    List<ReceivedRecord> polled = new ArrayList<>(follower.poll(POLL));
+    // These belong below their update's report, which is on another topic.
+    polled.sort(Comparator.comparing(received -> received.value() instanceof FlowsOnFallback));
+    for (ReceivedRecord received : polled) {
       remember(received);
       if (received.value() instanceof UpdateProgress) {
         if (showedProgressLately()) {
@@ -130,7 +133,7 @@ final class RunProgressWatcher implements AutoCloseable {
         }
         lastProgressShown = Instant.now();
       }
-      formatter.linesFor(received, this::targetOf).forEach(output::progress);
+      formatter.linesFor(received).forEach(output::progress);
       if (received.network().equals(network)
           && received.value() instanceof DeadLetter letter
           && isOfFailedSolve(letter)) {
@@ -141,16 +144,6 @@ final class RunProgressWatcher implements AutoCloseable {
 
   private boolean showedProgressLately() {
     return Instant.now().minus(OPERATIONS_EVERY).isBefore(lastProgressShown);
-  }
-
-  /** A line of progress is not worth ending the run for, so a broker's silence is only told of. */
-  private Optional<RoutingTarget> targetOf(String name, UpdateReport report) {
-    try {
-      return history.targetOf(name, report);
-    } catch (KafkaException e) {
-      output.notice("could not read which flows take the fallback: " + e.getMessage());
-      return Optional.empty();
-    }
   }
 
   /** Why a solve has failed since this was last asked. No update will come of it. */
@@ -189,6 +182,5 @@ final class RunProgressWatcher implements AutoCloseable {
   @Override
   public void close() {
     follower.close();
-    history.close();
   }
 }

@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
@@ -41,6 +42,7 @@ import org.junit.jupiter.api.io.TempDir;
  */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+@Tag("lab")
 class OpenFlowIT {
   private static final int CHANGES = Integer.getInteger("interlock.changes", 5);
   private static final UdpLossProbe.TrafficProfile STEADY =
@@ -71,12 +73,26 @@ class OpenFlowIT {
 
   @Test
   @Order(1)
-  void tunnelsChangeWithoutLosingOrDoublingAPacket() {
-    assertWhole(across("tunnel changes", () -> changeRoutes(CHANGES)));
+  void mergedLabelsChangeWithoutLosingOrDoublingAPacket() {
+    assertWhole(across("merged changes", () -> changeRoutes(CHANGES)));
   }
 
   @Test
   @Order(2)
+  void tunnelsChangeAndThenMergeWithoutLosingOrDoublingAPacket() {
+    Runnable thereAndBack =
+        () -> {
+          forwardBy(ForwardingKind.TUNNEL);
+          changeRoutes(CHANGES);
+          int tunnelEntries = abilene.entries().size();
+          forwardBy(ForwardingKind.MERGED);
+          System.out.printf("%d entries became %d%n", tunnelEntries, abilene.entries().size());
+        };
+    assertWhole(across("tunnel changes, and a change to merged labels", thereAndBack));
+  }
+
+  @Test
+  @Order(3)
   void wcmpVersionsChangeWithoutLosingOrDoublingAPacket() {
     abilene.send(Topic.UPDATE_JOURNAL, onRealSwitches().setForwarding(ForwardingKind.WCMP).build());
     assertWhole(across("WCMP changes", () -> changeRoutes(CHANGES)));
@@ -84,7 +100,7 @@ class OpenFlowIT {
 
   /** S3: every stage and the broker die at once. */
   @Test
-  @Order(4)
+  @Order(5)
   void aRestartUnderTrafficLosesNothingAndChangesNoRule() {
     Runnable restart =
         () -> {
@@ -102,7 +118,7 @@ class OpenFlowIT {
 
   /** S1: every switch connects again once the first operation of an update is acknowledged. */
   @Test
-  @Order(3)
+  @Order(4)
   void switchesMayReconnectInTheMiddleOfAnUpdate() {
     abilene.send(Topic.UPDATE_JOURNAL, onRealSwitches().build());
     assertWhole(
@@ -111,7 +127,7 @@ class OpenFlowIT {
   }
 
   @Test
-  @Order(5)
+  @Order(6)
   void trafficOnACutLinkIsRestoredOnAnotherPath() {
     abilene.send(Topic.UPDATE_JOURNAL, onRealSwitches().build());
     abilene.resetCosts();
@@ -132,7 +148,7 @@ class OpenFlowIT {
   }
 
   @Test
-  @Order(6)
+  @Order(7)
   void measuredTrafficMovesOffAnOverloadedLink() {
     abilene.send(Topic.TE_JOURNAL, PlanningSettings.newBuilder().build());
     // 1,100 frames of 1,442 bytes a second are 12.7 Mbit/s.
@@ -159,7 +175,7 @@ class OpenFlowIT {
   }
 
   @Test
-  @Order(7)
+  @Order(8)
   void programsBridgesThatWereSetUpByHand() throws IOException {
     OpenVSwitchLab lab = abilene.lab();
     String target = lab.run("ovs-vsctl", "get", "controller", "s1", "target").replace("\"", "");
@@ -196,7 +212,7 @@ class OpenFlowIT {
   }
 
   @Test
-  @Order(8)
+  @Order(9)
   void theCheckerFoundNoViolationInAllOfThat() {
     assertThat(abilene.violations())
         .as(() -> abilene.all(Violation.class).toString())
@@ -205,7 +221,7 @@ class OpenFlowIT {
 
   /** No flag lets this scheduler drive real switches, so it is set by a record. */
   @Test
-  @Order(9)
+  @Order(10)
   void theSameHarnessShowsLossWhenOperationsGoInAnUnsafeOrder() {
     abilene.send(Topic.TE_JOURNAL, PlanningSettings.newBuilder().setAlgorithm("ecmp").build());
     abilene.send(
@@ -222,6 +238,19 @@ class OpenFlowIT {
                 .anyMatch(tallies -> tallies.stream().anyMatch(tally -> tally.lost() > 0)))
         .isTrue();
     assertThat(abilene.violations().getBlackHole()).isPositive();
+  }
+
+  /** Changes the forwarding, and waits until the update that rebuilds the paths has ended. */
+  private void forwardBy(ForwardingKind forwarding) {
+    int operations = abilene.all(Operation.class).size();
+    String added = forwarding == ForwardingKind.MERGED ? "add-label" : "add-tunnel";
+    abilene.send(Topic.UPDATE_JOURNAL, onRealSwitches().setForwarding(forwarding).build());
+    abilene.awaitUntil(
+        () ->
+            abilene.all(Operation.class).stream()
+                .skip(operations)
+                .anyMatch(sent -> sent.getPurpose().getAction().equals(added)));
+    abilene.awaitIntervals(2);
   }
 
   private void changeRoutes(int changes) {
@@ -245,7 +274,9 @@ class OpenFlowIT {
   }
 
   private static UpdateSettings.Builder onRealSwitches() {
-    return UpdateSettings.newBuilder().setDrainMs(LiveUpdateOptions.REAL_DRAIN_MS);
+    return UpdateSettings.newBuilder()
+        .setForwarding(ForwardingKind.MERGED)
+        .setDrainMs(LiveUpdateOptions.REAL_DRAIN_MS);
   }
 
   private void assertWhole(List<UdpLossProbe.LossReport> tallies) {

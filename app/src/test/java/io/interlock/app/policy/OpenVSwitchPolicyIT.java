@@ -48,6 +48,7 @@ import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.Timeout;
@@ -56,6 +57,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** Real packets on a street of four switches, from A in the west to D in the east. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @Timeout(240)
+@Tag("lab")
 class OpenVSwitchPolicyIT {
   private static final String NETWORK = Topic.DEFAULT_NETWORK;
   private static final String STREET =

@@ -48,11 +48,11 @@ class DemoIT {
     assertThat(CommandResult.assertReplays("--recording", export)).isEqualTo(replay);
     assertAnswersQuestions(export);
 
-    alterOnDisk(data.resolve("kafka/interlock.commands-0"), "add-tunnel", "add-funnel");
+    alterOnDisk(data.resolve("kafka/interlock.commands-0"), "add-label", "add-babel");
     CommandResult altered = CommandResult.of("replay", "--data-dir", data, "--verify");
     assertThat(altered.status()).isEqualTo(1);
     assertThat(altered.out())
-        .containsSubsequence("recorded: ", "add-funnel", "replayed: ", "add-tunnel");
+        .containsSubsequence("recorded: ", "add-babel", "replayed: ", "add-label");
   }
 
   /** Follows the first update's last operation on the slow switch. */

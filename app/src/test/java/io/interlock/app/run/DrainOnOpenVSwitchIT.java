@@ -22,10 +22,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Three ways lead from A to D: the shortest by B, the next by C, and the longest by E. */
+@Tag("lab")
 class DrainOnOpenVSwitchIT {
   private static final List<String> MIDDLES = List.of("B", "C", "E");
   private static final String TOPOLOGY =

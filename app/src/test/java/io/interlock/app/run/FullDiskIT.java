@@ -9,7 +9,6 @@ import io.interlock.app.CommandResult;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -28,7 +27,7 @@ class FullDiskIT {
       SlowUpdateFixture run = SlowUpdateFixture.prepare(disk);
       Path filler = disk.resolve("filler");
       try (ChildProcess first = ChildProcess.of(run.command())) {
-        SlowUpdateFixture.awaitTunnelOnSlowSwitch(first, List.of("A", "C", "D"));
+        SlowUpdateFixture.awaitLabelOnSlowSwitch(first, "D");
         assertThatIOException().isThrownBy(() -> Files.write(filler, new byte[DISK_BYTES]));
         CommandResult stopped = first.finish();
 

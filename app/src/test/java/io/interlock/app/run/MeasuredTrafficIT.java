@@ -6,10 +6,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.interlock.app.CommandResult;
 import io.interlock.app.PublicDataSetFiles;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("lab")
 class MeasuredTrafficIT {
   @Test
   @Timeout(300)

@@ -73,7 +73,7 @@ class ReleaseCompatibilityIT {
     Path folder = Files.createTempDirectory("interlock-release-");
     SlowUpdateFixture run = SlowUpdateFixture.prepare(folder);
     try (ChildProcess first = ChildProcess.of(run.command())) {
-      SlowUpdateFixture.awaitTunnelOnSlowSwitch(first, List.of("A", "C", "D"));
+      SlowUpdateFixture.awaitLabelOnSlowSwitch(first, "D");
       first.stop();
     }
     CommandResult.of(

@@ -18,14 +18,14 @@ class RestartIT {
   void aRunStoppedAndThenKilledMidUpdateFinishesWithNoViolation() throws IOException {
     SlowUpdateFixture run = SlowUpdateFixture.prepare(folder);
     try (ChildProcess first = ChildProcess.of(run.command())) {
-      SlowUpdateFixture.awaitTunnelOnSlowSwitch(first, List.of("A", "C", "D"));
+      SlowUpdateFixture.awaitLabelOnSlowSwitch(first, "D");
       List<ProcessHandle> children = first.handle().descendants().toList();
       assertThat(first.stop().err()).doesNotContain("ERROR", "Exception");
       assertThat(children).noneMatch(ProcessHandle::isAlive);
     }
     try (ChildProcess second = ChildProcess.of(run.command())) {
       second.awaitPrinted("Carrying on after interval");
-      SlowUpdateFixture.awaitTunnelOnSlowSwitch(second, List.of("D", "C", "A"));
+      SlowUpdateFixture.awaitLabelOnSlowSwitch(second, "A");
       second.kill();
       assertThat(second.printed()).doesNotContain("interval 3/3");
     }

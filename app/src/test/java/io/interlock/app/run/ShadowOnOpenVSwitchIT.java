@@ -19,10 +19,12 @@ import java.util.List;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Interlock meets two working switches that forward by NORMAL under another master. */
+@Tag("lab")
 class ShadowOnOpenVSwitchIT {
   private static final List<String> SWITCHES = List.of("A", "B");
   private static final String TOPOLOGY =

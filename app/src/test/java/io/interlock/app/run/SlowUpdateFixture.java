@@ -67,7 +67,7 @@ record SlowUpdateFixture(Path folder) {
         .allMatch(rate -> rate.asDouble() == 100);
   }
 
-  static void awaitTunnelOnSlowSwitch(ChildProcess run, List<String> nodes) {
+  static void awaitLabelOnSlowSwitch(ChildProcess run, String egress) {
     try (KafkaTopicObserver commands =
         new KafkaTopicObserver(new KafkaCluster(run.awaitBroker(), Map.of()), Topic.COMMANDS)) {
       commands.await(
@@ -76,7 +76,7 @@ record SlowUpdateFixture(Path folder) {
           sent ->
               sent.getSwitchId().equals("C")
                   && sent.getPurpose().getPaths().stream()
-                      .anyMatch(path -> path.getNodes().equals(nodes)));
+                      .anyMatch(path -> path.getNodes().equals(List.of("C", egress))));
     }
   }
 }

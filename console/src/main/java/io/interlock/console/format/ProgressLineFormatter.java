@@ -8,11 +8,10 @@ import io.interlock.console.monitor.MonitoredNetwork;
 import io.interlock.journal.client.KafkaRecordDecoder.ReceivedRecord;
 import io.interlock.records.ControlResult;
 import io.interlock.records.DeadLetter;
-import io.interlock.records.FlowRoute;
+import io.interlock.records.FlowsOnFallback;
 import io.interlock.records.Outcome;
 import io.interlock.records.OutsideHarm;
 import io.interlock.records.ProgramReport;
-import io.interlock.records.RoutingTarget;
 import io.interlock.records.TelemetryWarning;
 import io.interlock.records.UpdateProgress;
 import io.interlock.records.UpdateReport;
@@ -20,8 +19,6 @@ import io.interlock.records.Violation;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
-import java.util.function.BiFunction;
 
 /**
  * Formats the pipeline's reports as the progress lines that a run prints.
@@ -32,13 +29,8 @@ import java.util.function.BiFunction;
 public record ProgressLineFormatter(String network, int intervals) {
   private static final int NAMES_SHOWN = 5;
 
-  /**
-   * The lines about one record.
-   *
-   * @param targetOf finds the target of a network's routing update
-   */
-  public List<String> linesFor(
-      ReceivedRecord received, BiFunction<String, UpdateReport, Optional<RoutingTarget>> targetOf) {
+  /** The lines about one record. */
+  public List<String> linesFor(ReceivedRecord received) {
     List<String> lines = new ArrayList<>();
     if (received.value() instanceof UpdateReport report) {
       lines.add(update(report, received.network().equals(network)));
@@ -46,16 +38,8 @@ public record ProgressLineFormatter(String network, int intervals) {
         lines.add(
             "  no path for " + abbreviated(report.getUnrouted()) + ": dropped at the ingress");
       }
-      List<String> onFallback =
-          MonitoredNetwork.isRouting(report)
-              ? targetOf.apply(received.network(), report).stream()
-                  .flatMap(target -> target.getOnFallback().stream())
-                  .map(FlowRoute::getId)
-                  .toList()
-              : List.of();
-      if (!onFallback.isEmpty()) {
-        lines.add("  no tunnel for " + abbreviated(onFallback) + ": on the fallback, unmetered");
-      }
+    } else if (received.value() instanceof FlowsOnFallback some) {
+      lines.add("  no tunnel for " + abbreviated(some.getFlows()) + ": on the fallback, unmetered");
     } else if (received.value() instanceof UpdateProgress told) {
       lines.add(progress(told));
     } else if (received.value() instanceof ProgramReport report) {

@@ -2,7 +2,9 @@ package io.interlock.console.monitor;
 
 import io.interlock.journal.client.KafkaProvenanceHeaders;
 import io.interlock.journal.runner.OriginatingDecision;
+import io.interlock.records.Inspection;
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.wire.Chunks;
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Reassembler;
 import java.util.Optional;
@@ -21,14 +23,15 @@ public record TimestampedTopicRecord(
     long offset, long timeMs, @Nullable OriginatingDecision origin, SpecificRecord value) {
   /**
    * The record that a message holds, or completes as its last chunk. Empty if chunks are missing or
-   * the message is unreadable.
+   * the message is unreadable, and for a large inspection, which no reader here needs.
    */
   static Optional<TimestampedTopicRecord> of(
       ConsumerRecord<String, byte[]> message, Reassembler reassembler) {
     OriginatingDecision origin = KafkaProvenanceHeaders.message(message).origin();
     try {
-      return reassembler
-          .accept(Codec.decode(message.value()))
+      return Optional.of(Codec.decode(message.value()))
+          .filter(value -> !Chunks.begins(value, Inspection.getClassSchema()))
+          .flatMap(reassembler::accept)
           .map(
               value ->
                   new TimestampedTopicRecord(message.offset(), message.timestamp(), origin, value));

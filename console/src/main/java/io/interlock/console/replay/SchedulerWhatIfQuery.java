@@ -80,7 +80,12 @@ public final class SchedulerWhatIfQuery implements ReplayQuery {
 
       @Override
       public void onMessage(DeciderRunner.ProcessedMessage step) {
-        known.remember(step.event());
+        if (step.event() instanceof UpdateSettings) {
+          // The scheduler stores them as it understood them, such as with the forwarding it keeps.
+          step.decision().changes().forEach(change -> known.remember(change.value()));
+        } else {
+          known.remember(step.event());
+        }
         step.decision().outputs(RoutingApplied.class).stream()
             // If this entry is a target that ended at once, its result must not be taken for the
             // routes that it started from.

@@ -9,7 +9,6 @@ import io.interlock.records.Inspection;
 import io.interlock.records.InspectionRequest;
 import io.interlock.records.Link;
 import io.interlock.records.NetworkView;
-import io.interlock.records.OfferedFlow;
 import io.interlock.records.Outcome;
 import io.interlock.records.PolicyExpectation;
 import io.interlock.records.ReservedCapacity;
@@ -337,10 +336,11 @@ final class DataplaneChecker implements Decider {
   }
 
   private Inspection inspection(InspectionRequest request) {
-    List<OfferedFlow> flows = newest().map(PlannedTrafficModel::flows).orElse(List.of());
     List<FlowRoute> routes =
-        new TracedTraffic(flows, new TracedProbes(tracer))
-            .traces().stream().map(FlowTrace::route).toList();
+        newest()
+            .map(model -> tables.holdPolicies() ? models.steered(model, view) : model.traffic())
+            .map(traffic -> traffic.traces().stream().map(FlowTrace::route).toList())
+            .orElse(List.of());
     return new Inspection(request.getId(), tally.getViolations(), tally.getOutsideHarm(), routes);
   }
 

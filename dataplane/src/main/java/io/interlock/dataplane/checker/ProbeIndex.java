@@ -100,7 +100,9 @@ final class ProbeIndex {
           }
         };
     if (rule.getTable() == TableLayout.TRANSIT) {
-      addAll(node, Kind.TAG, value.get(Field.TAG), mask.get(Field.TAG), ifMatching);
+      // No tag has bits beyond its field, so those count as tested.
+      long tagMask = mask.get(Field.TAG) | ~FieldMatches.fullMask(Field.TAG);
+      addAll(node, Kind.TAG, value.get(Field.TAG), tagMask, ifMatching);
       if (value.get(Field.TAG) != 0) {
         return;
       }

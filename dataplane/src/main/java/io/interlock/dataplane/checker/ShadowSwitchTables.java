@@ -11,12 +11,14 @@ import io.interlock.records.checker.HeldEntry;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.table.TableEntries;
+import io.interlock.schemas.table.TableLayout;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /**
  * The checker's copy of every switch's tables, stored as one row for each entry. The copies have
@@ -33,6 +35,15 @@ final class ShadowSwitchTables {
 
   EmulatedSwitchTables of(String switchId) {
     return bySwitch.computeIfAbsent(switchId, unused -> new EmulatedSwitchTables());
+  }
+
+  /** Whether some switch has an access list, a stream or a program. */
+  boolean holdPolicies() {
+    return bySwitch.values().stream()
+        .anyMatch(
+            tables ->
+                IntStream.range(TableLayout.ACCESS, TableLayout.INGRESS)
+                    .anyMatch(table -> tables.ruleCount(table) > 0));
   }
 
   PacketTracer tracerOn(NetworkView view) {
@@ -56,6 +67,9 @@ final class ShadowSwitchTables {
    * The writes that would make a switch hold this, but for rounding, in an order that it accepts.
    */
   List<Write> differenceTo(String switchId, Tables wanted) {
+    if (of(switchId).holdsExactly(wanted)) {
+      return List.of();
+    }
     Map<String, TableEntry> held = new LinkedHashMap<>();
     TableEntries.of(of(switchId).snapshot())
         .forEach(entry -> held.put(TableEntries.identity(entry), entry));

@@ -42,14 +42,14 @@ final class TraceCache {
 
   /** Follows entries that were written or deleted on a switch. */
   TableEffect follow(String switchId, List<TableEntry> entries) {
-    Map<TracedProbes, List<Retraced>> retraced = new IdentityHashMap<>(all.size());
+    IdentityHashMap<TracedProbes, List<Retraced>> retraced = new IdentityHashMap<>(all.size());
     all.forEach(probes -> retraced.put(probes, probes.follow(switchId, entries)));
     return new TableEffect(retraced);
   }
 
   /** Forgets every probe that none of these uses. */
   void keepOnly(List<TracedTraffic> inUse) {
-    Map<TracedProbes, BitSet> kept = new IdentityHashMap<>();
+    IdentityHashMap<TracedProbes, BitSet> kept = new IdentityHashMap<>();
     inUse.forEach(
         traffic ->
             kept.computeIfAbsent(traffic.probes(), unused -> new BitSet())

@@ -109,6 +109,17 @@ public final class EmulatedSwitchTables {
     return new Tables(sorted(rules), sorted(groups), sorted(meters));
   }
 
+  /** Whether it holds these entries, which are distinct, and no other. */
+  public boolean holdsExactly(Tables content) {
+    return content.getRules().size() == rules.size()
+        && content.getGroups().size() == groups.size()
+        && content.getMeters().size() == meters.size()
+        && content.getGroups().stream().allMatch(group -> group.equals(groups.get(group.getId())))
+        && content.getMeters().stream().allMatch(meter -> meter.equals(meters.get(meter.getId())))
+        && content.getRules().stream()
+            .allMatch(rule -> rule.equals(rules.get(TableEntries.identity(rule))));
+  }
+
   @Nullable Group group(long id) {
     return groups.get((int) id);
   }

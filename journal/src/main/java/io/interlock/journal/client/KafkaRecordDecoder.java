@@ -8,6 +8,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.slf4j.Logger;
@@ -34,13 +36,19 @@ public final class KafkaRecordDecoder {
   private final Map<String, Reassembler> reassemblers = new HashMap<>();
 
   public List<ReceivedRecord> decode(Iterable<ConsumerRecord<String, byte[]>> messages) {
+    return decode(messages, message -> true);
+  }
+
+  /** The same for the messages that pass a test, which sees each chunk by itself. */
+  List<ReceivedRecord> decode(
+      Iterable<ConsumerRecord<String, byte[]>> messages, Predicate<SpecificRecord> wanted) {
     List<ReceivedRecord> whole = new ArrayList<>();
     for (ConsumerRecord<String, byte[]> message : messages) {
       String network = KafkaCluster.networkOf(message.key());
       try {
-        reassemblers
-            .computeIfAbsent(network, unused -> new Reassembler())
-            .accept(Codec.decode(message.value()))
+        Optional.of(Codec.decode(message.value()))
+            .filter(wanted)
+            .flatMap(reassemblers.computeIfAbsent(network, unused -> new Reassembler())::accept)
             .map(
                 value ->
                     new ReceivedRecord(network, KafkaProvenanceHeaders.message(message), value))

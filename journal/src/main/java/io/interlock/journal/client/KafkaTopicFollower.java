@@ -1,11 +1,13 @@
 package io.interlock.journal.client;
 
 import io.interlock.schemas.BadInputException;
+import io.interlock.schemas.wire.Chunks;
 import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.apache.avro.Schema;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.common.PartitionInfo;
@@ -58,6 +60,11 @@ public final class KafkaTopicFollower implements AutoCloseable {
 
   public List<KafkaRecordDecoder.ReceivedRecord> poll(Duration timeout) {
     return decoder.decode(consumer.poll(timeout));
+  }
+
+  /** The same, without the records of one type that are so large that they were cut into chunks. */
+  public List<KafkaRecordDecoder.ReceivedRecord> pollSkipping(Schema large, Duration timeout) {
+    return decoder.decode(consumer.poll(timeout), message -> !Chunks.begins(message, large));
   }
 
   @Override

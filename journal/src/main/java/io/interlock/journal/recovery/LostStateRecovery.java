@@ -10,6 +10,7 @@ import io.interlock.journal.runner.DeciderStateStore;
 import io.interlock.schemas.BadInputException;
 import io.interlock.schemas.CommandFailedException;
 import io.interlock.schemas.decider.PipelineStage;
+import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Topic;
 import java.util.List;
 import java.util.Map;
@@ -76,7 +77,8 @@ final class LostStateRecovery {
   private JournalReplay.Observer ledgerOn(DeciderStateStore rows) {
     StandingInputLedger ledger = new StandingInputLedger(stage, rows);
     return processed ->
-        ledger.note(processed, processed.message().origin(), processed.message().timeMs());
+        ledger.note(
+            processed, processed.message().origin(), Codec::encode, processed.message().timeMs());
   }
 
   /** Entries after the last that wrote anything can be decided again without repeating a thing. */

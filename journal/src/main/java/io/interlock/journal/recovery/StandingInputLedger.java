@@ -30,6 +30,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
@@ -82,7 +83,10 @@ public final class StandingInputLedger {
 
   /** Notes what an entry brought from another stage, and what its decision sends to others. */
   public void note(
-      DeciderRunner.ProcessedMessage processed, @Nullable OriginatingDecision sender, long nowMs) {
+      DeciderRunner.ProcessedMessage processed,
+      @Nullable OriginatingDecision sender,
+      Function<SpecificRecord, byte[]> encoder,
+      long nowMs) {
     SpecificRecord event = processed.event();
     if (event != null
         && sender != null
@@ -100,7 +104,7 @@ public final class StandingInputLedger {
         rows.put(
             sentTo(output.topic()) + kindOf(output.value()),
             new SentInput(
-                origin, nowMs, ++sequence, ByteBuffer.wrap(Codec.encode(output.value()))));
+                origin, nowMs, ++sequence, ByteBuffer.wrap(encoder.apply(output.value()))));
       }
     }
   }

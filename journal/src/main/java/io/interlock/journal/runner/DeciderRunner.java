@@ -61,6 +61,10 @@ public final class DeciderRunner {
   private final Reassembler reassembler = new Reassembler(this::storeChunk, this::removeChunk);
   private final IdentityHashMap<Chunk, String> chunkKeys = new IdentityHashMap<>();
   private final FeedRepeatFilter feeds;
+
+  /** Of the latest decision's outputs, since one record may go to several places. */
+  private IdentityHashMap<SpecificRecord, byte[]> encodings = new IdentityHashMap<>(4);
+
   private @Nullable JournalGeneration generation;
   private Decider decider;
   private long offset;
@@ -150,6 +154,7 @@ public final class DeciderRunner {
 
   public ProcessedMessage accept(KafkaMessage message) {
     offset = offsetForDecider(message.offset());
+    encodings = new IdentityHashMap<>(4);
     OriginalMessagePosition source = message.source();
     Optional<MessageOutcome> repeat =
         source == null ? Optional.empty() : feeds.check(source, message.timeMs());
@@ -172,12 +177,17 @@ public final class DeciderRunner {
   public void encode(ProcessedMessage processed, BiConsumer<Topic, EncodedOutput> sink) {
     int index = 0;
     for (Decision.Output output : processed.decision().outputs()) {
-      for (byte[] value : Chunks.split(output.value())) {
+      for (byte[] value : Chunks.splitEncoded(encodingOf(output.value()))) {
         OriginatingDecision origin =
             new OriginatingDecision(stage.name(), "", processed.message().offset(), index++);
         sink.accept(output.topic(), new EncodedOutput(origin, ByteBuffer.wrap(value)));
       }
     }
+  }
+
+  /** An output's encoding, which is made once and is only to be read. */
+  public byte[] encodingOf(SpecificRecord output) {
+    return encodings.computeIfAbsent(output, Codec::encode);
   }
 
   /** A message that is yet to be written. */

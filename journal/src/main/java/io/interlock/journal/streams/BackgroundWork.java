@@ -47,6 +47,9 @@ final class BackgroundWork implements AutoCloseable {
   private long dueMs = Long.MAX_VALUE;
   private boolean closed;
 
+  /** The due time of the latest tick that was written, until the decider has taken it. */
+  private long unreadTickMs = Long.MIN_VALUE;
+
   BackgroundWork(SharedResources resources, String network) {
     this.resources = resources;
     this.network = network;
@@ -84,8 +87,16 @@ final class BackgroundWork implements AutoCloseable {
     }
   }
 
+  /** Notes that the decider has taken a tick, before its decision is scheduled. */
+  synchronized void took(Tick tick) {
+    if (tick.getDueMs() >= unreadTickMs) {
+      unreadTickMs = Long.MIN_VALUE;
+    }
+  }
+
+  /** A decider that is behind asks for the same time at every entry until it reaches the tick. */
   private void wakeAt(long timeMs) {
-    if (timeMs < dueMs) {
+    if (timeMs < dueMs && timeMs > unreadTickMs) {
       if (timer != null) {
         timer.cancel(false);
       }
@@ -99,6 +110,7 @@ final class BackgroundWork implements AutoCloseable {
       if (dueMs == timeMs) {
         dueMs = Long.MAX_VALUE;
       }
+      unreadTickMs = Math.max(unreadTickMs, timeMs);
     }
     write(new Tick(timeMs));
   }

@@ -7,6 +7,7 @@ import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Reassembler;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -22,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * One network's rows in a changelogged store, under the keys {@code network/0000/row}. The digits
  * number the chunks of a row that is too large for one changelog message.
+ *
+ * <p>Changes wait in memory until {@link #flush}, which its owner must call before each commit. A
+ * row that every acknowledgement changes is then encoded and logged once for each transaction.
  */
 final class ChangeloggedStateStore implements DeciderStateStore {
   private static final String FIRST_CHUNK = "0000/";
@@ -29,6 +33,9 @@ final class ChangeloggedStateStore implements DeciderStateStore {
   private final KeyValueStore<String, byte[]> store;
   private final String prefix;
   private final Map<String, Integer> chunkCounts = new HashMap<>();
+
+  /** The rows to write; null for one to remove. */
+  private Map<String, @Nullable SpecificRecord> pending = new LinkedHashMap<>();
 
   ChangeloggedStateStore(KeyValueStore<String, byte[]> store, String network) {
     this.store = store;
@@ -58,7 +65,7 @@ final class ChangeloggedStateStore implements DeciderStateStore {
             join(stored.key, stored.value, unfinished, rows);
           });
     }
-    return rows;
+    return withPending(rows, "");
   }
 
   /** Decodes only the rows that are asked for. */
@@ -66,14 +73,30 @@ final class ChangeloggedStateStore implements DeciderStateStore {
   public SortedMap<String, SpecificRecord> load(String keyPrefix) {
     SortedMap<String, SpecificRecord> rows = new TreeMap<>();
     Map<String, Reassembler> unfinished = new HashMap<>();
-    try (KeyValueIterator<String, byte[]> all = store.prefixScan(prefix, new StringSerializer())) {
-      all.forEachRemaining(
-          stored -> {
-            if (rowKeyOf(stored.key).startsWith(keyPrefix)) {
-              join(stored.key, stored.value, unfinished, rows);
+    try (KeyValueIterator<String, byte[]> firstChunks =
+        store.prefixScan(storeKey(keyPrefix, 0), new StringSerializer())) {
+      firstChunks.forEachRemaining(
+          first -> {
+            String key = rowKeyOf(first.key);
+            byte[] value = first.value;
+            for (int chunk = 1; value != null; chunk++) {
+              join(first.key, value, unfinished, rows);
+              value = rows.containsKey(key) ? null : store.get(storeKey(key, chunk));
             }
           });
     }
+    return withPending(rows, keyPrefix);
+  }
+
+  /** Reading must not write, since that would start the transaction's time. */
+  private SortedMap<String, SpecificRecord> withPending(
+      SortedMap<String, SpecificRecord> rows, String keyPrefix) {
+    pending.forEach(
+        (key, value) -> {
+          if (key.startsWith(keyPrefix)) {
+            rows.compute(key, (unused, stored) -> value);
+          }
+        });
     return rows;
   }
 
@@ -117,13 +140,31 @@ final class ChangeloggedStateStore implements DeciderStateStore {
 
   /** A row that is known to be small. */
   @Nullable SpecificRecord get(String key) {
+    if (pending.containsKey(key)) {
+      return pending.get(key);
+    }
     byte[] value = store.get(storeKey(key, 0));
     return value == null ? null : Codec.decode(value);
   }
 
   @Override
   public void put(String key, SpecificRecord value) {
-    List<byte[]> chunks = Chunks.split(value);
+    pending.put(key, value);
+  }
+
+  /** It encodes every row before it writes any, since the first write opens the transaction. */
+  void flush() {
+    if (!pending.isEmpty()) {
+      Map<String, List<byte[]>> encoded = new LinkedHashMap<>(2 * pending.size());
+      pending.forEach(
+          (key, value) -> encoded.put(key, value == null ? List.of() : Chunks.split(value)));
+      encoded.forEach(this::write);
+      // Clearing costs as much as the largest batch ever held, so the map is replaced.
+      pending = new LinkedHashMap<>();
+    }
+  }
+
+  private void write(String key, List<byte[]> chunks) {
     deleteFrom(chunks.size(), key);
     for (int chunk = 0; chunk < chunks.size(); chunk++) {
       store.put(storeKey(key, chunk), chunks.get(chunk));
@@ -135,7 +176,7 @@ final class ChangeloggedStateStore implements DeciderStateStore {
 
   @Override
   public void remove(String key) {
-    deleteFrom(0, key);
+    pending.put(key, null);
   }
 
   private void deleteFrom(int firstChunk, String key) {

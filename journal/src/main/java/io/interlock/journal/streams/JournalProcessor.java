@@ -66,6 +66,7 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
   @Override
   public void init(ProcessorContext<String, byte[]> context) {
     super.init(context);
+    context.<BeforeCommitHook>getStateStore(BeforeCommitHook.NAME).setTask(this::flush);
     mark = new StoredPartitionMark(store());
     StoredReadPosition stored = mark.position();
     resumption = topics.resume(context.taskId().partition(), stored);
@@ -170,6 +171,13 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
     writer.send(Topic.DEAD_LETTERS, network, Codec.encode(position.deadLetter(what, null)));
   }
 
+  private void flush() {
+    networks.values().forEach(JournaledNetwork::flush);
+    if (mark != null) {
+      mark.flush();
+    }
+  }
+
   private JournaledNetwork network(String name) {
     return networks.computeIfAbsent(
         name,
@@ -198,6 +206,7 @@ final class JournalProcessor extends ContextualProcessor<String, byte[], String,
     backgrounds.keySet().forEach(fruitless::forget);
     backgrounds.clear();
     networks.clear();
+    mark = null;
   }
 
   private KeyValueStore<String, byte[]> store() {

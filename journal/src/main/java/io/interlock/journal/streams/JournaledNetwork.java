@@ -3,12 +3,13 @@ package io.interlock.journal.streams;
 import io.interlock.journal.client.KafkaProvenanceHeaders;
 import io.interlock.journal.recovery.StandingInputLedger;
 import io.interlock.journal.runner.DeciderRunner;
-import io.interlock.journal.runner.DeciderStateStore;
 import io.interlock.journal.runner.KafkaMessage;
 import io.interlock.journal.runner.OriginatingDecision;
 import io.interlock.journal.runner.RunningRelease;
+import io.interlock.records.Chunk;
 import io.interlock.records.Progress;
 import io.interlock.records.Resumed;
+import io.interlock.records.Tick;
 import io.interlock.records.journal.EntryRestamped;
 import io.interlock.records.journal.ResendRequest;
 import io.interlock.schemas.wire.Chunks;
@@ -64,10 +65,17 @@ final class JournaledNetwork {
   }
 
   /** Stores rows that were rebuilt up to an offset. The next entry gets a checkpoint. */
-  static void fill(DeciderStateStore rows, Map<String, SpecificRecord> rebuilt, long endOffset) {
+  static void fill(
+      ChangeloggedStateStore rows, Map<String, SpecificRecord> rebuilt, long endOffset) {
     rebuilt.forEach(rows::put);
     rows.remove(RELEASE);
     rows.put(PROGRESS, new Progress(endOffset - 1, 0L, 0L));
+    rows.flush();
+  }
+
+  /** Writes the rows that have changed, as must be done before each commit. */
+  void flush() {
+    rows.flush();
   }
 
   /** Goes on with a journal that does not continue the one that was decided so far. */
@@ -105,6 +113,11 @@ final class JournaledNetwork {
       writer.send(Topic.CHECKPOINTS, network, Codec.encode(note));
     }
     DeciderRunner.ProcessedMessage processed = runner.accept(message);
+    if (processed.event() != null && isChunk(message)) {
+      // The first write opens the transaction, and encoding large records could then outlast it.
+      processed.decision().outputs().forEach(output -> runner.encodingOf(output.value()));
+      rows.flush();
+    }
     runner.encode(
         processed,
         (topic, encoded) ->
@@ -112,9 +125,12 @@ final class JournaledNetwork {
     progress =
         new Progress(message.offset(), before.getCheckpointMs(), before.getSinceCheckpoint() + 1);
     rows.put(PROGRESS, progress);
+    if (processed.event() instanceof Tick tick) {
+      background.took(tick);
+    }
     background.schedule(
         processed.decision(), message.offset(), runner.offsetForDecider(message.offset()));
-    standingInputs.note(processed, sender, System.currentTimeMillis());
+    standingInputs.note(processed, sender, runner::encodingOf, System.currentTimeMillis());
     exchangeLostInputs(processed, writer);
     return processed;
   }
@@ -136,10 +152,16 @@ final class JournaledNetwork {
     }
   }
 
+  /** A periodic one waits for a small record, so that no transaction has both to do. */
   private boolean checkpointIsDue(Progress last, KafkaMessage next) {
-    return needsCheckpoint
-        || last.getSinceCheckpoint() >= CHECKPOINT_EVERY_MESSAGES
-        || next.timeMs() - last.getCheckpointMs() >= checkpointEvery.toMillis();
+    boolean periodIsOver =
+        last.getSinceCheckpoint() >= CHECKPOINT_EVERY_MESSAGES
+            || next.timeMs() - last.getCheckpointMs() >= checkpointEvery.toMillis();
+    return needsCheckpoint || (periodIsOver && !isChunk(next));
+  }
+
+  private static boolean isChunk(KafkaMessage message) {
+    return Codec.holds(message.value(), Chunk.getClassSchema());
   }
 
   private void checkpoint(KafkaMessage next, TransactionalTopicWriter writer) {

@@ -1,6 +1,8 @@
 package io.interlock.journal.streams;
 
 import io.interlock.journal.client.KafkaCluster;
+import io.interlock.schemas.decider.PipelineStage;
+import io.interlock.schemas.wire.Topic;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -54,12 +56,23 @@ public final class KafkaStreamsJob implements AutoCloseable {
 
   /** Starts the application, and shows the access each consumer that it makes. */
   KafkaStreamsJob(
-      String name, Topology topology, ControllerInstance instance, LiveStageTopicAccess access) {
-    String applicationId = KafkaCluster.groupOf(name);
+      PipelineStage stage,
+      Topology topology,
+      ControllerInstance instance,
+      LiveStageTopicAccess access) {
+    String applicationId = KafkaCluster.groupOf(stage.name());
+    Map<String, Object> settings = settings(applicationId, instance);
+    if (stage.journal() == Topic.CHECKER_JOURNAL) {
+      // Nothing waits for the checker, so it takes large batches and commits seldom.
+      settings.put(
+          StreamsConfig.mainConsumerPrefix(ConsumerConfig.FETCH_MIN_BYTES_CONFIG), 256 << 10);
+      settings.put(StreamsConfig.mainConsumerPrefix(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG), 200);
+      settings.put(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 500);
+    }
     streams =
         new KafkaStreams(
             topology,
-            new StreamsConfig(instance.cluster().settings(settings(applicationId, instance))),
+            new StreamsConfig(instance.cluster().settings(settings)),
             new FencingClients(applicationId, instance.id(), access));
     streams.setUncaughtExceptionHandler(this::onError);
     streams.start();
@@ -97,7 +110,7 @@ public final class KafkaStreamsJob implements AutoCloseable {
     settings.put(StreamsConfig.STATE_DIR_CONFIG, instance.stateFolder().toString());
     settings.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, instance.standbys());
     // CommitAfterPollInterceptor commits sooner. This bounds the wait behind a long batch.
-    settings.put(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 50);
+    settings.put(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 150);
     settings.put(StreamsConfig.TASK_TIMEOUT_MS_CONFIG, Duration.ofDays(365).toMillis());
     settings.put(StreamsConfig.PROBING_REBALANCE_INTERVAL_MS_CONFIG, 60_000);
     settings.put(StreamsConfig.BUFFERED_RECORDS_PER_PARTITION_CONFIG, 10_000);

@@ -60,7 +60,10 @@ public final class RunningPipelineStage implements AutoCloseable {
     FruitlessEntryTracker fruitless = new FruitlessEntryTracker();
     job =
         new KafkaStreamsJob(
-            name, topology(config, instance, resources, topics, fruitless), instance, topics);
+            config.stage(),
+            topology(config, instance, resources, topics, fruitless),
+            instance,
+            topics);
     health =
         new StageProgressCheck(
             name,
@@ -105,11 +108,11 @@ public final class RunningPipelineStage implements AutoCloseable {
     // Deciders work from memory and read the store only to restore, so RocksDB would add nothing.
     topology.addStateStore(
         Stores.keyValueStoreBuilder(
-                Stores.inMemoryKeyValueStore(JournalProcessor.STORE),
-                Serdes.String(),
-                Serdes.ByteArray())
-            .withCachingEnabled(),
+            Stores.inMemoryKeyValueStore(JournalProcessor.STORE),
+            Serdes.String(),
+            Serdes.ByteArray()),
         DECIDER);
+    topology.addStateStore(BeforeCommitHook.builder(), DECIDER);
     TransactionalTopicWriter.addTo(topology, DECIDER);
     for (StageInputTopic feed : config.feeds()) {
       String topic = feed.topic().topicName();

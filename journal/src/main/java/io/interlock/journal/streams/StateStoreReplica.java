@@ -2,8 +2,8 @@ package io.interlock.journal.streams;
 
 import io.interlock.schemas.wire.Codec;
 import io.interlock.schemas.wire.Reassembler;
-import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class StateStoreReplica {
   private final Map<Integer, Map<String, byte @Nullable []>> uncommitted = new HashMap<>();
-  private final Map<String, SortedMap<String, byte[]>> networks = new HashMap<>();
+  private final Map<String, Map<String, byte[]>> networks = new HashMap<>();
   private final Map<String, Long> revisions = new HashMap<>();
 
   /** Adds a changelog message. Readers see it only after {@link #commit} for its partition. */
@@ -44,7 +44,7 @@ public final class StateStoreReplica {
           (key, value) -> {
             String network = ChangeloggedStateStore.networkOf(key);
             networks
-                .computeIfAbsent(network, unused -> new TreeMap<>())
+                .computeIfAbsent(network, unused -> new HashMap<>())
                 .compute(key, (k, old) -> value);
             revisions.merge(network, 1L, Long::sum);
           });
@@ -68,18 +68,21 @@ public final class StateStoreReplica {
 
   /** The network's first row of a type that is never large enough to be cut into chunks. */
   public Optional<SpecificRecord> find(String network, Schema type) {
-    return encoded(network).values().stream()
+    return encoded(network).stream()
+        .sorted(Map.Entry.comparingByKey())
+        .map(Map.Entry::getValue)
         .filter(value -> Codec.holds(value, type))
         .findFirst()
         .map(Codec::decode);
   }
 
-  private record EncodedRows(SortedMap<String, byte[]> values) implements StoredRows {
+  private record EncodedRows(List<Map.Entry<String, byte[]>> values) implements StoredRows {
     @Override
     public SortedMap<String, SpecificRecord> decode(Predicate<String> keys) {
       SortedMap<String, SpecificRecord> rows = new TreeMap<>();
       Map<String, Reassembler> unfinished = new HashMap<>();
       where(keys)
+          .sorted(Map.Entry.comparingByKey())
           .forEach(
               row -> ChangeloggedStateStore.join(row.getKey(), row.getValue(), unfinished, rows));
       return rows;
@@ -91,12 +94,14 @@ public final class StateStoreReplica {
     }
 
     private Stream<Map.Entry<String, byte[]>> where(Predicate<String> keys) {
-      return values.entrySet().stream()
+      return values.stream()
           .filter(row -> keys.test(ChangeloggedStateStore.rowKeyOf(row.getKey())));
     }
   }
 
-  private synchronized SortedMap<String, byte[]> encoded(String network) {
-    return new TreeMap<>(networks.getOrDefault(network, Collections.emptySortedMap()));
+  private synchronized List<Map.Entry<String, byte[]>> encoded(String network) {
+    return networks.getOrDefault(network, Map.of()).entrySet().stream()
+        .map(row -> Map.entry(row.getKey(), row.getValue()))
+        .toList();
   }
 }

@@ -50,6 +50,10 @@ final class StoredPartitionMark {
     return mark == null ? OptionalLong.empty() : OptionalLong.of(mark.getClockMs());
   }
 
+  void flush() {
+    rows.flush();
+  }
+
   void advance(String topicId, Record<String, byte[]> record, long offset, long clockMs) {
     if (mark == null) {
       rows.put(FIRST_ROW, RunningRelease.CURRENT);

@@ -182,7 +182,7 @@ public final class MulticastSubscriptionHandler implements PolicyHandler {
       }
     }
     if (!wanted.equals(subscribers.get(id))) {
-      unconfirmed.add(wanted, subscribers.get(id), publisher.nextNumber(), context);
+      unconfirmed.add(wanted, subscribers.values(), publisher.nextNumber(), context);
     }
     save(wanted, context);
   }

@@ -3,12 +3,12 @@ package io.interlock.policy.multicast;
 import io.interlock.policy.handler.PolicyEventContext;
 import io.interlock.records.multicast.Newcomer;
 import io.interlock.records.multicast.Subscriber;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The subscribers that have joined or moved, and whose rules no completed update has installed yet.
@@ -27,11 +27,19 @@ final class SubscribersAwaitingRules {
     }
   }
 
-  /** Notes a subscriber that has joined or moved. {@code before} is null for a new one. */
+  /**
+   * Notes a subscriber that has joined or moved. A stream that reaches its switch already, for any
+   * of the subscribers so far, serves it at once.
+   */
   void add(
-      Subscriber now, @Nullable Subscriber before, long firstTarget, PolicyEventContext context) {
+      Subscriber now, Collection<Subscriber> soFar, long firstTarget, PolicyEventContext context) {
     List<String> served =
-        before != null && before.getAt().equals(now.getAt()) ? servedSources(before) : List.of();
+        soFar.stream()
+            .filter(other -> other.getAt().equals(now.getAt()))
+            .flatMap(other -> servedSources(other).stream())
+            .filter(now.getSources()::contains)
+            .distinct()
+            .toList();
     keep(new Newcomer(now.getId(), firstTarget, served), context);
   }
 

@@ -204,6 +204,18 @@ class MulticastSubscriptionHandlerTest {
   }
 
   @Test
+  void aSubscriberThatJoinedAWorkingStreamKeepsItWhileASwitchIsSilent() {
+    send(new Subscribe("first", "F", at("G").build()));
+    complete();
+    send(new Subscribe("second", "F", at("G").build()));
+    send(new MoveSubscriber("first", at("A").build()));
+
+    report(Outcome.FAILED, "switch A does not answer", List.of("A"));
+
+    assertThat(stream().getSubscribed()).containsExactly("G");
+  }
+
+  @Test
   void afterAFailedUpdateRulesAreWrittenFromTheLeavesToTheSource() {
     send(new Subscribe("old", "F", at("G").build()));
     complete();
@@ -244,6 +256,10 @@ class MulticastSubscriptionHandlerTest {
   }
 
   private Decision report(Outcome outcome, String... unreachable) {
+    return report(outcome, null, List.of(unreachable));
+  }
+
+  private Decision report(Outcome outcome, String reason, List<String> unreachable) {
     return send(
         UpdateReport.newBuilder()
             .setUpdate(1)
@@ -254,7 +270,8 @@ class MulticastSubscriptionHandlerTest {
             .setView(0)
             .setCause("")
             .setOutcome(outcome)
-            .setUnreachable(List.of(unreachable))
+            .setReason(reason)
+            .setUnreachable(unreachable)
             .setStartedMs(0)
             .setEndedMs(0)
             .setOperations(0)

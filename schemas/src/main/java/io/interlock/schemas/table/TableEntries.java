@@ -52,6 +52,11 @@ public final class TableEntries {
     return byIdentity.subMap("rule " + table + " ", "rule " + table + "!");
   }
 
+  /** Of entries by identity, the groups. */
+  public static <T> SortedMap<String, T> groups(SortedMap<String, T> byIdentity) {
+    return byIdentity.subMap("group ", "group!");
+  }
+
   /** The identities of the groups and meters that an entry refers to. */
   public static List<String> referencedBy(TableEntry entry) {
     List<String> named = new ArrayList<>(2);

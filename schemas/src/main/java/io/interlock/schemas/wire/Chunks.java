@@ -6,6 +6,7 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.avro.Schema;
 import org.apache.avro.specific.SpecificRecord;
 
 /** Cuts a record of any size into messages that fit Kafka's default limit. */
@@ -17,7 +18,11 @@ public final class Chunks {
 
   /** The record's encoding if that fits one message, or else encoded {@link Chunk}s of it. */
   public static List<byte[]> split(SpecificRecord record) {
-    byte[] whole = Codec.encode(record);
+    return splitEncoded(Codec.encode(record));
+  }
+
+  /** The same for a record that {@link Codec#encode} has encoded. */
+  public static List<byte[]> splitEncoded(byte[] whole) {
     if (whole.length <= MAX_WHOLE_BYTES) {
       return List.of(whole);
     }
@@ -31,6 +36,19 @@ public final class Chunks {
           Codec.encode(new Chunk(digest, index, count, ByteBuffer.wrap(whole, start, length))));
     }
     return messages;
+  }
+
+  /**
+   * Whether a message is the first chunk of a record of this type. A reader that has no use for the
+   * record can drop that chunk, and a {@link Reassembler} then passes over the rest.
+   */
+  public static boolean begins(SpecificRecord message, Schema type) {
+    if (!(message instanceof Chunk chunk) || chunk.getIndex() != 0) {
+      return false;
+    }
+    byte[] head = new byte[Math.min(chunk.getData().remaining(), Codec.HEADER_BYTES)];
+    chunk.getData().duplicate().get(head);
+    return Codec.holds(head, type);
   }
 
   static long digest(byte[] whole) {

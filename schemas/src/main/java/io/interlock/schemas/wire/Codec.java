@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Codec {
   private static final short MARKER = 0x01C3;
-  private static final int HEADER_BYTES = Short.BYTES + Long.BYTES;
+  static final int HEADER_BYTES = Short.BYTES + Long.BYTES;
 
   /** Most records fit this buffer, and so reach their stream in one write. */
   private static final EncoderFactory ENCODERS = new EncoderFactory().configureBufferSize(256);
@@ -45,7 +46,7 @@ public final class Codec {
   private static final Map<String, Integer> RELEASED_FIELDS =
       Map.of(NetworkView.class.getName(), 2, RoutingTarget.class.getName(), 6);
 
-  private static final Map<String, Writer> RELEASED_WRITERS = new HashMap<>();
+  private static final Map<String, Long> RELEASED_FINGERPRINTS = new HashMap<>();
   private static final Map<String, Writer> WRITERS = new HashMap<>();
   private static final Map<Long, SpecificDatumReader<SpecificRecord>> READERS =
       new ConcurrentHashMap<>();
@@ -64,9 +65,7 @@ public final class Codec {
       if (released != null) {
         Schema older = firstFields(schema, released);
         long olderFingerprint = SchemaNormalization.parsingFingerprint64(older);
-        RELEASED_WRITERS.put(
-            schema.getFullName(),
-            new Writer(olderFingerprint, new SpecificDatumWriter<>(older, new SpecificData())));
+        RELEASED_FINGERPRINTS.put(schema.getFullName(), olderFingerprint);
         READERS.put(olderFingerprint, new SpecificDatumReader<>(older, schema));
       }
     }
@@ -75,9 +74,8 @@ public final class Codec {
   private Codec() {}
 
   public static byte[] encode(SpecificRecord record) {
-    Writer writer =
-        (fitsReleasedSchema(record) ? RELEASED_WRITERS : WRITERS)
-            .get(record.getSchema().getFullName());
+    String name = record.getSchema().getFullName();
+    Writer writer = WRITERS.get(name);
     if (writer == null) {
       throw new IllegalArgumentException(record.getClass() + " is missing from RecordTypes");
     }
@@ -90,7 +88,15 @@ public final class Codec {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return out.toByteArray();
+    byte[] bytes = out.toByteArray();
+    if (!fitsReleasedSchema(record)) {
+      return bytes;
+    }
+    // Each of the newer lists is empty, and so is one byte at the end.
+    int newerLists = record.getSchema().getFields().size() - RELEASED_FIELDS.getOrDefault(name, 0);
+    return ByteBuffer.wrap(Arrays.copyOf(bytes, bytes.length - newerLists))
+        .put(header(RELEASED_FINGERPRINTS.getOrDefault(name, 0L)))
+        .array();
   }
 
   private static boolean fitsReleasedSchema(SpecificRecord record) {

@@ -40,7 +40,7 @@ public enum Topic {
   COMMANDS("commands", Kind.OUTPUT),
   /** Ended updates, violations and inspections. */
   REPORTS("reports", Kind.OUTPUT),
-  /** How far each long update has come. */
+  /** How far each long update has come, and which flows each leaves on the fallback. */
   PROGRESS("progress", Kind.OUTPUT),
   /** Each decider's whole state, from time to time. */
   CHECKPOINTS("checkpoints", Kind.OUTPUT),

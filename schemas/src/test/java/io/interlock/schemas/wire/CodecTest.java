@@ -29,6 +29,20 @@ class CodecTest {
           .build();
 
   @Test
+  void holdsARepeatedNameOnceAndTellsNamesWithOneHashApart() {
+    List<FlowDemand> flows =
+        List.of(
+            new FlowDemand("Aa", "Buffalo", "Buffalo", List.of(), null),
+            new FlowDemand("BB", "Buffalo", "Albany", List.of(), null));
+    TrafficMatrix matrix = TrafficMatrix.newBuilder(MATRIX).setFlows(flows).build();
+
+    List<FlowDemand> read = ((TrafficMatrix) Codec.decode(Codec.encode(matrix))).getFlows();
+
+    assertThat(read).isEqualTo(flows);
+    assertThat(read.get(0).getSrc()).isSameAs(read.get(1).getSrc());
+  }
+
+  @Test
   void speaksAvrosOwnSingleObjectEncoding() throws IOException {
     assertThat(Codec.encode(MATRIX)).isEqualTo(MATRIX.toByteBuffer().array());
     assertThat(Codec.decode(MATRIX.toByteBuffer().array())).isEqualTo(MATRIX);

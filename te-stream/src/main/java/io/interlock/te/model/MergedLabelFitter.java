@@ -19,6 +19,7 @@ import java.util.stream.IntStream;
  */
 final class MergedLabelFitter {
   /** One path of a flow, and the place in it of the link that enters the overfull switch. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared or hashed.
   private record Crossing(int flow, int[] path, int hop) {}
 
   /** One entry of the overfull switch, with the paths that use it. */

@@ -44,6 +44,12 @@ final class RateLimitAdjuster {
   private final boolean[] released;
   private final double[] pinnedMbps;
   private final double[] releasedFairMbps;
+  private final double[] fairMbps;
+
+  /**
+   * The flows that are limited, or not at their fair rates. Any other is right while it is pinned.
+   */
+  private final int[] unsettled;
 
   RateLimitAdjuster(
       InstalledRouting current,
@@ -68,6 +74,13 @@ final class RateLimitAdjuster {
         release(flow);
       }
     }
+    fairMbps = MultipathRoute.loadsMbps(graph, fair);
+    unsettled =
+        IntStream.of(traffic.routable())
+            .filter(
+                flow ->
+                    !fair[flow].hasSameRates(current.route(flow)) || !isSatisfied(flow, fair[flow]))
+            .toArray();
   }
 
   MultipathRoute[] adjust() {
@@ -83,9 +96,7 @@ final class RateLimitAdjuster {
 
   private int[] furthestFromFairFirst() {
     int[] unfair =
-        IntStream.of(traffic.routable())
-            .filter(f -> !fair[f].hasSameRates(current.route(f)))
-            .toArray();
+        IntStream.of(unsettled).filter(f -> !fair[f].hasSameRates(current.route(f))).toArray();
     double[] negatedGaps = new double[unfair.length];
     Arrays.setAll(
         negatedGaps,
@@ -103,12 +114,12 @@ final class RateLimitAdjuster {
    */
   private boolean releaseWhereRatesAreWrong(
       MultipathRoute[] routes, int[] furthestFirst, int perLink) {
-    double[] loadsMbps = MultipathRoute.loadsMbps(graph, routes);
-    double[] fairMbps = MultipathRoute.loadsMbps(graph, fair);
+    double[] loadsMbps = pinnedMbps.clone();
+    releasedFlows().forEach(flow -> routes[flow].addTo(loadsMbps, 1));
     int[] releasesWanted = new int[loadsMbps.length];
     Arrays.setAll(releasesWanted, link -> exceeds(link, loadsMbps[link]) ? perLink : 0);
     boolean anyRateWrong = Arrays.stream(releasesWanted).anyMatch(count -> count > 0);
-    for (int flow : traffic.routable()) {
+    for (int flow : IntStream.concat(IntStream.of(unsettled), releasedFlows()).toArray()) {
       if (isFarFromFair(flow, routes[flow]) || isNeedlesslyLimited(flow, routes[flow], loadsMbps)) {
         anyRateWrong = true;
         routes[flow]
@@ -147,6 +158,9 @@ final class RateLimitAdjuster {
    * flows until there is enough. It takes the largest first, so that few meters change.
    */
   private boolean makeRoom(double limitMs) {
+    if (IntStream.range(0, graph.linkCount()).noneMatch(this::isCrowded)) {
+      return false;
+    }
     int[] crowding =
         IntStream.of(traffic.routable()).filter(f -> fair[f].crosses(this::isCrowded)).toArray();
     double[] negatedRates =
@@ -157,6 +171,10 @@ final class RateLimitAdjuster {
       any |= fair[flow].crosses(this::isCrowded) && tryRelease(flow, limitMs);
     }
     return any;
+  }
+
+  private IntStream releasedFlows() {
+    return IntStream.range(0, released.length).filter(flow -> released[flow]);
   }
 
   private boolean tryRelease(int flow, double limitMs) {
@@ -190,14 +208,12 @@ final class RateLimitAdjuster {
    * flows.
    */
   private MultipathRoute[] shareRemainingCapacity() {
-    MultipathRoute[] pinned = new MultipathRoute[fair.length];
     MultipathRoute[] free = new MultipathRoute[fair.length];
-    Arrays.setAll(pinned, flow -> released[flow] ? MultipathRoute.NONE : current.route(flow));
     Arrays.setAll(free, flow -> released[flow] ? fair[flow] : MultipathRoute.NONE);
-    double[] leftMbps = MultipathRoute.loadsMbps(graph, pinned);
-    Arrays.setAll(leftMbps, link -> Math.max(0, graph.capacityMbps(link) - leftMbps[link]));
+    double[] leftMbps = new double[pinnedMbps.length];
+    Arrays.setAll(leftMbps, link -> Math.max(0, graph.capacityMbps(link) - pinnedMbps[link]));
     MultipathRoute[] routes = allocator.withFairRates(free, leftMbps);
-    Arrays.setAll(routes, flow -> released[flow] ? routes[flow] : pinned[flow]);
+    Arrays.setAll(routes, flow -> released[flow] ? routes[flow] : current.route(flow));
     return routes;
   }
 

@@ -35,17 +35,23 @@ record ChangedFlowsSubset(Topology topology, List<FlowRoute> from, List<FlowRout
    */
   static ChangedFlowsSubset of(
       Network network, ForwardingKind forwarding, List<FlowRoute> from, List<FlowRoute> to) {
-    Map<String, FlowRoute> old = new HashMap<>();
+    Map<String, FlowRoute> old = new HashMap<>(2 * from.size());
     from.forEach(route -> old.put(route.getId(), route));
     Set<List<String>> moving = new HashSet<>();
+    Set<String> reroutedTo = new HashSet<>();
     for (FlowRoute route : to) {
       FlowRoute before = old.remove(route.getId());
       if (SwitchWorkloadEstimate.needsIngressWrite(before, route)) {
         moving.add(endpoints(route));
         moving.add(endpoints(before == null ? route : before));
+        if (!SwitchWorkloadEstimate.usesSamePaths(before, route)) {
+          reroutedTo.add(route.getDst());
+          reroutedTo.add((before == null ? route : before).getDst());
+        }
       }
     }
     old.values().forEach(dropped -> moving.add(endpoints(dropped)));
+    old.values().forEach(dropped -> reroutedTo.add(dropped.getDst()));
     TransitEntryIndex index = new TransitEntryIndex(network, forwarding);
     Function<FlowRoute, int[]> entriesOf = route -> entriesOf(route, network, index);
     List<FlowRoute> keptFrom = new ArrayList<>();
@@ -63,8 +69,13 @@ record ChangedFlowsSubset(Topology topology, List<FlowRoute> from, List<FlowRout
     BitSet kept = new BitSet();
     BitSet omitted = new BitSet();
     List<FlowRoute> omittedFlows = new ArrayList<>();
+    // Entries matter only in tables that can fill, or where flows to a destination change paths.
+    boolean anyLimit =
+        network.topology().getSwitches().stream()
+            .anyMatch(node -> node.getRuleCapacity().isPresent());
     for (FlowRoute route : fixed) {
-      int[] entries = entriesOf.apply(route);
+      int[] entries =
+          anyLimit || reroutedTo.contains(route.getDst()) ? entriesOf.apply(route) : new int[0];
       boolean stays = false;
       for (int entry : entries) {
         stays |= touched.get(entry) && !kept.get(entry);
@@ -72,7 +83,10 @@ record ChangedFlowsSubset(Topology topology, List<FlowRoute> from, List<FlowRout
       for (int entry : entries) {
         (stays ? kept : omitted).set(entry);
       }
-      (stays ? List.of(keptFrom, keptTo) : List.of(omittedFlows)).forEach(list -> list.add(route));
+      if (stays) {
+        keptFrom.add(route);
+      }
+      (stays ? keptTo : omittedFlows).add(route);
     }
     omitted.andNot(kept);
     return new ChangedFlowsSubset(

@@ -7,14 +7,11 @@ import io.interlock.records.Switch;
 import io.interlock.schemas.network.FlowRates;
 import io.interlock.schemas.network.Network;
 import io.interlock.schemas.network.RerouteTimeEstimator;
-import io.interlock.schemas.network.TransitEntryIndex;
-import java.util.Arrays;
-import java.util.BitSet;
+import io.interlock.schemas.network.RoutingDeltas;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.IntConsumer;
-import java.util.stream.IntStream;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,40 +23,27 @@ final class SwitchWorkloadEstimate implements RerouteTimeEstimator.Workload {
   private static final double RATE_TOLERANCE = 1e-7;
 
   private final Network network;
-  private final TransitEntryIndex index;
-  private final Map<String, FlowRoute> installed;
-
-  /** The entries of the installed routes. */
-  private final BitSet existing;
-
+  private final InstalledEntryUsers base;
   private final Map<String, FlowRoute> moves;
   private final double[] workMs;
 
-  /** By entry, how many paths use it after the moves. */
-  private int[] users = new int[0];
+  /** By entry, how many more paths use it after the moves than before. */
+  private final Map<Integer, Integer> addedUsers;
 
   SwitchWorkloadEstimate(Network network, ForwardingKind forwarding, List<FlowRoute> from) {
     this.network = network;
-    index = new TransitEntryIndex(network, forwarding);
-    installed = new HashMap<>(2 * from.size());
+    base = new InstalledEntryUsers(network, forwarding, from);
     moves = new HashMap<>();
     workMs = new double[network.switchCount()];
-    for (FlowRoute route : from) {
-      installed.put(route.getId(), route);
-      countUsers(route, 1, entry -> {});
-    }
-    existing = new BitSet();
-    IntStream.range(0, users.length).filter(entry -> users[entry] > 0).forEach(existing::set);
+    addedUsers = new HashMap<>();
   }
 
   private SwitchWorkloadEstimate(SwitchWorkloadEstimate other) {
     network = other.network;
-    index = other.index;
-    installed = other.installed;
-    existing = other.existing;
+    base = other.base;
     moves = new HashMap<>(other.moves);
     workMs = other.workMs.clone();
-    users = other.users.clone();
+    addedUsers = new HashMap<>(other.addedUsers);
   }
 
   @Override
@@ -70,9 +54,7 @@ final class SwitchWorkloadEstimate implements RerouteTimeEstimator.Workload {
   @Override
   public double busiestMsWith(FlowRoute move) {
     FlowRoute earlier = routeOf(move.getId());
-    Map<Integer, Double> added = replace(earlier, move);
-    countUsers(earlier, 1, entry -> {});
-    countUsers(move, -1, entry -> {});
+    Map<Integer, Double> added = addedWorkMs(earlier, move, userChanges(earlier, move));
     double busiest = 0;
     for (Map.Entry<Integer, Double> work : added.entrySet()) {
       busiest = Math.max(busiest, workMs[work.getKey()] + work.getValue());
@@ -82,53 +64,60 @@ final class SwitchWorkloadEstimate implements RerouteTimeEstimator.Workload {
 
   @Override
   public void add(FlowRoute move) {
-    replace(routeOf(move.getId()), move).forEach((node, ms) -> workMs[node] += ms);
+    FlowRoute earlier = routeOf(move.getId());
+    Map<Integer, Integer> changes = userChanges(earlier, move);
+    addedWorkMs(earlier, move, changes).forEach((node, ms) -> workMs[node] += ms);
+    changes.forEach((entry, change) -> addedUsers.merge(entry, change, Integer::sum));
     moves.put(move.getId(), move);
   }
 
   private @Nullable FlowRoute routeOf(String id) {
-    return moves.getOrDefault(id, installed.get(id));
+    return moves.getOrDefault(id, base.route(id));
   }
 
-  /**
-   * Counts the move's paths in place of the earlier ones, and returns what that adds to each
-   * switch's work.
-   */
-  private Map<Integer, Double> replace(@Nullable FlowRoute earlier, FlowRoute move) {
+  /** What taking the move adds to the work of each switch that it touches. */
+  private Map<Integer, Double> addedWorkMs(
+      @Nullable FlowRoute earlier, FlowRoute move, Map<Integer, Integer> userChanges) {
     Map<Integer, Double> change = new HashMap<>();
-    FlowRoute old = installed.get(move.getId());
+    FlowRoute old = base.route(move.getId());
     int ingress = network.switchNumber(move.getSrc());
     if (ingress != Network.NONE && needsIngressWrite(earlier, move)) {
       int modifies =
           (needsIngressWrite(old, move) ? 1 : 0) - (needsIngressWrite(old, earlier) ? 1 : 0);
       change.put(ingress, modifies * network.node(ingress).getModifyMs());
     }
-    countUsers(move, 1, entry -> change.merge(index.switchOf(entry), msToKeep(entry), Double::sum));
-    countUsers(
-        earlier, -1, entry -> change.merge(index.switchOf(entry), -msToKeep(entry), Double::sum));
+    userChanges.forEach(
+        (entry, added) -> {
+          int users = base.users(entry) + addedUsers.getOrDefault(entry, 0);
+          int kept = Integer.signum(users + added) - Integer.signum(users);
+          if (kept != 0) {
+            Switch node = network.node(base.switchOf(entry));
+            double msToKeep = base.users(entry) > 0 ? -node.getDeleteMs() : node.getInsertMs();
+            change.merge(base.switchOf(entry), kept * msToKeep, Double::sum);
+          }
+        });
     return change;
   }
 
-  /** The work of having an entry, over that of not having it. */
-  private double msToKeep(int entry) {
-    Switch node = network.node(index.switchOf(entry));
-    return existing.get(entry) ? -node.getDeleteMs() : node.getInsertMs();
-  }
-
-  /** Tells of each entry that gets its first user, or loses its last. */
-  private void countUsers(@Nullable FlowRoute route, int change, IntConsumer turned) {
-    for (PathRate path : route == null ? List.<PathRate>of() : route.getPaths()) {
-      if (path.getRateMbps() > 0) {
-        int[] entries = index.entriesOf(network.switchesOf(path.getNodes()));
-        users = users.length < index.size() ? Arrays.copyOf(users, 2 * index.size()) : users;
-        for (int entry : entries) {
-          users[entry] += change;
-          if (users[entry] == Math.max(0, change)) {
-            turned.accept(entry);
-          }
-        }
+  /** By entry, how many more paths of the move use it than of the earlier route. */
+  private Map<Integer, Integer> userChanges(@Nullable FlowRoute earlier, FlowRoute move) {
+    Map<Integer, Integer> changes = new TreeMap<>();
+    if (!usesSamePaths(earlier, move)) {
+      base.forEachEntry(move, entry -> changes.merge(entry, 1, Integer::sum));
+      if (earlier != null) {
+        base.forEachEntry(earlier, entry -> changes.merge(entry, -1, Integer::sum));
       }
     }
+    return changes;
+  }
+
+  /** True only if both routes need the same transit entries. */
+  static boolean usesSamePaths(@Nullable FlowRoute one, FlowRoute other) {
+    boolean same = one != null && RoutingDeltas.hasSamePaths(one, other);
+    for (int at = 0; one != null && same && at < other.getPaths().size(); at++) {
+      same = one.getPaths().get(at).getRateMbps() > 0 && other.getPaths().get(at).getRateMbps() > 0;
+    }
+    return same;
   }
 
   /** Whether the ingress needs an operation to go from one route to the other. */
@@ -142,6 +131,9 @@ final class SwitchWorkloadEstimate implements RerouteTimeEstimator.Workload {
       return true;
     }
     double scale = FlowRates.isLimited(one) ? 1 : otherMbps / oneMbps;
+    if (one.getPaths().size() == 1 && usesSamePaths(one, other)) {
+      return Math.abs(otherMbps - scale * oneMbps) > RATE_TOLERANCE * otherMbps;
+    }
     for (FlowRoute route : List.of(one, other)) {
       for (PathRate path : route.getPaths()) {
         double wantedMbps = rateOn(path.getNodes(), other);

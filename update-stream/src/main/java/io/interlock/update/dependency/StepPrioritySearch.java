@@ -24,6 +24,11 @@ public final class StepPrioritySearch {
   /** The search gives up after this many rounds in a row without gain. */
   private static final int MAX_ROUNDS_WITHOUT_GAIN = 1500;
 
+  /**
+   * In a larger plan every switch always has work, and one round would take longer than it saves.
+   */
+  private static final int ALWAYS_SEARCHED_STEPS = 30_000;
+
   private final UpdateDependencyGraph graph;
   private final long[] micros;
   private final double[] urgency;
@@ -37,7 +42,8 @@ public final class StepPrioritySearch {
    * @param micros how long each step is expected to take
    * @param urgency how much overload or loss each step ends; the most urgent goes first, with all
    *     that it waits for
-   * @param searchSteps how many steps may be simulated, beyond one round that is always made
+   * @param searchSteps how many steps may be simulated, beyond one round that all but large plans
+   *     get
    */
   public StepPrioritySearch(
       UpdateDependencyGraph whole,
@@ -51,7 +57,7 @@ public final class StepPrioritySearch {
     long[] tails = tailsMicros();
     int[] identity = IntStream.range(0, graph.size()).toArray();
     best = new SimulatedStepSchedule(graph, micros, identity, urgentFirst(step -> -tails[step]));
-    if (!best.isDeadlocked()) {
+    if (!best.isDeadlocked() && graph.size() <= Math.max(ALWAYS_SEARCHED_STEPS, searchSteps)) {
       improve(lowerBoundMicros(tails), Math.max(1, searchSteps / (2L * graph.size() + 1)));
     }
   }

@@ -91,6 +91,10 @@ public final class UpdateDependencyGraph {
     return switchIds.size();
   }
 
+  public int queueOf(int step) {
+    return queue[step];
+  }
+
   public String switchId(int queueNumber) {
     return switchIds.get(queueNumber);
   }

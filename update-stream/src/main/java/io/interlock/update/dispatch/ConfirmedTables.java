@@ -54,8 +54,8 @@ final class ConfirmedTables {
   }
 
   /** The entries of a table dump, by identity. */
-  static SortedMap<String, TableEntry> index(Tables tables) {
-    SortedMap<String, TableEntry> found = new TreeMap<>();
+  static Map<String, TableEntry> index(Tables tables) {
+    Map<String, TableEntry> found = new HashMap<>();
     TableEntries.of(tables).forEach(entry -> found.put(TableEntries.identity(entry), entry));
     return found;
   }
@@ -90,10 +90,15 @@ final class ConfirmedTables {
    * @return the owners of the entries that were not as expected
    */
   Set<String> replaceWithDump(
-      SortedMap<String, TableEntry> found,
+      Map<String, TableEntry> found,
       List<Operation> unfinished,
       Function<TableEntry, String> ownerOfFound,
       Consumer<HeldEntry> foreignEntries) {
+    if (found.size() == entries.size()
+        && entries.entrySet().stream()
+            .allMatch(known -> known.getValue().entry().equals(found.get(known.getKey())))) {
+      return new TreeSet<>();
+    }
     Map<String, String> writers = new HashMap<>();
     for (Operation operation : unfinished) {
       for (Write write : operation.getWrites()) {
@@ -109,21 +114,22 @@ final class ConfirmedTables {
                 ownersToReplan.add(known.getOwner());
               }
             });
-    found.forEach(
-        (identity, entry) -> {
-          HeldEntry known = entries.get(identity);
-          if (known == null || !TableEntries.equalUpToRounding(known.entry(), entry)) {
-            String owner =
-                writers.getOrDefault(
-                    identity, known == null ? ownerOfFound.apply(entry) : known.getOwner());
-            HeldEntry held = new HeldEntry(switchId, owner, entry);
-            if (known == null && !writers.containsKey(identity)) {
-              foreignEntries.accept(held);
-            }
-            set(identity, held);
-            ownersToReplan.add(owner);
-          }
-        });
+    new TreeMap<>(found)
+        .forEach(
+            (identity, entry) -> {
+              HeldEntry known = entries.get(identity);
+              if (known == null || !TableEntries.equalUpToRounding(known.entry(), entry)) {
+                String owner =
+                    writers.getOrDefault(
+                        identity, known == null ? ownerOfFound.apply(entry) : known.getOwner());
+                HeldEntry held = new HeldEntry(switchId, owner, entry);
+                if (known == null && !writers.containsKey(identity)) {
+                  foreignEntries.accept(held);
+                }
+                set(identity, held);
+                ownersToReplan.add(owner);
+              }
+            });
     return ownersToReplan;
   }
 

@@ -1,6 +1,5 @@
 package io.interlock.update.dispatch;
 
-import io.interlock.records.ForwardingKind;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.Mode;
 import io.interlock.records.ReservedCapacity;
@@ -18,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The room on links that owners other than routing hold or ask for, and their slots in tables. The
@@ -34,8 +34,7 @@ final class LinkReservations {
   private final ManagedSwitches switches;
   private final CapacityLedger ledger;
   private final PauseAndApprovalGate gate;
-  private ReservedCapacity published =
-      new ReservedCapacity(List.of(), List.of(), true, List.of(), ForwardingKind.TUNNEL);
+  private @Nullable ReservedCapacity published;
 
   LinkReservations(
       SchedulerStoreRows rows,
@@ -52,8 +51,14 @@ final class LinkReservations {
     published = row;
   }
 
-  /** Tells the planner and the checker of any change since the last call. */
+  /**
+   * Tells the planner and the checker of any change since the last call. It starts with the first
+   * view, since what is decided on a new network's first settings is not sent.
+   */
   void publish(Decision decision) {
+    if (switches.view().isEmpty()) {
+      return;
+    }
     SortedMap<List<String>, Long> taken = new TreeMap<>(BY_ENDS);
     SortedMap<List<String>, Long> requested = new TreeMap<>(BY_ENDS);
     SortedMap<String, Integer> slots = new TreeMap<>();

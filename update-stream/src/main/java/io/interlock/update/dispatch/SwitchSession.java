@@ -26,7 +26,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +48,11 @@ final class SwitchSession {
 
   /** Bounds the window of a switch whose operations take next to no time. */
   private static final int MAX_IN_FLIGHT = 512;
+
+  private static final int LARGE_TABLES = 500;
+
+  /** If the broker's clock runs ahead the scheduler always seems behind, so grace has an end. */
+  private static final long MAX_GRACE_MS = 30_000;
 
   /**
    * What reconciling with a table dump showed.
@@ -79,6 +83,7 @@ final class SwitchSession {
   private long waitingSinceMs;
   private long readRequestedMs = NO_READ_PENDING;
   private long lastReadMs;
+  private long graceUntilMs;
   private long queuedMicros;
   private int entryCount;
   private int transitRuleCount;
@@ -99,6 +104,7 @@ final class SwitchSession {
     waitingSinceMs = row.getWaitingSinceMs();
     readRequestedMs = row.getAskedMs();
     lastReadMs = row.getReadMs();
+    graceUntilMs = row.getGraceUntilMs();
     entryCount = row.getEntries();
     transitRuleCount = row.getTransitRules();
     latency.restore(row);
@@ -282,6 +288,14 @@ final class SwitchSession {
     changed();
   }
 
+  /** Gives it until this time to answer what it has been sent. */
+  void extendTimeouts(long untilMs) {
+    if (!inFlight.isEmpty() || readRequestedMs != NO_READ_PENDING) {
+      graceUntilMs = untilMs;
+      changed();
+    }
+  }
+
   /**
    * Whether a table dump answers the pending read, with no operation sent since the read was
    * requested.
@@ -300,7 +314,7 @@ final class SwitchSession {
    * @param ownerOfFound gives the owner of an entry that this controller did not write
    */
   Reconciliation reconcile(Tables tables, Function<TableEntry, String> ownerOfFound, long nowMs) {
-    SortedMap<String, TableEntry> found = ConfirmedTables.index(tables);
+    Map<String, TableEntry> found = ConfirmedTables.index(tables);
     List<InFlight> confirmed = new ArrayList<>();
     List<Operation> unfinished = new ArrayList<>();
     for (InFlight flight : List.copyOf(inFlight.values())) {
@@ -347,20 +361,36 @@ final class SwitchSession {
   }
 
   private long silenceDueMs(UpdateSettings settings) {
-    return silent || isOpen() ? NEVER : waitingSinceMs + settings.getPatienceMs();
+    return silent || isOpen() ? NEVER : withGrace(waitingSinceMs + settings.getPatienceMs());
   }
 
   private long readDueMs(UpdateSettings settings) {
     if (!isOpen()) {
-      return connected ? readRequestedMs + settings.getTimeoutMs() : NEVER;
+      return connected ? withGrace(readRequestedMs + settings.getTimeoutMs()) : NEVER;
     }
-    long periodic = settings.getReconcileMs() > 0 ? lastReadMs + settings.getReconcileMs() : NEVER;
+    long periodic =
+        settings.getReconcileMs() > 0 ? nextPeriodicReadMs(settings.getReconcileMs()) : NEVER;
     if (inFlight.isEmpty()) {
       return periodic;
     }
     InFlight oldest = inFlight.firstEntry().getValue();
     long expectedMs = oldest.getSentMs() + oldest.getExpectedMicros() / 1000;
-    return Math.min(periodic, expectedMs + settings.getTimeoutMs());
+    return Math.min(periodic, withGrace(expectedMs + settings.getTimeoutMs()));
+  }
+
+  private long withGrace(long dueMs) {
+    return Math.max(dueMs, Math.min(graceUntilMs, dueMs + MAX_GRACE_MS));
+  }
+
+  /**
+   * Large tables each have their own moment in the period, so that their reads do not all come at
+   * once.
+   */
+  private long nextPeriodicReadMs(long periodMs) {
+    long moment = switchId.hashCode() * 0x9E37_79B1L;
+    return lastReadMs
+        + periodMs
+        - (entryCount < LARGE_TABLES ? 0 : Math.floorMod(lastReadMs - moment, periodMs));
   }
 
   private void resolve(InFlight flight, List<Write> made) {
@@ -395,6 +425,7 @@ final class SwitchSession {
         latency.capacity(),
         real,
         entryCount,
-        transitRuleCount);
+        transitRuleCount,
+        graceUntilMs);
   }
 }

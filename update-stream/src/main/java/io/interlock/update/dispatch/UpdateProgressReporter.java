@@ -1,14 +1,18 @@
 package io.interlock.update.dispatch;
 
+import io.interlock.records.OperationKind;
 import io.interlock.records.UpdateProgress;
-import io.interlock.records.update.Step;
 import io.interlock.schemas.wire.Topic;
-import java.util.HashMap;
-import java.util.Map;
+import io.interlock.update.dependency.UpdateDependencyGraph;
+import java.util.Arrays;
 
 /** Tells how far a plan has come, once it has run for a second and each second after. */
+@SuppressWarnings("EnumOrdinal") // The ordinals index an array in memory.
 final class UpdateProgressReporter {
   private static final long PERIOD_MS = 1000;
+
+  /** Until this share of the operations is done, the time so far is mostly that of starting. */
+  private static final double PACE_KNOWN_FROM = 0.05;
 
   private UpdateProgressReporter() {}
 
@@ -21,26 +25,26 @@ final class UpdateProgressReporter {
     if (execution.tracker.running() == 0 || execution.operations == 0) {
       return;
     }
-    int done = 0;
-    Map<String, Double> workLeftMs = new HashMap<>();
-    for (int number = 0; number < execution.graph.size(); number++) {
-      Step step = execution.step(number);
-      if (!step.getWrites().isEmpty() && execution.tracker.hasEnded(number)) {
-        done++;
-      } else if (!step.getWrites().isEmpty()) {
-        String id = step.getSwitchId().orElseThrow();
-        double ms =
-            switches
-                .stated(id)
-                .map(node -> switches.session(id).latency.expectedMs(node, step.getKind()))
-                .orElse(0.0);
-        workLeftMs.merge(id, ms, Double::sum);
+    UpdateDependencyGraph graph = execution.graph;
+    int[][] left = new int[graph.queueCount()][OperationKind.values().length];
+    int done = execution.operations;
+    for (int step = 0; step < graph.size(); step++) {
+      if (graph.queueOf(step) != UpdateDependencyGraph.NO_SWITCH
+          && !execution.tracker.hasEnded(step)) {
+        left[graph.queueOf(step)][execution.step(step).getKind().ordinal()]++;
+        done--;
       }
     }
+    double busiestMs = 0;
+    for (int queue = UpdateDependencyGraph.NO_SWITCH + 1; queue < left.length; queue++) {
+      busiestMs = Math.max(busiestMs, workMs(graph.switchId(queue), left[queue], switches));
+    }
     // Either the busiest switch sets the time, or the pace of the whole pipeline does.
-    double busiestMs = workLeftMs.values().stream().reduce(0.0, Math::max);
     double elapsedMs = (double) (context.nowMs() - owner.runningSinceMs());
-    double atPaceMs = done == 0 ? 0 : elapsedMs * (execution.operations - done) / done;
+    double atPaceMs =
+        done < PACE_KNOWN_FROM * execution.operations
+            ? 0
+            : elapsedMs * (execution.operations - done) / done;
     owner.noteProgressTold(context.nowMs());
     context
         .decision()
@@ -52,5 +56,16 @@ final class UpdateProgressReporter {
                 done,
                 execution.operations,
                 Math.round(Math.max(busiestMs, atPaceMs))));
+  }
+
+  private static double workMs(String switchId, int[] countsByKind, ManagedSwitches switches) {
+    SwitchLatencyModel latency = switches.session(switchId).latency;
+    return switches.stated(switchId).stream()
+        .flatMapToDouble(
+            node ->
+                Arrays.stream(OperationKind.values())
+                    .mapToDouble(
+                        kind -> countsByKind[kind.ordinal()] * latency.expectedMs(node, kind)))
+        .sum();
   }
 }

@@ -44,6 +44,11 @@ import org.apache.avro.specific.SpecificRecord;
  * again from what the switches hold, taking account of the operations in flight.
  */
 public final class UpdateScheduler implements Decider {
+  private static final long BEHIND_MS = 500;
+
+  /** A cautious guess at how fast a plan is read and stored, before its first operations leave. */
+  private static final int STEPS_READ_PER_MS = 20;
+
   private final UpdateSchedulerState state;
   private final ManagedSwitches switches;
   private final UpdateLifecycle lifecycle;
@@ -75,7 +80,11 @@ public final class UpdateScheduler implements Decider {
     } catch (BadInputException e) {
       context.decision().reject(e.reason());
     }
+    dispatcher.expirePauses(nowMs);
     dispatcher.dispatchReady(context);
+    if (event instanceof Plan plan && plan.getSteps().size() / STEPS_READ_PER_MS > BEHIND_MS) {
+      extendTimeouts(nowMs + plan.getSteps().size() / STEPS_READ_PER_MS);
+    }
     for (RuleOwnerState owner : state.ledger.owners()) {
       boolean doneWaiting =
           owner.phase() == Phase.AWAITING_ROOM && !state.reservations.mustWait(owner, nowMs);
@@ -96,7 +105,10 @@ public final class UpdateScheduler implements Decider {
   private void handle(SpecificRecord event, JournalEntryContext context) {
     if (event instanceof Acknowledgement ack) {
       switches.find(ack.getSwitchId()).ifPresent(session -> acknowledge(session, ack, context));
-    } else if (event instanceof Tick) {
+    } else if (event instanceof Tick tick) {
+      if (context.nowMs() - tick.getDueMs() > BEHIND_MS) {
+        extendTimeouts(context.nowMs());
+      }
       handleDeadlines(context);
     } else if (event instanceof Plan plan) {
       ownerAwaitingPlan(plan.getOwner(), plan.getBasisOffset())
@@ -167,8 +179,18 @@ public final class UpdateScheduler implements Decider {
     dispatcher.recheckSession(session);
   }
 
+  /**
+   * While the scheduler is behind on its journal, as a late tick shows or a large plan causes, what
+   * it sends leaves later than its times say. That must not count against the switches.
+   */
+  private void extendTimeouts(long nowMs) {
+    for (SwitchSession session : switches.sessions()) {
+      session.extendTimeouts(nowMs + switches.settings().getTimeoutMs());
+      switches.reschedule(session);
+    }
+  }
+
   private void handleDeadlines(JournalEntryContext context) {
-    dispatcher.expirePauses(context.nowMs());
     lifecycle.failOverdueViewWaits(context);
     while (switches.nextDueMs() <= context.nowMs()) {
       SwitchSession session = switches.nextDue();

@@ -13,15 +13,14 @@ import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.update.planning.KnownSwitchTables;
 import io.interlock.update.planning.PlanningSnapshot;
-import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.BitSet;
-import java.util.Deque;
-import java.util.LinkedHashSet;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,6 +54,7 @@ final class FallbackRoute {
 
   private final PlanningSnapshot snapshot;
   private final Network network;
+  private final Map<Period, int[][]> nextLinks = new EnumMap<>(Period.class);
   private boolean isRead;
 
   FallbackRoute(
@@ -136,31 +136,46 @@ final class FallbackRoute {
   /** The links that a packet from the switch may cross. A link that is down ends its way. */
   BitSet possibleLinks(int source, Period period) {
     BitSet links = new BitSet();
-    for (Deque<Integer> open = new ArrayDeque<>(List.of(source)); !open.isEmpty(); ) {
-      int node = open.pop();
-      for (Optional<Rule> rule : possibleRules(node, period)) {
-        int link = liveLink(node, rule.orElse(null));
-        if (link != Network.NONE && !links.get(link)) {
-          links.set(link);
-          open.push(network.to(link));
-        }
+    addPossibleLinks(source, period, links);
+    return links;
+  }
+
+  private void addPossibleLinks(int node, Period period, BitSet links) {
+    for (int link : nextLinks(node, period)) {
+      if (link != Network.NONE && !links.get(link)) {
+        links.set(link);
+        addPossibleLinks(network.to(link), period, links);
       }
     }
-    return links;
   }
 
   /** The links that a packet from the switch crosses whatever becomes of operations in flight. */
   BitSet certainLinks(int source, Period period) {
     BitSet links = new BitSet();
     for (int node = source; ; ) {
-      List<Optional<Rule>> rules = possibleRules(node, period);
-      int link = rules.size() == 1 ? liveLink(node, rules.get(0).orElse(null)) : Network.NONE;
+      int[] next = nextLinks(node, period);
+      int link = next.length == 1 ? next[0] : Network.NONE;
       if (link == Network.NONE || links.get(link)) {
         return links;
       }
       links.set(link);
       node = network.to(link);
     }
+  }
+
+  /**
+   * The live link of each of the switch's possible rules. It must not be asked before all are
+   * planned.
+   */
+  private int[] nextLinks(int node, Period period) {
+    int[][] known = nextLinks.computeIfAbsent(period, unused -> new int[planned.length][]);
+    if (known[node] == null) {
+      known[node] =
+          possibleRules(node, period).stream()
+              .mapToInt(rule -> liveLink(node, rule.orElse(null)))
+              .toArray();
+    }
+    return known[node];
   }
 
   /** Whether a packet from the switch certainly arrives. */
@@ -218,7 +233,7 @@ final class FallbackRoute {
    * plan writes this prefix's rule before the enclosing one's, so the latter counts only as it was.
    */
   private List<Optional<Rule>> possibleRules(int node, Period period) {
-    Set<Optional<Rule>> rules = new LinkedHashSet<>();
+    List<Optional<Rule>> rules = new ArrayList<>(3);
     if (period != Period.AFTER_PLAN || !snapshot.isReachable(node)) {
       rules.add(Optional.ofNullable(acknowledged[node]));
       rules.add(Optional.ofNullable(expected[node]));
@@ -226,10 +241,16 @@ final class FallbackRoute {
     if (period != Period.BEFORE_PLAN) {
       rules.add(Optional.ofNullable(planned[node]));
     }
-    if (enclosing != null && rules.remove(Optional.<Rule>empty())) {
+    if (enclosing != null && rules.removeIf(Optional::isEmpty)) {
       rules.addAll(enclosing.possibleRules(node, Period.BEFORE_PLAN));
     }
-    return List.copyOf(rules);
+    // Comparing a few rules is far cheaper than hashing them.
+    for (int at = rules.size() - 1; at > 0; at--) {
+      if (rules.indexOf(rules.get(at)) < at) {
+        rules.remove(at);
+      }
+    }
+    return rules;
   }
 
   private Rule rule(List<Action> actions) {

@@ -11,11 +11,13 @@ import io.interlock.records.TableEntry;
 import io.interlock.records.Write;
 import io.interlock.records.update.HeldEntry;
 import io.interlock.schemas.network.Network;
+import io.interlock.schemas.table.TableEntries;
 import io.interlock.schemas.table.TableLayout;
 import io.interlock.update.planning.KnownSwitchTables;
 import io.interlock.update.planning.PlanningSnapshot;
 import java.util.BitSet;
 import java.util.List;
+import java.util.SortedMap;
 import java.util.stream.Stream;
 
 /**
@@ -40,8 +42,16 @@ final class InstalledTags {
     pushedTo = Stream.generate(BitSet::new).limit(network.switchCount()).toArray(BitSet[]::new);
     for (int node = 0; node < arriving.length; node++) {
       KnownSwitchTables tables = snapshot.switchTables().get(node);
-      for (HeldEntry held : tables.acknowledged().values()) {
-        read(node, held.entry());
+      // Any other entry that sends a tag is a stray, and an installed target has left none.
+      SortedMap<String, HeldEntry> entries = tables.acknowledged();
+      for (SortedMap<String, HeldEntry> some :
+          snapshot.installedTarget().isPresent()
+              ? List.of(
+                  TableEntries.groups(entries), TableEntries.inTable(TableLayout.TRANSIT, entries))
+              : List.of(entries)) {
+        for (HeldEntry held : some.values()) {
+          read(node, held.entry());
+        }
       }
       for (Operation operation : tables.inFlight()) {
         for (Write write : operation.getWrites()) {

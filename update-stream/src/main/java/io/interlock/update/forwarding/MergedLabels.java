@@ -2,6 +2,7 @@ package io.interlock.update.forwarding;
 
 import io.interlock.records.update.Hop;
 import io.interlock.records.update.LabelNote;
+import io.interlock.records.update.RoutingMemo;
 import io.interlock.records.update.SwitchLabels;
 import io.interlock.schemas.network.Network;
 import io.interlock.update.planning.PlanningSnapshot;
@@ -42,6 +43,7 @@ final class MergedLabels {
   private final Network network;
   private final List<Tunnel> allTunnels;
   private final InstalledTags tags;
+  private final BitSet tunnelTagsOfLastPlan = new BitSet();
 
   /** Those of the memo come first, in its order. */
   private final List<LabelSpace> spaces = new ArrayList<>();
@@ -49,12 +51,13 @@ final class MergedLabels {
   private final Map<String, LabelSpace> bySwitch = new HashMap<>();
 
   /** It adds each label to the plan's tunnels, and marks it as arriving at its switch. */
-  MergedLabels(
-      PlanningSnapshot snapshot, List<SwitchLabels> notes, InstalledTags tags, List<Tunnel> all) {
+  MergedLabels(PlanningSnapshot snapshot, RoutingMemo memo, InstalledTags tags, List<Tunnel> all) {
     this.snapshot = snapshot;
     this.network = snapshot.network();
     this.allTunnels = all;
     this.tags = tags;
+    memo.getTags().forEach(note -> tunnelTagsOfLastPlan.set(note.getTag()));
+    List<SwitchLabels> notes = memo.getLabels();
     for (SwitchLabels one : notes) {
       LabelSpace space = space(one.getSwitchId());
       space.newest = one.getNewest();
@@ -103,7 +106,7 @@ final class MergedLabels {
   void assignLabel(Tunnel tunnel) {
     LabelSpace space = space(tunnel.hops.get(0).getSwitchId());
     if (space.rotation == null) {
-      BitSet ofLastPlan = new BitSet();
+      BitSet ofLastPlan = (BitSet) tunnelTagsOfLastPlan.clone();
       space.noted.keySet().forEach(ofLastPlan::set);
       space.rotation = new TagRotation(tags.arriving[tunnel.node(0)], ofLastPlan, space.newest);
     }

@@ -44,7 +44,8 @@ public final class RoutingEntryFormat {
 
   /** Whether routing may use a tag: it is a valid one, and not of a packet program. */
   static boolean isRoutingTag(long tag) {
-    for (TableLayout.TagRange range : TableLayout.PROGRAM_TAGS) {
+    for (int at = 0; at < TableLayout.PROGRAM_TAGS.size(); at++) {
+      TableLayout.TagRange range = TableLayout.PROGRAM_TAGS.get(at);
       if (tag >= range.first() && tag <= range.last()) {
         return false;
       }

@@ -37,10 +37,12 @@ public final class TunnelRegistry {
   public TunnelRegistry(PlanningSnapshot snapshot, RoutingMemo memo) {
     this.snapshot = snapshot;
     tags = new InstalledTags(snapshot);
-    labels = new MergedLabels(snapshot, memo.getLabels(), tags, all);
+    labels = new MergedLabels(snapshot, memo, tags, all);
     BitSet inUse = besideLabels(tags.arriving);
     BitSet pushed = besideLabels(tags.pushedTo);
     BitSet ofLastPlan = new BitSet();
+    memo.getLabels()
+        .forEach(one -> one.getLabels().forEach(note -> ofLastPlan.set(note.getLabel())));
     for (TagNote note : memo.getTags()) {
       ofLastPlan.set(note.getTag());
       newest = note;

@@ -17,9 +17,9 @@ public final class RoutingTargetValidator {
 
   private RoutingTargetValidator() {}
 
-  /** Refuses routes that are wrong on any network. */
-  static void requireWellFormed(List<FlowRoute> routes) {
-    Set<String> ids = new HashSet<>();
+  /** Refuses routes whose names, ends or numbers are wrong on any network. */
+  static void requireSoundRates(List<FlowRoute> routes) {
+    Set<String> ids = new HashSet<>(2 * routes.size());
     double totalMbps = 0;
     for (FlowRoute route : routes) {
       require(ids.add(route.getId()), route, "is listed twice");
@@ -29,8 +29,21 @@ public final class RoutingTargetValidator {
       int dscp = route.getDscp().orElse(0);
       require(dscp >= 0 && dscp <= MAX_DSCP, route, "has a DSCP outside 0 to 63");
       for (PathRate path : route.getPaths()) {
-        List<String> nodes = path.getNodes();
         require(isRate(path.getRateMbps()), route, "has a negative or endless rate");
+      }
+      totalMbps +=
+          Math.max(route.getDemandMbps().orElse(0.0), FlowRates.rateMbps(route.getPaths()));
+    }
+    if (totalMbps > LinkAndTableResources.MAX_MBPS) {
+      throw new BadInputException("the flows add up to more than 1,000,000,000 Mbit/s");
+    }
+  }
+
+  /** Refuses paths that are wrong on any network. */
+  static void requireSoundPaths(List<FlowRoute> routes) {
+    for (FlowRoute route : routes) {
+      for (PathRate path : route.getPaths()) {
+        List<String> nodes = path.getNodes();
         require(
             nodes.size() > 1
                 && nodes.get(0).equals(route.getSrc())
@@ -39,11 +52,6 @@ public final class RoutingTargetValidator {
             "has a path that does not lead from its source to its destination");
         require(new HashSet<>(nodes).size() == nodes.size(), route, "has a path that loops");
       }
-      totalMbps +=
-          Math.max(route.getDemandMbps().orElse(0.0), FlowRates.rateMbps(route.getPaths()));
-    }
-    if (totalMbps > LinkAndTableResources.MAX_MBPS) {
-      throw new BadInputException("the flows add up to more than 1,000,000,000 Mbit/s");
     }
   }
 

@@ -27,6 +27,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CancellationException;
 
 /**
  * Builds one routing update plan. In order, it compares each flow with its target, admits the moves
@@ -49,6 +50,7 @@ final class RoutingUpdateBuilder {
   private final List<IngressFlowState> flows;
   private final SettledFlows settled;
 
+  /** Throws a {@link BadInputException} if the target is wrong on any network. */
   RoutingUpdateBuilder(PlanningSnapshot snapshot, RoutingTarget target) {
     this(snapshot, target, Set.of());
   }
@@ -58,12 +60,16 @@ final class RoutingUpdateBuilder {
     this.snapshot = snapshot;
     this.network = snapshot.network();
     this.target = target;
+    RoutingTargetValidator.requireSoundRates(target.getFlows());
+    RoutingTargetValidator.requireSoundRates(target.getOnFallback());
+    RoutingTargetValidator.requireSoundPaths(target.getOnFallback());
     RoutingMemo memo = snapshot.memo(RoutingMemo.class).orElse(EMPTY_MEMO);
     tunnels = new TunnelRegistry(snapshot, memo);
     placer = new TunnelAndWeightBuilder(snapshot, tunnels);
     ordering = UpdateOrdering.of(snapshot.settings().getScheduler());
     fallbackTable = new FallbackRoutingTable(snapshot, frozenDestinations);
     settled = new SettledFlows(snapshot, target.getFlows(), memo.getFlows(), placer);
+    RoutingTargetValidator.requireSoundPaths(settled.otherRoutes);
     flows =
         InstalledFlowMatcher.match(
             snapshot,
@@ -145,7 +151,15 @@ final class RoutingUpdateBuilder {
   }
 
   private List<FlowDiff> diffs() {
-    return flows.stream().map(flow -> FlowDiff.of(flow, snapshot, tunnels, placer)).toList();
+    List<FlowDiff> diffs = new ArrayList<>(flows.size());
+    for (IngressFlowState flow : flows) {
+      // After a failure the planner's target soon outdates this plan, and needs the core.
+      if (Thread.currentThread().isInterrupted()) {
+        throw new CancellationException();
+      }
+      diffs.add(FlowDiff.of(flow, snapshot, tunnels, placer));
+    }
+    return diffs;
   }
 
   private Attempt plan(List<FlowDiff> diffs) {

@@ -1,6 +1,7 @@
 package io.interlock.update.routing;
 
 import io.interlock.records.FlowRoute;
+import io.interlock.records.FlowsOnFallback;
 import io.interlock.records.Outcome;
 import io.interlock.records.RoutingApplied;
 import io.interlock.records.RoutingTarget;
@@ -57,9 +58,6 @@ public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> 
    */
   @Override
   public Plan plan(PlanningSnapshot snapshot, RoutingTarget target) {
-    if (snapshot.newTarget()) {
-      requireWellFormed(target);
-    }
     RoutingUpdateBuilder builder = new RoutingUpdateBuilder(snapshot, target);
     if (snapshot.newTarget() && target.getView() == snapshot.view().getVersion()) {
       builder.requireLiveLinks();
@@ -84,6 +82,10 @@ public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> 
             .map(FlowRoute::getId)
             .filter(id -> !onFallback.contains(id))
             .toList());
+    if (report.getUpdate() != 0 && !target.getOnFallback().isEmpty()) {
+      List<String> names = target.getOnFallback().stream().map(FlowRoute::getId).toList();
+      decision.emit(Topic.PROGRESS, new FlowsOnFallback(report.getUpdate(), names));
+    }
     if (now.isEmpty() || target.equals(NO_FLOWS)) {
       return;
     }
@@ -110,16 +112,10 @@ public final class RoutingUpdatePlanner implements UpdatePlanner<RoutingTarget> 
   private static Optional<RoutingUpdateBuilder> installed(
       PlanningSnapshot snapshot, RoutingTarget target) {
     try {
-      requireWellFormed(target);
       return Optional.of(new RoutingUpdateBuilder(snapshot, target));
     } catch (BadInputException malformed) {
       return Optional.empty();
     }
-  }
-
-  private static void requireWellFormed(RoutingTarget target) {
-    RoutingTargetValidator.requireWellFormed(target.getFlows());
-    RoutingTargetValidator.requireWellFormed(target.getOnFallback());
   }
 
   private static double plannedUtilization(PlanningSnapshot snapshot, RoutingTarget target) {

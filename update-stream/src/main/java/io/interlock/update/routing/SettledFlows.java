@@ -1,6 +1,7 @@
 package io.interlock.update.routing;
 
 import io.interlock.records.FlowRoute;
+import io.interlock.records.ForwardingKind;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.update.FlowNote;
 import io.interlock.schemas.network.FlowRates;
@@ -12,6 +13,7 @@ import io.interlock.update.planning.PlanningSnapshot;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -59,6 +61,12 @@ final class SettledFlows {
       return;
     }
     Set<Pair> changed = changedPairs(installed.getFlows(), routes);
+    if (snapshot.settings().getForwarding() == ForwardingKind.WCMP) {
+      // A version is known by its rounded weights, which the least change of rates can tip.
+      routes.stream()
+          .filter(route -> route.getPaths().size() > 1)
+          .forEach(route -> changed.add(new Pair(route.getSrc(), route.getDst())));
+    }
     Map<String, FlowRoute> settled = new HashMap<>(2 * routes.size());
     for (FlowRoute route : routes) {
       if (changed.contains(new Pair(route.getSrc(), route.getDst()))) {
@@ -121,7 +129,7 @@ final class SettledFlows {
     changed.addAll(before.values());
     return changed.stream()
         .map(route -> new Pair(route.getSrc(), route.getDst()))
-        .collect(Collectors.toSet());
+        .collect(Collectors.toCollection(HashSet::new));
   }
 
   private static boolean needsSameEntries(FlowRoute old, FlowRoute route) {

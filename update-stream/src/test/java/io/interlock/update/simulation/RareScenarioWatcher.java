@@ -83,7 +83,7 @@ final class RareScenarioWatcher {
       note(
           Scenario.FLOW_MOVES_TO_A_BROKEN_TUNNEL_THAT_ANOTHER_USES,
           waitsForRoom.test(step)
-              && step.getAction().equals("add-tunnel")
+              && step.getAction().matches("add-(tunnel|label)")
               && steps.stream()
                       .filter(later -> follows(later, step::equals))
                       .flatMap(later -> later.getFlow().stream())

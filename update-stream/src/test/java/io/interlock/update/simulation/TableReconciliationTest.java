@@ -18,6 +18,7 @@ import io.interlock.records.RoutingTarget;
 import io.interlock.records.Rule;
 import io.interlock.records.SchedulerKind;
 import io.interlock.records.Tables;
+import io.interlock.records.Tick;
 import io.interlock.records.UpdateReport;
 import io.interlock.records.UpdateSettings;
 import io.interlock.records.Write;
@@ -82,6 +83,24 @@ class TableReconciliationTest {
     harness.switches.get("A").mute(false);
     harness.clock.runFor(500);
     assertThat(inWords(harness.carriedRoutes())).containsExactly("f ACD=4.000");
+  }
+
+  @Test
+  void aSchedulerThatIsBehindGivesAMuteSwitchMoreTimeButNotForEver() {
+    harness.switches.get("B").mute(true);
+    harness.route(List.of(flow("f", "ABD=4")));
+    int reports = harness.sent(UpdateReport.class).size();
+
+    for (int second = 1; second <= 90; second++) {
+      harness.clock.runFor(1000);
+      harness.tellScheduler(new Tick(harness.clock.nowMs() - 1000));
+      if (second == 30) {
+        assertThat(harness.sent(UpdateReport.class)).hasSize(reports);
+      }
+    }
+
+    assertThat(harness.lastReport().getReason())
+        .contains("flow f could not move: switch B does not answer");
   }
 
   @Test

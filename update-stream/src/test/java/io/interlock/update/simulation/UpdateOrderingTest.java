@@ -78,7 +78,16 @@ class UpdateOrderingTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"DIONYSUS, TUNNEL", "DIONYSUS, WCMP", "DSRSU, TUNNEL", "SWAN, TUNNEL", "SWAN, WCMP"})
+  @CsvSource({
+    "DIONYSUS, TUNNEL",
+    "DIONYSUS, WCMP",
+    "DIONYSUS, MERGED",
+    "DSRSU, TUNNEL",
+    "DSRSU, MERGED",
+    "SWAN, TUNNEL",
+    "SWAN, WCMP",
+    "SWAN, MERGED"
+  })
   void swapsTwoFlowsInPartsWithoutSlowingEither(
       SchedulerKind scheduler, ForwardingKind forwarding) {
     UpdateScenario swap = swap(8, 1);

@@ -40,13 +40,14 @@ class WholeNetworkSimulationTest {
   @ParameterizedTest(name = "{1}")
   @CsvSource({
     "301, INGRESS_DOWN_AT_THE_END",
-    "429, FLOW_REACHES_THE_FALLBACK_IN_A_SECOND_PLAN",
-    "346, NEW_STREAM_DEFERRED_BESIDE_A_WORKING_ONE",
+    "321, FLOW_REACHES_THE_FALLBACK_IN_A_SECOND_PLAN",
+    "410, NEW_STREAM_DEFERRED_BESIDE_A_WORKING_ONE",
     "352, WCMP_IN_SMALL_TABLES",
     "305, PROGRAM_TAKES_TABLE_SLOTS",
     "1770, NESTED_PREFIXES",
-    "3119, HARM_FROM_A_SWITCH_THAT_RETURNS",
-    "326, PROGRAM_WAITED_FOR_ROOM"
+    "1173, HARM_FROM_A_SWITCH_THAT_RETURNS",
+    "311, PROGRAM_WAITED_FOR_ROOM",
+    "319, MERGED_LABELS_IN_SMALL_TABLES"
   })
   void keepsThemInSituationsThatOnceFailed(long seed, Situation situation) {
     assertThat(simulate(seed, false))
