@@ -38,6 +38,16 @@ public final class KafkaTopicObserver implements AutoCloseable {
         .toList();
   }
 
+  /** The same, without the copies that a stage sent again for one that had just started. */
+  public <T extends SpecificRecord> List<T> decided(String network, Class<T> type) {
+    return seen.stream()
+        .filter(received -> received.network().equals(network) && received.last().origin() != null)
+        .map(ReceivedRecord::value)
+        .filter(type::isInstance)
+        .map(type::cast)
+        .toList();
+  }
+
   /** The network's first record that passes the test, however long ago it came. */
   public <T extends SpecificRecord> T await(String network, Class<T> type, Predicate<T> test) {
     awaitUntil(() -> all(network, type).stream().anyMatch(test));

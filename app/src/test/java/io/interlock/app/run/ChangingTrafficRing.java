@@ -101,10 +101,10 @@ final class ChangingTrafficRing {
 
     assertThat(inspection.getViolations()).isEqualTo(FourSwitchNetwork.NO_VIOLATIONS);
     assertThat(observer.all(network, DeadLetter.class)).isEmpty();
-    assertThat(observer.all(network, Interval.class))
+    assertThat(observer.decided(network, Interval.class))
         .map(Interval::getTimeMs)
         .containsExactlyElementsOf(LongStream.rangeClosed(1, fed).mapToObj(n -> 1000 * n).toList());
-    List<RoutingTarget> targets = observer.all(network, RoutingTarget.class);
+    List<RoutingTarget> targets = observer.decided(network, RoutingTarget.class);
     assertThat(observer.all(network, UpdateReport.class))
         .map(UpdateReport::getTarget)
         .doesNotHaveDuplicates()

@@ -98,7 +98,20 @@ final class UpdateLifecycle {
     context.decision().emit(Topic.POLICY_JOURNAL, new TableSnapshot(switchId, tables, 0L, 0L));
   }
 
-  void startUpdate(SpecificRecord target, JournalEntryContext context) {
+  /**
+   * Starts an update, unless the target is a copy of routing's newest. A stage that has just
+   * started may be sent again a plan that was still on its way. A policy may be applied twice on
+   * purpose.
+   */
+  void offer(SpecificRecord target, JournalEntryContext context) {
+    Optional<SpecificRecord> newestRouting =
+        state.ledger.find(OwnerNames.ROUTING).flatMap(RuleOwnerState::newestTarget);
+    if (!newestRouting.equals(Optional.of(target))) {
+      startUpdate(target, context);
+    }
+  }
+
+  private void startUpdate(SpecificRecord target, JournalEntryContext context) {
     RuleOwnerState owner = state.ledger.owner(planner(target).header(target).owner());
     if (owner.update() != 0) {
       end(owner, Outcome.SUPERSEDED, "a newer target took over", context);

@@ -150,7 +150,7 @@ public final class UpdateScheduler implements Decider {
     } else if (event instanceof Resumed) {
       resume(context);
     } else if (lifecycle.isTarget(event)) {
-      lifecycle.startUpdate(event, context);
+      lifecycle.offer(event, context);
     } else {
       throw new BadInputException("the scheduler has no use for a " + event.getSchema().getName());
     }

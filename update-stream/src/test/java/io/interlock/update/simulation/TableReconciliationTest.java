@@ -86,6 +86,22 @@ class TableReconciliationTest {
   }
 
   @Test
+  void aTargetThatIsSentAgainGetsNoSecondReport() {
+    RoutingTarget target =
+        new RoutingTarget(
+            1L, 1L, 0L, 1L, "test", List.of(flow("f", "ABD=4")), List.of(), List.of());
+    harness.tellChecker(target);
+    for (int copy = 0; copy < 2; copy++) {
+      harness.tellScheduler(target);
+      harness.clock.runFor(1000);
+    }
+
+    assertThat(harness.sent(UpdateReport.class))
+        .extracting(UpdateReport::getTarget)
+        .containsExactly(1L);
+  }
+
+  @Test
   void aSchedulerThatIsBehindGivesAMuteSwitchMoreTimeButNotForEver() {
     harness.switches.get("B").mute(true);
     harness.route(List.of(flow("f", "ABD=4")));
