@@ -41,7 +41,7 @@
       --add-exports java.base/jdk.internal.ref=ALL-UNNAMED
       --add-exports jdk.compiler/com.sun.tools.javac.file=ALL-UNNAMED
       -Dorg.apache.avro.SERIALIZABLE_PACKAGES=io.interlock.records
-      -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xmx2g
+      -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xmx2g -XX:MetaspaceSize=192m
     </test.jvm.flags>
   </properties>
 

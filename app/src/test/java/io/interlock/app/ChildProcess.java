@@ -50,7 +50,7 @@ public final class ChildProcess implements AutoCloseable {
 
   /** Starts the built jar, with the JIT compiler that warms up soonest. */
   public static ChildProcess of(Object... args) {
-    return java(List.of("-jar", JAR), args);
+    return java(List.of(ClassArchiveFixture.flagFor(Path.of(JAR)), "-jar", JAR), args);
   }
 
   /** The same, with every library's log turned up. */
@@ -64,10 +64,11 @@ public final class ChildProcess implements AutoCloseable {
     return java(List.of("-cp", System.getProperty("java.class.path"), type.getName()), args);
   }
 
-  private static ChildProcess java(List<String> what, Object... args) {
+  static ChildProcess java(List<String> what, Object... args) {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(List.of("-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-Xmx1g"));
+    command.addAll(List.of("-XX:NewSize=128m", "-XX:MetaspaceSize=192m"));
     // Otherwise a full collection leaves dead space, which a heap histogram counts as live.
     command.add("-XX:MarkSweepAlwaysCompactCount=1");
     command.addAll(what);

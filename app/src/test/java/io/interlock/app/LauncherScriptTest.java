@@ -46,7 +46,7 @@ class LauncherScriptTest {
 
   @Test
   void letsTheUserChooseACollector() throws IOException {
-    assertThat(run(home, "-Xlog:gc").out()).contains("Using Serial");
+    assertThat(run(home, "-Xlog:gc").out()).contains("Using Parallel");
     assertThat(run(home, "-Xlog:gc -XX:+UseG1GC").out()).contains("Using G1");
   }
 

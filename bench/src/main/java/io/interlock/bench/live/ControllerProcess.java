@@ -39,7 +39,7 @@ final class ControllerProcess implements AutoCloseable {
   ControllerProcess(List<String> launcher, Path dataDir, List<String> flags, Path log)
       throws IOException {
     this.log = log;
-    InetAddress loopback = InetAddress.getByName(HOST);
+    InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
     try (ServerSocket broker = new ServerSocket(0, 1, loopback);
         ServerSocket http = new ServerSocket(0, 1, loopback)) {
       brokerPort = broker.getLocalPort();

@@ -224,12 +224,9 @@ final class RoutingUpdateBuilder {
       fallback.removeIfDisabled();
     }
 
-    List<FlowNote> notes = new ArrayList<>();
-    settled.flows.forEach(flow -> notes.add(flow.note()));
-    flows.forEach(flow -> notes.add(flow.note));
     Plan plan =
         builder
-            .finish(ordering.discipline(), tunnels.memo(notes))
+            .finish(ordering.discipline(), tunnels.memo(flowNotes()))
             .setShortfall(admission.shortfall().orElse(null))
             .setProvisional(
                 flows.stream()
@@ -243,6 +240,13 @@ final class RoutingUpdateBuilder {
             .setUtilizationBefore(utilization(diffs))
             .build();
     return new Attempt(plan, guard.destinationsWithInterruptedFlows());
+  }
+
+  private List<FlowNote> flowNotes() {
+    List<FlowNote> notes = new ArrayList<>();
+    settled.flows.forEach(flow -> notes.add(flow.note()));
+    flows.forEach(flow -> notes.add(flow.note));
+    return notes;
   }
 
   /**
