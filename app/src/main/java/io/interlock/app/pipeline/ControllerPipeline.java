@@ -134,7 +134,8 @@ final class ControllerPipeline implements AutoCloseable {
           folder.path().resolve("streams"),
           partitions,
           options.standbys,
-          topics.checkpointEvery());
+          topics.checkpointEvery(),
+          connection.isEmbedded());
     }
   }
 

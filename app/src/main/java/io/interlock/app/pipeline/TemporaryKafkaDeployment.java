@@ -50,7 +50,7 @@ public final class TemporaryKafkaDeployment implements AutoCloseable {
   public ControllerInstance instance(Map<String, String> kafka) {
     KafkaCluster tuned = new KafkaCluster(cluster().bootstrapServers(), kafka);
     return new ControllerInstance(
-        tuned, "testbed", folder.path().resolve("streams"), 1, 0, Duration.ofHours(1));
+        tuned, "testbed", folder.path().resolve("streams"), 1, 0, Duration.ofHours(1), true);
   }
 
   /** Starts a stage, which the caller closes. */

@@ -50,7 +50,7 @@ final class DamageableDeployment implements AutoCloseable {
     return new RunningPipelineStage(
         new PipelineStageConfig(stage, List.of(), List.of()),
         new ControllerInstance(
-            cluster(), "test", folder.path().resolve("streams"), 1, 0, Duration.ofHours(1)),
+            cluster(), "test", folder.path().resolve("streams"), 1, 0, Duration.ofHours(1), false),
         publisher,
         Duration.ofSeconds(3));
   }

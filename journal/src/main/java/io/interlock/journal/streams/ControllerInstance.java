@@ -12,6 +12,7 @@ import java.time.Duration;
  * @param partitions how many each topic has
  * @param standbys how many other instances keep a warm copy of each store
  * @param checkpointEvery the longest time between two checkpoints of a journal
+ * @param holdsBroker whether the broker runs in this process, so that no other could take over
  */
 public record ControllerInstance(
     KafkaCluster cluster,
@@ -19,4 +20,5 @@ public record ControllerInstance(
     Path stateFolder,
     int partitions,
     int standbys,
-    Duration checkpointEvery) {}
+    Duration checkpointEvery,
+    boolean holdsBroker) {}

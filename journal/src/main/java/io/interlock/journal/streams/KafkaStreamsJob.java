@@ -35,7 +35,13 @@ import org.apache.kafka.streams.processor.internals.DefaultKafkaClientSupplier;
 /** One Kafka Streams application: exactly-once, and set for short delays and quick restarts. */
 public final class KafkaStreamsJob implements AutoCloseable {
   /** How long a dead instance's group membership or open transaction can block its networks. */
-  public static final Duration FAILURE_TIMEOUT = Duration.ofSeconds(6);
+  private static final Duration FAILURE_TIMEOUT = Duration.ofSeconds(6);
+
+  /**
+   * Where the broker dies with the stages, a short timeout would only mistake a long garbage
+   * collection for a failure, and have the stage restore all its state.
+   */
+  private static final Duration FAILURE_TIMEOUT_BESIDE_BROKER = Duration.ofSeconds(30);
 
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
@@ -103,7 +109,8 @@ public final class KafkaStreamsJob implements AutoCloseable {
   }
 
   private static Map<String, Object> settings(String applicationId, ControllerInstance instance) {
-    int failureMs = (int) FAILURE_TIMEOUT.toMillis();
+    int failureMs =
+        (int) (instance.holdsBroker() ? FAILURE_TIMEOUT_BESIDE_BROKER : FAILURE_TIMEOUT).toMillis();
     Map<String, Object> settings = new HashMap<>();
     settings.put(StreamsConfig.APPLICATION_ID_CONFIG, applicationId);
     settings.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);

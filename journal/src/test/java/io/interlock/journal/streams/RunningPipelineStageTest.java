@@ -63,7 +63,7 @@ class RunningPipelineStageTest {
         new PipelineStageConfig(FakeDecider.STAGE, List.of(feed), List.of(note("settings", 1)));
     ControllerInstance instance =
         new ControllerInstance(
-            new KafkaCluster("", Map.of()), "test", folder, 1, 0, Duration.ofHours(1));
+            new KafkaCluster("", Map.of()), "test", folder, 1, 0, Duration.ofHours(1), false);
     Properties settings = new Properties();
     settings.put(StreamsConfig.STATE_DIR_CONFIG, folder.toString());
     driver =
