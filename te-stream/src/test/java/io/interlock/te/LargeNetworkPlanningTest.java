@@ -8,14 +8,12 @@ import io.interlock.records.AppDemand;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.ForwardingKind;
 import io.interlock.records.Interval;
-import io.interlock.records.Link;
 import io.interlock.records.LinkLoad;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Outcome;
 import io.interlock.records.ReservedCapacity;
 import io.interlock.records.RoutingApplied;
 import io.interlock.records.RoutingTarget;
-import io.interlock.records.Topology;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.network.Network;
 import java.util.ArrayList;
@@ -32,7 +30,7 @@ class LargeNetworkPlanningTest extends PlannerDeciderFixture {
     flows.addAll(smallFlows("A", "B"));
     RoutingTarget before = target(send(solve(send(new Interval(1L, 1000L, flows)))));
 
-    Decision repaired = send(solve(send(withoutDirectLink())));
+    Decision repaired = send(solve(send(withoutDirectLink(2))));
 
     RoutingTarget repair = target(repaired);
     assertThat(repair.getCause()).isEqualTo("link A-B down, repair");
@@ -58,7 +56,7 @@ class LargeNetworkPlanningTest extends PlannerDeciderFixture {
     List<LinkLoad> wanted = List.of(new LinkLoad("C", "B", 2.0));
     send(ReservedCapacity.newBuilder().setRequested(wanted).build());
 
-    assertThat(target(send(solve(send(withoutDirectLink())))).getReserved()).isEmpty();
+    assertThat(target(send(solve(send(withoutDirectLink(2))))).getReserved()).isEmpty();
   }
 
   @Test
@@ -82,17 +80,5 @@ class LargeNetworkPlanningTest extends PlannerDeciderFixture {
     return IntStream.range(0, REPAIR_FIRST_FROM_FLOWS)
         .mapToObj(n -> flow("f" + n, src, dst, new AppDemand(1.0, 0.2)))
         .toList();
-  }
-
-  private static NetworkView withoutDirectLink() {
-    List<Link> links =
-        TRIANGLE.getLinks().stream()
-            .map(
-                link ->
-                    Link.newBuilder(link)
-                        .setUp(link.getFrom().equals("C") || link.getTo().equals("C"))
-                        .build())
-            .toList();
-    return new NetworkView(2L, new Topology(TRIANGLE.getSwitches(), links), List.of());
   }
 }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.interlock.records.Control;
 import io.interlock.records.Drain;
 import io.interlock.records.Interval;
+import io.interlock.records.Link;
 import io.interlock.records.NetworkView;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.Topology;
@@ -72,5 +73,17 @@ abstract class PlannerDeciderFixture {
 
   static Control drain(String one, String other, boolean drained, boolean force) {
     return new Control("id", "test", new Drain(one, other, drained, force));
+  }
+
+  static NetworkView withoutDirectLink(long version) {
+    List<Link> links =
+        TRIANGLE.getLinks().stream()
+            .map(
+                link ->
+                    Link.newBuilder(link)
+                        .setUp(link.getFrom().equals("C") || link.getTo().equals("C"))
+                        .build())
+            .toList();
+    return new NetworkView(version, new Topology(TRIANGLE.getSwitches(), links), List.of());
   }
 }

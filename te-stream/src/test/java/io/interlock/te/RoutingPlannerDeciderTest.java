@@ -12,7 +12,6 @@ import io.interlock.records.FlowAllocation;
 import io.interlock.records.FlowDemand;
 import io.interlock.records.FlowRoute;
 import io.interlock.records.Interval;
-import io.interlock.records.Link;
 import io.interlock.records.NetworkView;
 import io.interlock.records.Outcome;
 import io.interlock.records.PathRate;
@@ -21,7 +20,6 @@ import io.interlock.records.Resumed;
 import io.interlock.records.RoutingApplied;
 import io.interlock.records.RoutingTarget;
 import io.interlock.records.Switch;
-import io.interlock.records.Topology;
 import io.interlock.records.WorkFailed;
 import io.interlock.schemas.decider.Decision;
 import io.interlock.schemas.wire.Chunks;
@@ -257,17 +255,5 @@ class RoutingPlannerDeciderTest extends PlannerDeciderFixture {
                     node.getId().equals(id) ? learned.apply(Switch.newBuilder(node)).build() : node)
             .toList();
     return new RoutingApplied(plan, Outcome.COMPLETED, List.of(route), switches, false);
-  }
-
-  private static NetworkView withoutDirectLink(long version) {
-    List<Link> links =
-        TRIANGLE.getLinks().stream()
-            .map(
-                link ->
-                    Link.newBuilder(link)
-                        .setUp(link.getFrom().equals("C") || link.getTo().equals("C"))
-                        .build())
-            .toList();
-    return new NetworkView(version, new Topology(TRIANGLE.getSwitches(), links), List.of());
   }
 }
