@@ -30,18 +30,18 @@ public final class KafkaTopicObserver implements AutoCloseable {
 
   /** The network's records of one type that have been read so far. */
   public <T extends SpecificRecord> List<T> all(String network, Class<T> type) {
-    return seen.stream()
-        .filter(received -> received.network().equals(network))
-        .map(ReceivedRecord::value)
-        .filter(type::isInstance)
-        .map(type::cast)
-        .toList();
+    return values(type, received -> received.network().equals(network));
   }
 
   /** The same, without the copies that a stage sent again for one that had just started. */
   public <T extends SpecificRecord> List<T> decided(String network, Class<T> type) {
+    return values(
+        type, received -> received.network().equals(network) && received.last().origin() != null);
+  }
+
+  private <T> List<T> values(Class<T> type, Predicate<ReceivedRecord> wanted) {
     return seen.stream()
-        .filter(received -> received.network().equals(network) && received.last().origin() != null)
+        .filter(wanted)
         .map(ReceivedRecord::value)
         .filter(type::isInstance)
         .map(type::cast)

@@ -16,7 +16,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -53,7 +52,6 @@ record ChangedFlowsSubset(Topology topology, List<FlowRoute> from, List<FlowRout
     old.values().forEach(dropped -> moving.add(endpoints(dropped)));
     old.values().forEach(dropped -> reroutedTo.add(dropped.getDst()));
     TransitEntryIndex index = new TransitEntryIndex(network, forwarding);
-    Function<FlowRoute, int[]> entriesOf = route -> entriesOf(route, network, index);
     List<FlowRoute> keptFrom = new ArrayList<>();
     List<FlowRoute> keptTo = new ArrayList<>();
     List<FlowRoute> fixed = new ArrayList<>();
@@ -64,7 +62,7 @@ record ChangedFlowsSubset(Topology topology, List<FlowRoute> from, List<FlowRout
     // sees that the entry is neither added nor deleted.
     BitSet touched = new BitSet();
     Stream.concat(keptFrom.stream(), keptTo.stream())
-        .flatMapToInt(route -> IntStream.of(entriesOf.apply(route)))
+        .flatMapToInt(route -> IntStream.of(entriesOf(route, network, index)))
         .forEach(touched::set);
     BitSet kept = new BitSet();
     BitSet omitted = new BitSet();
@@ -75,7 +73,9 @@ record ChangedFlowsSubset(Topology topology, List<FlowRoute> from, List<FlowRout
             .anyMatch(node -> node.getRuleCapacity().isPresent());
     for (FlowRoute route : fixed) {
       int[] entries =
-          anyLimit || reroutedTo.contains(route.getDst()) ? entriesOf.apply(route) : new int[0];
+          anyLimit || reroutedTo.contains(route.getDst())
+              ? entriesOf(route, network, index)
+              : new int[0];
       boolean stays = false;
       for (int entry : entries) {
         stays |= touched.get(entry) && !kept.get(entry);

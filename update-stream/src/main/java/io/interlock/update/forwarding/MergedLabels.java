@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
  * for as long as any entry matches or sends it, or leads to it.
  */
 final class MergedLabels {
-  private static final List<Integer> SINGLE_NEXT_HOP = List.of(1);
   private static final int LEAVES_NETWORK = -1;
 
   /** The labels of one switch, which the network may no longer have. */
@@ -166,7 +165,10 @@ final class MergedLabels {
     Hop hop =
         tail == null
             ? new Hop(space.switchId, List.of(), List.of())
-            : new Hop(space.switchId, List.of(tail.hops.get(0).getSwitchId()), SINGLE_NEXT_HOP);
+            : new Hop(
+                space.switchId,
+                List.of(tail.hops.get(0).getSwitchId()),
+                TunnelPathEncoding.SINGLE_NEXT_HOP);
     Tunnel added = new Tunnel(snapshot, allTunnels.size(), null, List.of(hop), tail, label);
     allTunnels.add(added);
     if (tail == null) {

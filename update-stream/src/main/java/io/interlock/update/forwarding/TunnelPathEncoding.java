@@ -14,7 +14,7 @@ import java.util.function.Function;
  * ingress.
  */
 final class TunnelPathEncoding implements PathEncoding {
-  private static final List<Integer> SINGLE_NEXT_HOP = List.of(1);
+  static final List<Integer> SINGLE_NEXT_HOP = List.of(1);
 
   private final Network network;
   private final BucketWeightRounding weights;
